@@ -293,6 +293,206 @@ Resources:
   Api:
     Type: AWS::Serverless::HttpApi
     Properties:
+      # The routes are here and not in the functions' `Events`. For each event, SAM would add a
+      # statement to the function's resource policy, which Lambda caps at 20 KB.
+      DefinitionBody:
+        openapi: "3.0.1"
+        info: {title: !Ref AWS::StackName, version: "1.0"}
+        paths:
+          # `make openapi` writes the routes.
+          "/account/mfa/jwt":
+            post: {responses: {}, x-amazon-apigateway-integration: {uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${JwtFunction.Arn}/invocations", type: aws_proxy, httpMethod: POST, payloadFormatVersion: "2.0"}}
+            get: {responses: {}, x-amazon-apigateway-integration: {uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${JwtFunction.Arn}/invocations", type: aws_proxy, httpMethod: POST, payloadFormatVersion: "2.0"}}
+          "/account/mfa/verify/jwt":
+            post: {responses: {}, x-amazon-apigateway-integration: {uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${JwtFunction.Arn}/invocations", type: aws_proxy, httpMethod: POST, payloadFormatVersion: "2.0"}}
+          "/account/mfa/scratch-codes/jwt":
+            post: {responses: {}, x-amazon-apigateway-integration: {uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${JwtFunction.Arn}/invocations", type: aws_proxy, httpMethod: POST, payloadFormatVersion: "2.0"}}
+          "/account/mfa/authenticators/jwt":
+            post: {responses: {}, x-amazon-apigateway-integration: {uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${JwtFunction.Arn}/invocations", type: aws_proxy, httpMethod: POST, payloadFormatVersion: "2.0"}}
+          "/account/mfa/authenticators/{id}/confirm/jwt":
+            post: {responses: {}, x-amazon-apigateway-integration: {uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${JwtFunction.Arn}/invocations", type: aws_proxy, httpMethod: POST, payloadFormatVersion: "2.0"}}
+          "/account/mfa/authenticators/{id}/jwt":
+            patch: {responses: {}, x-amazon-apigateway-integration: {uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${JwtFunction.Arn}/invocations", type: aws_proxy, httpMethod: POST, payloadFormatVersion: "2.0"}}
+            delete: {responses: {}, x-amazon-apigateway-integration: {uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${JwtFunction.Arn}/invocations", type: aws_proxy, httpMethod: POST, payloadFormatVersion: "2.0"}}
+          "/account/mfa/challenge/jwt":
+            post: {responses: {}, x-amazon-apigateway-integration: {uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${JwtFunction.Arn}/invocations", type: aws_proxy, httpMethod: POST, payloadFormatVersion: "2.0"}}
+          "/account/mfa/browsers/jwt":
+            get: {responses: {}, x-amazon-apigateway-integration: {uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${JwtFunction.Arn}/invocations", type: aws_proxy, httpMethod: POST, payloadFormatVersion: "2.0"}}
+            delete: {responses: {}, x-amazon-apigateway-integration: {uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${JwtFunction.Arn}/invocations", type: aws_proxy, httpMethod: POST, payloadFormatVersion: "2.0"}}
+          "/account/mfa/browsers/{id}/jwt":
+            delete: {responses: {}, x-amazon-apigateway-integration: {uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${JwtFunction.Arn}/invocations", type: aws_proxy, httpMethod: POST, payloadFormatVersion: "2.0"}}
+          "/account/jwt":
+            get: {responses: {}, x-amazon-apigateway-integration: {uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${JwtFunction.Arn}/invocations", type: aws_proxy, httpMethod: POST, payloadFormatVersion: "2.0"}}
+          "/whoami/jwt":
+            get: {responses: {}, x-amazon-apigateway-integration: {uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${JwtFunction.Arn}/invocations", type: aws_proxy, httpMethod: POST, payloadFormatVersion: "2.0"}}
+          "/account/mfa/events/jwt":
+            get: {responses: {}, x-amazon-apigateway-integration: {uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${JwtFunction.Arn}/invocations", type: aws_proxy, httpMethod: POST, payloadFormatVersion: "2.0"}}
+          "/account/password/jwt":
+            post: {responses: {}, x-amazon-apigateway-integration: {uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${JwtFunction.Arn}/invocations", type: aws_proxy, httpMethod: POST, payloadFormatVersion: "2.0"}}
+          "/signout/jwt":
+            post: {responses: {}, x-amazon-apigateway-integration: {uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${JwtFunction.Arn}/invocations", type: aws_proxy, httpMethod: POST, payloadFormatVersion: "2.0"}}
+          "/apikeys/jwt":
+            post: {responses: {}, x-amazon-apigateway-integration: {uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${JwtFunction.Arn}/invocations", type: aws_proxy, httpMethod: POST, payloadFormatVersion: "2.0"}}
+            get: {responses: {}, x-amazon-apigateway-integration: {uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${JwtFunction.Arn}/invocations", type: aws_proxy, httpMethod: POST, payloadFormatVersion: "2.0"}}
+          "/apikeys/{key}/jwt":
+            get: {responses: {}, x-amazon-apigateway-integration: {uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${JwtFunction.Arn}/invocations", type: aws_proxy, httpMethod: POST, payloadFormatVersion: "2.0"}}
+            delete: {responses: {}, x-amazon-apigateway-integration: {uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${JwtFunction.Arn}/invocations", type: aws_proxy, httpMethod: POST, payloadFormatVersion: "2.0"}}
+          "/admin/accounts/jwt":
+            post: {responses: {}, x-amazon-apigateway-integration: {uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${JwtFunction.Arn}/invocations", type: aws_proxy, httpMethod: POST, payloadFormatVersion: "2.0"}}
+            get: {responses: {}, x-amazon-apigateway-integration: {uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${JwtFunction.Arn}/invocations", type: aws_proxy, httpMethod: POST, payloadFormatVersion: "2.0"}}
+          "/admin/accounts/{id}/jwt":
+            get: {responses: {}, x-amazon-apigateway-integration: {uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${JwtFunction.Arn}/invocations", type: aws_proxy, httpMethod: POST, payloadFormatVersion: "2.0"}}
+            delete: {responses: {}, x-amazon-apigateway-integration: {uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${JwtFunction.Arn}/invocations", type: aws_proxy, httpMethod: POST, payloadFormatVersion: "2.0"}}
+            patch: {responses: {}, x-amazon-apigateway-integration: {uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${JwtFunction.Arn}/invocations", type: aws_proxy, httpMethod: POST, payloadFormatVersion: "2.0"}}
+          "/admin/accounts/{id}/events/jwt":
+            get: {responses: {}, x-amazon-apigateway-integration: {uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${JwtFunction.Arn}/invocations", type: aws_proxy, httpMethod: POST, payloadFormatVersion: "2.0"}}
+          "/admin/accounts/{id}/unlock/jwt":
+            post: {responses: {}, x-amazon-apigateway-integration: {uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${JwtFunction.Arn}/invocations", type: aws_proxy, httpMethod: POST, payloadFormatVersion: "2.0"}}
+          "/admin/accounts/{id}/reset-mfa/jwt":
+            post: {responses: {}, x-amazon-apigateway-integration: {uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${JwtFunction.Arn}/invocations", type: aws_proxy, httpMethod: POST, payloadFormatVersion: "2.0"}}
+          "/admin/accounts/{id}/block/jwt":
+            post: {responses: {}, x-amazon-apigateway-integration: {uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${JwtFunction.Arn}/invocations", type: aws_proxy, httpMethod: POST, payloadFormatVersion: "2.0"}}
+          "/admin/accounts/{id}/unblock/jwt":
+            post: {responses: {}, x-amazon-apigateway-integration: {uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${JwtFunction.Arn}/invocations", type: aws_proxy, httpMethod: POST, payloadFormatVersion: "2.0"}}
+          "/admin/accounts/{id}/password/jwt":
+            post: {responses: {}, x-amazon-apigateway-integration: {uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${JwtFunction.Arn}/invocations", type: aws_proxy, httpMethod: POST, payloadFormatVersion: "2.0"}}
+          "/admin/accounts/{id}/recover/jwt":
+            post: {responses: {}, x-amazon-apigateway-integration: {uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${JwtFunction.Arn}/invocations", type: aws_proxy, httpMethod: POST, payloadFormatVersion: "2.0"}}
+          "/admin/accounts/{id}/resync/jwt":
+            post: {responses: {}, x-amazon-apigateway-integration: {uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${JwtFunction.Arn}/invocations", type: aws_proxy, httpMethod: POST, payloadFormatVersion: "2.0"}}
+          "/admin/directory/jwt":
+            get: {responses: {}, x-amazon-apigateway-integration: {uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${JwtFunction.Arn}/invocations", type: aws_proxy, httpMethod: POST, payloadFormatVersion: "2.0"}}
+          "/admin/report/jwt":
+            get: {responses: {}, x-amazon-apigateway-integration: {uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${JwtFunction.Arn}/invocations", type: aws_proxy, httpMethod: POST, payloadFormatVersion: "2.0"}}
+          "/account/mfa/key":
+            post: {responses: {}, x-amazon-apigateway-integration: {uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${KeyFunction.Arn}/invocations", type: aws_proxy, httpMethod: POST, payloadFormatVersion: "2.0"}}
+            get: {responses: {}, x-amazon-apigateway-integration: {uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${KeyFunction.Arn}/invocations", type: aws_proxy, httpMethod: POST, payloadFormatVersion: "2.0"}}
+          "/account/mfa/verify/key":
+            post: {responses: {}, x-amazon-apigateway-integration: {uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${KeyFunction.Arn}/invocations", type: aws_proxy, httpMethod: POST, payloadFormatVersion: "2.0"}}
+          "/account/mfa/scratch-codes/key":
+            post: {responses: {}, x-amazon-apigateway-integration: {uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${KeyFunction.Arn}/invocations", type: aws_proxy, httpMethod: POST, payloadFormatVersion: "2.0"}}
+          "/account/mfa/authenticators/key":
+            post: {responses: {}, x-amazon-apigateway-integration: {uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${KeyFunction.Arn}/invocations", type: aws_proxy, httpMethod: POST, payloadFormatVersion: "2.0"}}
+          "/account/mfa/authenticators/{id}/confirm/key":
+            post: {responses: {}, x-amazon-apigateway-integration: {uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${KeyFunction.Arn}/invocations", type: aws_proxy, httpMethod: POST, payloadFormatVersion: "2.0"}}
+          "/account/mfa/authenticators/{id}/key":
+            patch: {responses: {}, x-amazon-apigateway-integration: {uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${KeyFunction.Arn}/invocations", type: aws_proxy, httpMethod: POST, payloadFormatVersion: "2.0"}}
+            delete: {responses: {}, x-amazon-apigateway-integration: {uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${KeyFunction.Arn}/invocations", type: aws_proxy, httpMethod: POST, payloadFormatVersion: "2.0"}}
+          "/account/mfa/challenge/key":
+            post: {responses: {}, x-amazon-apigateway-integration: {uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${KeyFunction.Arn}/invocations", type: aws_proxy, httpMethod: POST, payloadFormatVersion: "2.0"}}
+          "/account/mfa/browsers/key":
+            get: {responses: {}, x-amazon-apigateway-integration: {uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${KeyFunction.Arn}/invocations", type: aws_proxy, httpMethod: POST, payloadFormatVersion: "2.0"}}
+            delete: {responses: {}, x-amazon-apigateway-integration: {uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${KeyFunction.Arn}/invocations", type: aws_proxy, httpMethod: POST, payloadFormatVersion: "2.0"}}
+          "/account/mfa/browsers/{id}/key":
+            delete: {responses: {}, x-amazon-apigateway-integration: {uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${KeyFunction.Arn}/invocations", type: aws_proxy, httpMethod: POST, payloadFormatVersion: "2.0"}}
+          "/account/key":
+            get: {responses: {}, x-amazon-apigateway-integration: {uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${KeyFunction.Arn}/invocations", type: aws_proxy, httpMethod: POST, payloadFormatVersion: "2.0"}}
+          "/whoami/key":
+            get: {responses: {}, x-amazon-apigateway-integration: {uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${KeyFunction.Arn}/invocations", type: aws_proxy, httpMethod: POST, payloadFormatVersion: "2.0"}}
+          "/account/mfa/events/key":
+            get: {responses: {}, x-amazon-apigateway-integration: {uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${KeyFunction.Arn}/invocations", type: aws_proxy, httpMethod: POST, payloadFormatVersion: "2.0"}}
+          "/account/password/key":
+            post: {responses: {}, x-amazon-apigateway-integration: {uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${KeyFunction.Arn}/invocations", type: aws_proxy, httpMethod: POST, payloadFormatVersion: "2.0"}}
+          "/apikeys/key":
+            post: {responses: {}, x-amazon-apigateway-integration: {uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${KeyFunction.Arn}/invocations", type: aws_proxy, httpMethod: POST, payloadFormatVersion: "2.0"}}
+            get: {responses: {}, x-amazon-apigateway-integration: {uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${KeyFunction.Arn}/invocations", type: aws_proxy, httpMethod: POST, payloadFormatVersion: "2.0"}}
+          "/apikeys/{key}/key":
+            get: {responses: {}, x-amazon-apigateway-integration: {uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${KeyFunction.Arn}/invocations", type: aws_proxy, httpMethod: POST, payloadFormatVersion: "2.0"}}
+            delete: {responses: {}, x-amazon-apigateway-integration: {uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${KeyFunction.Arn}/invocations", type: aws_proxy, httpMethod: POST, payloadFormatVersion: "2.0"}}
+          "/admin/accounts/key":
+            post: {responses: {}, x-amazon-apigateway-integration: {uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${KeyFunction.Arn}/invocations", type: aws_proxy, httpMethod: POST, payloadFormatVersion: "2.0"}}
+            get: {responses: {}, x-amazon-apigateway-integration: {uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${KeyFunction.Arn}/invocations", type: aws_proxy, httpMethod: POST, payloadFormatVersion: "2.0"}}
+          "/admin/accounts/{id}/key":
+            get: {responses: {}, x-amazon-apigateway-integration: {uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${KeyFunction.Arn}/invocations", type: aws_proxy, httpMethod: POST, payloadFormatVersion: "2.0"}}
+            delete: {responses: {}, x-amazon-apigateway-integration: {uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${KeyFunction.Arn}/invocations", type: aws_proxy, httpMethod: POST, payloadFormatVersion: "2.0"}}
+            patch: {responses: {}, x-amazon-apigateway-integration: {uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${KeyFunction.Arn}/invocations", type: aws_proxy, httpMethod: POST, payloadFormatVersion: "2.0"}}
+          "/admin/accounts/{id}/events/key":
+            get: {responses: {}, x-amazon-apigateway-integration: {uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${KeyFunction.Arn}/invocations", type: aws_proxy, httpMethod: POST, payloadFormatVersion: "2.0"}}
+          "/admin/accounts/{id}/unlock/key":
+            post: {responses: {}, x-amazon-apigateway-integration: {uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${KeyFunction.Arn}/invocations", type: aws_proxy, httpMethod: POST, payloadFormatVersion: "2.0"}}
+          "/admin/accounts/{id}/reset-mfa/key":
+            post: {responses: {}, x-amazon-apigateway-integration: {uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${KeyFunction.Arn}/invocations", type: aws_proxy, httpMethod: POST, payloadFormatVersion: "2.0"}}
+          "/admin/accounts/{id}/block/key":
+            post: {responses: {}, x-amazon-apigateway-integration: {uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${KeyFunction.Arn}/invocations", type: aws_proxy, httpMethod: POST, payloadFormatVersion: "2.0"}}
+          "/admin/accounts/{id}/unblock/key":
+            post: {responses: {}, x-amazon-apigateway-integration: {uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${KeyFunction.Arn}/invocations", type: aws_proxy, httpMethod: POST, payloadFormatVersion: "2.0"}}
+          "/admin/accounts/{id}/password/key":
+            post: {responses: {}, x-amazon-apigateway-integration: {uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${KeyFunction.Arn}/invocations", type: aws_proxy, httpMethod: POST, payloadFormatVersion: "2.0"}}
+          "/admin/accounts/{id}/recover/key":
+            post: {responses: {}, x-amazon-apigateway-integration: {uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${KeyFunction.Arn}/invocations", type: aws_proxy, httpMethod: POST, payloadFormatVersion: "2.0"}}
+          "/admin/accounts/{id}/resync/key":
+            post: {responses: {}, x-amazon-apigateway-integration: {uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${KeyFunction.Arn}/invocations", type: aws_proxy, httpMethod: POST, payloadFormatVersion: "2.0"}}
+          "/admin/directory/key":
+            get: {responses: {}, x-amazon-apigateway-integration: {uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${KeyFunction.Arn}/invocations", type: aws_proxy, httpMethod: POST, payloadFormatVersion: "2.0"}}
+          "/admin/report/key":
+            get: {responses: {}, x-amazon-apigateway-integration: {uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${KeyFunction.Arn}/invocations", type: aws_proxy, httpMethod: POST, payloadFormatVersion: "2.0"}}
+          "/signin":
+            post: {responses: {}, x-amazon-apigateway-integration: {uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${PublicFunction.Arn}/invocations", type: aws_proxy, httpMethod: POST, payloadFormatVersion: "2.0"}}
+          "/.well-known/jwks.json":
+            get: {responses: {}, x-amazon-apigateway-integration: {uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${PublicFunction.Arn}/invocations", type: aws_proxy, httpMethod: POST, payloadFormatVersion: "2.0"}}
+            head: {responses: {}, x-amazon-apigateway-integration: {uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${PublicFunction.Arn}/invocations", type: aws_proxy, httpMethod: POST, payloadFormatVersion: "2.0"}}
+          "/openapi.json":
+            get: {responses: {}, x-amazon-apigateway-integration: {uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${PublicFunction.Arn}/invocations", type: aws_proxy, httpMethod: POST, payloadFormatVersion: "2.0"}}
+            head: {responses: {}, x-amazon-apigateway-integration: {uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${PublicFunction.Arn}/invocations", type: aws_proxy, httpMethod: POST, payloadFormatVersion: "2.0"}}
+          "/":
+            get: {responses: {}, x-amazon-apigateway-integration: {uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${PublicFunction.Arn}/invocations", type: aws_proxy, httpMethod: POST, payloadFormatVersion: "2.0"}}
+            head: {responses: {}, x-amazon-apigateway-integration: {uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${PublicFunction.Arn}/invocations", type: aws_proxy, httpMethod: POST, payloadFormatVersion: "2.0"}}
+          "/page/{file}":
+            get: {responses: {}, x-amazon-apigateway-integration: {uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${PublicFunction.Arn}/invocations", type: aws_proxy, httpMethod: POST, payloadFormatVersion: "2.0"}}
+            head: {responses: {}, x-amazon-apigateway-integration: {uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${PublicFunction.Arn}/invocations", type: aws_proxy, httpMethod: POST, payloadFormatVersion: "2.0"}}
+          "/.well-known/openid-configuration":
+            get: {responses: {}, x-amazon-apigateway-integration: {uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${PromptFunction.Arn}/invocations", type: aws_proxy, httpMethod: POST, payloadFormatVersion: "2.0"}}
+            head: {responses: {}, x-amazon-apigateway-integration: {uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${PromptFunction.Arn}/invocations", type: aws_proxy, httpMethod: POST, payloadFormatVersion: "2.0"}}
+          "/oidc/jwks":
+            get: {responses: {}, x-amazon-apigateway-integration: {uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${PromptFunction.Arn}/invocations", type: aws_proxy, httpMethod: POST, payloadFormatVersion: "2.0"}}
+            head: {responses: {}, x-amazon-apigateway-integration: {uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${PromptFunction.Arn}/invocations", type: aws_proxy, httpMethod: POST, payloadFormatVersion: "2.0"}}
+          "/oidc/par":
+            post: {responses: {}, x-amazon-apigateway-integration: {uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${PromptFunction.Arn}/invocations", type: aws_proxy, httpMethod: POST, payloadFormatVersion: "2.0"}}
+          "/oidc/token":
+            post: {responses: {}, x-amazon-apigateway-integration: {uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${PromptFunction.Arn}/invocations", type: aws_proxy, httpMethod: POST, payloadFormatVersion: "2.0"}}
+          "/oidc/userinfo":
+            get: {responses: {}, x-amazon-apigateway-integration: {uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${PromptFunction.Arn}/invocations", type: aws_proxy, httpMethod: POST, payloadFormatVersion: "2.0"}}
+            post: {responses: {}, x-amazon-apigateway-integration: {uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${PromptFunction.Arn}/invocations", type: aws_proxy, httpMethod: POST, payloadFormatVersion: "2.0"}}
+          "/apps/token":
+            post: {responses: {}, x-amazon-apigateway-integration: {uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${PromptFunction.Arn}/invocations", type: aws_proxy, httpMethod: POST, payloadFormatVersion: "2.0"}}
+          "/oidc/authorize":
+            get: {responses: {}, x-amazon-apigateway-integration: {uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${PromptFunction.Arn}/invocations", type: aws_proxy, httpMethod: POST, payloadFormatVersion: "2.0"}}
+          "/oidc/page/{file}":
+            get: {responses: {}, x-amazon-apigateway-integration: {uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${PromptFunction.Arn}/invocations", type: aws_proxy, httpMethod: POST, payloadFormatVersion: "2.0"}}
+          "/oidc/prompt/{prompt}":
+            get: {responses: {}, x-amazon-apigateway-integration: {uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${PromptFunction.Arn}/invocations", type: aws_proxy, httpMethod: POST, payloadFormatVersion: "2.0"}}
+          "/oidc/prompt/{prompt}/finish":
+            post: {responses: {}, x-amazon-apigateway-integration: {uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${PromptFunction.Arn}/invocations", type: aws_proxy, httpMethod: POST, payloadFormatVersion: "2.0"}}
+          "/oidc/prompt/{prompt}/cancel":
+            post: {responses: {}, x-amazon-apigateway-integration: {uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${PromptFunction.Arn}/invocations", type: aws_proxy, httpMethod: POST, payloadFormatVersion: "2.0"}}
+          "/oidc/prompt/{prompt}/remember":
+            post: {responses: {}, x-amazon-apigateway-integration: {uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${PromptFunction.Arn}/invocations", type: aws_proxy, httpMethod: POST, payloadFormatVersion: "2.0"}}
+          "/oidc/prompt/{prompt}/console":
+            post: {responses: {}, x-amazon-apigateway-integration: {uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${PromptFunction.Arn}/invocations", type: aws_proxy, httpMethod: POST, payloadFormatVersion: "2.0"}}
+          "/oidc/prompt/{prompt}/account/mfa":
+            post: {responses: {}, x-amazon-apigateway-integration: {uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${PromptFunction.Arn}/invocations", type: aws_proxy, httpMethod: POST, payloadFormatVersion: "2.0"}}
+            get: {responses: {}, x-amazon-apigateway-integration: {uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${PromptFunction.Arn}/invocations", type: aws_proxy, httpMethod: POST, payloadFormatVersion: "2.0"}}
+          "/oidc/prompt/{prompt}/account/mfa/verify":
+            post: {responses: {}, x-amazon-apigateway-integration: {uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${PromptFunction.Arn}/invocations", type: aws_proxy, httpMethod: POST, payloadFormatVersion: "2.0"}}
+          "/oidc/prompt/{prompt}/account/mfa/scratch-codes":
+            post: {responses: {}, x-amazon-apigateway-integration: {uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${PromptFunction.Arn}/invocations", type: aws_proxy, httpMethod: POST, payloadFormatVersion: "2.0"}}
+          "/oidc/prompt/{prompt}/account/mfa/authenticators":
+            post: {responses: {}, x-amazon-apigateway-integration: {uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${PromptFunction.Arn}/invocations", type: aws_proxy, httpMethod: POST, payloadFormatVersion: "2.0"}}
+          "/oidc/prompt/{prompt}/account/mfa/authenticators/{id}/confirm":
+            post: {responses: {}, x-amazon-apigateway-integration: {uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${PromptFunction.Arn}/invocations", type: aws_proxy, httpMethod: POST, payloadFormatVersion: "2.0"}}
+          "/oidc/prompt/{prompt}/account/mfa/authenticators/{id}":
+            patch: {responses: {}, x-amazon-apigateway-integration: {uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${PromptFunction.Arn}/invocations", type: aws_proxy, httpMethod: POST, payloadFormatVersion: "2.0"}}
+            delete: {responses: {}, x-amazon-apigateway-integration: {uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${PromptFunction.Arn}/invocations", type: aws_proxy, httpMethod: POST, payloadFormatVersion: "2.0"}}
+          "/oidc/prompt/{prompt}/account/mfa/challenge":
+            post: {responses: {}, x-amazon-apigateway-integration: {uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${PromptFunction.Arn}/invocations", type: aws_proxy, httpMethod: POST, payloadFormatVersion: "2.0"}}
+          "/oidc/prompt/{prompt}/account/mfa/browsers":
+            get: {responses: {}, x-amazon-apigateway-integration: {uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${PromptFunction.Arn}/invocations", type: aws_proxy, httpMethod: POST, payloadFormatVersion: "2.0"}}
+            delete: {responses: {}, x-amazon-apigateway-integration: {uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${PromptFunction.Arn}/invocations", type: aws_proxy, httpMethod: POST, payloadFormatVersion: "2.0"}}
+          "/oidc/prompt/{prompt}/account/mfa/browsers/{id}":
+            delete: {responses: {}, x-amazon-apigateway-integration: {uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${PromptFunction.Arn}/invocations", type: aws_proxy, httpMethod: POST, payloadFormatVersion: "2.0"}}
+          "/oidc/prompt/{prompt}/account/mfa/events":
+            get: {responses: {}, x-amazon-apigateway-integration: {uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${PromptFunction.Arn}/invocations", type: aws_proxy, httpMethod: POST, payloadFormatVersion: "2.0"}}
+          # End.
       DefaultRouteSettings:
         ThrottlingRateLimit: !Ref RateLimit
         ThrottlingBurstLimit: !Ref RateLimit
@@ -300,7 +500,8 @@ Resources:
         POST /signin:
           ThrottlingRateLimit: !Ref SignInRateLimit
           ThrottlingBurstLimit: !Ref SignInRateLimit
-        # `make openapi` writes the prompt's throttles.
+        # Never add an entry here, nor remove a route that has one: a stage cannot be updated while
+        # it has settings for a route that is gone, so the upgrade's own rollback would fail.
         "GET /.well-known/openid-configuration": {ThrottlingRateLimit: !Ref PromptRateLimit, ThrottlingBurstLimit: !Ref PromptRateLimit}
         "HEAD /.well-known/openid-configuration": {ThrottlingRateLimit: !Ref PromptRateLimit, ThrottlingBurstLimit: !Ref PromptRateLimit}
         "GET /oidc/jwks": {ThrottlingRateLimit: !Ref PromptRateLimit, ThrottlingBurstLimit: !Ref PromptRateLimit}
@@ -330,7 +531,6 @@ Resources:
         "DELETE /oidc/prompt/{prompt}/account/mfa/browsers/{id}": {ThrottlingRateLimit: !Ref PromptRateLimit, ThrottlingBurstLimit: !Ref PromptRateLimit}
         "DELETE /oidc/prompt/{prompt}/account/mfa/browsers": {ThrottlingRateLimit: !Ref PromptRateLimit, ThrottlingBurstLimit: !Ref PromptRateLimit}
         "GET /oidc/prompt/{prompt}/account/mfa/events": {ThrottlingRateLimit: !Ref PromptRateLimit, ThrottlingBurstLimit: !Ref PromptRateLimit}
-        # End.
       CorsConfiguration: !If
         - HasCors
         - AllowOrigins: !Split [",", !Ref CorsOrigins]
@@ -392,45 +592,14 @@ Resources:
       CodeUri: functions/jwt_api
       Role: !GetAtt JwtRole.Arn
       LoggingConfig: {LogGroup: !Ref JwtLogs}
-      Events:
-        # `make openapi` writes the /jwt routes.
-        ManageMfa: {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: POST, Path: "/account/mfa/jwt"}}
-        MfaStatus: {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: GET, Path: "/account/mfa/jwt"}}
-        Verify: {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: POST, Path: "/account/mfa/verify/jwt"}}
-        ReplaceScratchCodes: {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: POST, Path: "/account/mfa/scratch-codes/jwt"}}
-        AddAuthenticator: {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: POST, Path: "/account/mfa/authenticators/jwt"}}
-        ConfirmAuthenticator: {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: POST, Path: "/account/mfa/authenticators/{id}/confirm/jwt"}}
-        RenameAuthenticator: {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: PATCH, Path: "/account/mfa/authenticators/{id}/jwt"}}
-        RemoveAuthenticator: {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: DELETE, Path: "/account/mfa/authenticators/{id}/jwt"}}
-        PasskeyChallenge: {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: POST, Path: "/account/mfa/challenge/jwt"}}
-        ListBrowsers: {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: GET, Path: "/account/mfa/browsers/jwt"}}
-        ForgetBrowser: {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: DELETE, Path: "/account/mfa/browsers/{id}/jwt"}}
-        ForgetBrowsers: {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: DELETE, Path: "/account/mfa/browsers/jwt"}}
-        ReadAccount: {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: GET, Path: "/account/jwt"}}
-        Whoami: {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: GET, Path: "/whoami/jwt"}}
-        ReadHistory: {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: GET, Path: "/account/mfa/events/jwt"}}
-        ChangePassword: {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: POST, Path: "/account/password/jwt"}}
-        SignOut: {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: POST, Path: "/signout/jwt"}}
-        CreateApikey: {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: POST, Path: "/apikeys/jwt"}}
-        ListApikeys: {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: GET, Path: "/apikeys/jwt"}}
-        ReadApikey: {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: GET, Path: "/apikeys/{key}/jwt"}}
-        DeleteApikey: {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: DELETE, Path: "/apikeys/{key}/jwt"}}
-        CreateAccount: {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: POST, Path: "/admin/accounts/jwt"}}
-        FindAccount: {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: GET, Path: "/admin/accounts/jwt"}}
-        ShowAccount: {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: GET, Path: "/admin/accounts/{id}/jwt"}}
-        ShowHistory: {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: GET, Path: "/admin/accounts/{id}/events/jwt"}}
-        UnlockAccount: {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: POST, Path: "/admin/accounts/{id}/unlock/jwt"}}
-        ResetMfa: {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: POST, Path: "/admin/accounts/{id}/reset-mfa/jwt"}}
-        BlockAccount: {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: POST, Path: "/admin/accounts/{id}/block/jwt"}}
-        UnblockAccount: {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: POST, Path: "/admin/accounts/{id}/unblock/jwt"}}
-        SetPassword: {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: POST, Path: "/admin/accounts/{id}/password/jwt"}}
-        DeleteAccount: {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: DELETE, Path: "/admin/accounts/{id}/jwt"}}
-        RecoverAccount: {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: POST, Path: "/admin/accounts/{id}/recover/jwt"}}
-        EditAccount: {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: PATCH, Path: "/admin/accounts/{id}/jwt"}}
-        ResyncToken: {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: POST, Path: "/admin/accounts/{id}/resync/jwt"}}
-        ListAccounts: {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: GET, Path: "/admin/directory/jwt"}}
-        ReadReport: {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: GET, Path: "/admin/report/jwt"}}
-        # End.
+
+  JwtPermission:
+    Type: AWS::Lambda::Permission
+    Properties:
+      Action: lambda:InvokeFunction
+      FunctionName: !Ref JwtFunction
+      Principal: apigateway.amazonaws.com
+      SourceArn: !Sub arn:${AWS::Partition}:execute-api:${AWS::Region}:${AWS::AccountId}:${Api}/*/*/jwt
 
   JwtRole:
     Type: AWS::IAM::Role
@@ -503,44 +672,14 @@ Resources:
       CodeUri: functions/key_api
       Role: !GetAtt KeyRole.Arn
       LoggingConfig: {LogGroup: !Ref KeyLogs}
-      Events:
-        # `make openapi` writes the /key routes.
-        ManageMfa: {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: POST, Path: "/account/mfa/key"}}
-        MfaStatus: {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: GET, Path: "/account/mfa/key"}}
-        Verify: {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: POST, Path: "/account/mfa/verify/key"}}
-        ReplaceScratchCodes: {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: POST, Path: "/account/mfa/scratch-codes/key"}}
-        AddAuthenticator: {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: POST, Path: "/account/mfa/authenticators/key"}}
-        ConfirmAuthenticator: {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: POST, Path: "/account/mfa/authenticators/{id}/confirm/key"}}
-        RenameAuthenticator: {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: PATCH, Path: "/account/mfa/authenticators/{id}/key"}}
-        RemoveAuthenticator: {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: DELETE, Path: "/account/mfa/authenticators/{id}/key"}}
-        PasskeyChallenge: {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: POST, Path: "/account/mfa/challenge/key"}}
-        ListBrowsers: {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: GET, Path: "/account/mfa/browsers/key"}}
-        ForgetBrowser: {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: DELETE, Path: "/account/mfa/browsers/{id}/key"}}
-        ForgetBrowsers: {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: DELETE, Path: "/account/mfa/browsers/key"}}
-        ReadAccount: {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: GET, Path: "/account/key"}}
-        ReadOwnApikey: {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: GET, Path: "/whoami/key"}}
-        ReadHistory: {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: GET, Path: "/account/mfa/events/key"}}
-        ChangePassword: {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: POST, Path: "/account/password/key"}}
-        CreateApikey: {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: POST, Path: "/apikeys/key"}}
-        ListApikeys: {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: GET, Path: "/apikeys/key"}}
-        ReadApikey: {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: GET, Path: "/apikeys/{key}/key"}}
-        DeleteApikey: {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: DELETE, Path: "/apikeys/{key}/key"}}
-        CreateAccount: {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: POST, Path: "/admin/accounts/key"}}
-        FindAccount: {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: GET, Path: "/admin/accounts/key"}}
-        ShowAccount: {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: GET, Path: "/admin/accounts/{id}/key"}}
-        ShowHistory: {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: GET, Path: "/admin/accounts/{id}/events/key"}}
-        UnlockAccount: {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: POST, Path: "/admin/accounts/{id}/unlock/key"}}
-        ResetMfa: {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: POST, Path: "/admin/accounts/{id}/reset-mfa/key"}}
-        BlockAccount: {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: POST, Path: "/admin/accounts/{id}/block/key"}}
-        UnblockAccount: {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: POST, Path: "/admin/accounts/{id}/unblock/key"}}
-        SetPassword: {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: POST, Path: "/admin/accounts/{id}/password/key"}}
-        DeleteAccount: {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: DELETE, Path: "/admin/accounts/{id}/key"}}
-        RecoverAccount: {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: POST, Path: "/admin/accounts/{id}/recover/key"}}
-        EditAccount: {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: PATCH, Path: "/admin/accounts/{id}/key"}}
-        ResyncToken: {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: POST, Path: "/admin/accounts/{id}/resync/key"}}
-        ListAccounts: {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: GET, Path: "/admin/directory/key"}}
-        ReadReport: {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: GET, Path: "/admin/report/key"}}
-        # End.
+
+  KeyPermission:
+    Type: AWS::Lambda::Permission
+    Properties:
+      Action: lambda:InvokeFunction
+      FunctionName: !Ref KeyFunction
+      Principal: apigateway.amazonaws.com
+      SourceArn: !Sub arn:${AWS::Partition}:execute-api:${AWS::Region}:${AWS::AccountId}:${Api}/*/*/key
 
   KeyRole:
     Type: AWS::IAM::Role
@@ -608,18 +747,8 @@ Resources:
       Role: !GetAtt PublicRole.Arn
       LoggingConfig: {LogGroup: !Ref PublicLogs}
       Events:
-        # `make openapi` writes the public routes.
-        SignIn: {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: POST, Path: "/signin"}}
-        KeySet: {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: GET, Path: "/.well-known/jwks.json"}}
-        KeySetHead: {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: HEAD, Path: "/.well-known/jwks.json"}}
-        Openapi: {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: GET, Path: "/openapi.json"}}
-        OpenapiHead: {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: HEAD, Path: "/openapi.json"}}
-        Page: {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: GET, Path: "/"}}
-        PageHead: {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: HEAD, Path: "/"}}
-        PageFile: {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: GET, Path: "/page/{file}"}}
-        PageFileHead: {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: HEAD, Path: "/page/{file}"}}
-        # End.
-        # The $default route, so that 404 and 405 have the API's own form.
+        # The $default route, so that 404 and 405 have the API's own form. Its permission
+        # covers this function's other routes too.
         Unknown: {Type: HttpApi, Properties: {ApiId: !Ref Api}}
 
   PublicRole:
@@ -674,38 +803,14 @@ Resources:
       CodeUri: functions/prompt_api
       Role: !GetAtt PromptRole.Arn
       LoggingConfig: {LogGroup: !Ref PromptLogs}
-      Events:
-        # `make openapi` writes the prompt's routes.
-        Discovery: {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: GET, Path: "/.well-known/openid-configuration"}}
-        DiscoveryHead: {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: HEAD, Path: "/.well-known/openid-configuration"}}
-        SigningKeys: {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: GET, Path: "/oidc/jwks"}}
-        SigningKeysHead: {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: HEAD, Path: "/oidc/jwks"}}
-        PushRequest: {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: POST, Path: "/oidc/par"}}
-        RedeemCode: {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: POST, Path: "/oidc/token"}}
-        UserInfo: {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: GET, Path: "/oidc/userinfo"}}
-        PostUserInfo: {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: POST, Path: "/oidc/userinfo"}}
-        FirstFactorToken: {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: POST, Path: "/apps/token"}}
-        Authorize: {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: GET, Path: "/oidc/authorize"}}
-        PromptFile: {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: GET, Path: "/oidc/page/{file}"}}
-        ReadPrompt: {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: GET, Path: "/oidc/prompt/{prompt}"}}
-        FinishPrompt: {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: POST, Path: "/oidc/prompt/{prompt}/finish"}}
-        CancelPrompt: {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: POST, Path: "/oidc/prompt/{prompt}/cancel"}}
-        RememberBrowser: {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: POST, Path: "/oidc/prompt/{prompt}/remember"}}
-        OpenConsole: {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: POST, Path: "/oidc/prompt/{prompt}/console"}}
-        ManageMfaInPrompt: {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: POST, Path: "/oidc/prompt/{prompt}/account/mfa"}}
-        MfaStatusInPrompt: {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: GET, Path: "/oidc/prompt/{prompt}/account/mfa"}}
-        VerifyInPrompt: {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: POST, Path: "/oidc/prompt/{prompt}/account/mfa/verify"}}
-        ReplaceScratchCodesInPrompt: {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: POST, Path: "/oidc/prompt/{prompt}/account/mfa/scratch-codes"}}
-        AddAuthenticatorInPrompt: {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: POST, Path: "/oidc/prompt/{prompt}/account/mfa/authenticators"}}
-        ConfirmAuthenticatorInPrompt: {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: POST, Path: "/oidc/prompt/{prompt}/account/mfa/authenticators/{id}/confirm"}}
-        RenameAuthenticatorInPrompt: {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: PATCH, Path: "/oidc/prompt/{prompt}/account/mfa/authenticators/{id}"}}
-        RemoveAuthenticatorInPrompt: {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: DELETE, Path: "/oidc/prompt/{prompt}/account/mfa/authenticators/{id}"}}
-        PasskeyChallengeInPrompt: {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: POST, Path: "/oidc/prompt/{prompt}/account/mfa/challenge"}}
-        ListBrowsersInPrompt: {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: GET, Path: "/oidc/prompt/{prompt}/account/mfa/browsers"}}
-        ForgetBrowserInPrompt: {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: DELETE, Path: "/oidc/prompt/{prompt}/account/mfa/browsers/{id}"}}
-        ForgetBrowsersInPrompt: {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: DELETE, Path: "/oidc/prompt/{prompt}/account/mfa/browsers"}}
-        ReadHistoryInPrompt: {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: GET, Path: "/oidc/prompt/{prompt}/account/mfa/events"}}
-        # End.
+
+  PromptPermission:
+    Type: AWS::Lambda::Permission
+    Properties:
+      Action: lambda:InvokeFunction
+      FunctionName: !Ref PromptFunction
+      Principal: apigateway.amazonaws.com
+      SourceArn: !Sub arn:${AWS::Partition}:execute-api:${AWS::Region}:${AWS::AccountId}:${Api}/*
 
   PromptRole:
     Type: AWS::IAM::Role

@@ -1,9 +1,12 @@
 """What `sam build` makes, and the x86_64 build at work in AWS's Lambda emulator."""
 
+import fnmatch
 import json
 import platform
+import re
 import struct
 import subprocess
+from collections import defaultdict
 
 import bcrypt
 import pytest
@@ -93,6 +96,27 @@ def test_the_gateway_gets_every_route_the_throttles_and_cors():
     assert sum(each["Type"] == "AWS::IAM::Role" for each in resources.values()) == 5
 
 
+def test_each_function_has_one_permission_however_many_routes_it_has():
+    """Lambda caps a function's resource policy at 20 KB, which is about 40 statements."""
+    granted = permissions(translated(template.load()))
+    for function in filter(lambda each: each.routes, template.Template({}, {}).functions()):
+        (source,) = granted.pop(function.name)
+        pattern = re.sub(r".*\$\{(Api|__ApiId__)\}/", "", source).replace("${__Stage__}", "*")
+        for route in function.routes:
+            assert fnmatch.fnmatchcase("$default/" + route.replace(" ", ""), pattern), route
+    assert granted == {}
+
+
+def permissions(resources):
+    found = defaultdict(list)
+    for each in resources.values():
+        if each["Type"] == "AWS::Lambda::Permission":
+            source = each["Properties"]["SourceArn"]["Fn::Sub"]
+            name = each["Properties"]["FunctionName"]["Ref"]
+            found[name].append(source if isinstance(source, str) else source[0])
+    return found
+
+
 def test_snapstart_routes_to_a_version_that_each_deployment_publishes(built, tmp_path):
     source = built["arm64"].folder / "template.yaml"
     first, second = (translated(snapstart.enable(template.load(source))) for _ in range(2))
@@ -103,7 +127,9 @@ def test_snapstart_routes_to_a_version_that_each_deployment_publishes(built, tmp
     assert len(versions[0]) == 4
     assert not versions[0] & versions[1]
     assert "${JwtFunctionAliaslive}" in json.dumps(first["Api"])
-    assert "${JwtFunction.Arn}" not in json.dumps(first["Api"])
+    assert "Function.Arn}" not in json.dumps(first["Api"])
+    names = ("Jwt", "Key", "Public", "Prompt")
+    assert set(permissions(first)) == {f"{name}FunctionAliaslive" for name in names}
 
 
 @pytest.mark.parametrize("architecture", ELF_MACHINES)

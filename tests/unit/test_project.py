@@ -1,6 +1,7 @@
 """The template, the docs and the layering agree with the code."""
 
 import ast
+import graphlib
 import json
 import re
 import tomllib
@@ -40,6 +41,24 @@ def test_imports_point_one_way(folder, banned):
     assert [name for name in found if re.match(banned, name)] == []
 
 
+def test_no_modules_import_each_other_even_within_a_function():
+    files = {
+        ".".join(file.relative_to(base).with_suffix("").parts).removesuffix(".__init__"): file
+        for base in (ROOT / "layers/mfa", ROOT / "tools")
+        for file in base.glob("mfa_*/**/*.py")
+    }
+
+    def imported_by(file):
+        for node in ast.walk(ast.parse(file.read_text())):
+            if isinstance(node, ast.ImportFrom):
+                for alias in node.names:
+                    inner = f"{node.module}.{alias.name}"
+                    yield inner if inner in files else node.module
+
+    graph = {name: set(imported_by(file)) & files.keys() for name, file in files.items()}
+    assert len(list(graphlib.TopologicalSorter(graph).static_order())) == len(files) > 150
+
+
 def test_the_openapi_file_is_current():
     stored = json.loads((ROOT / "functions/public_api/openapi.json").read_text())
     assert stored == openapi.document(), "run `make openapi`"
@@ -47,29 +66,19 @@ def test_the_openapi_file_is_current():
 
 def test_the_templates_route_lists_are_current():
     text = (ROOT / "template.yaml").read_text()
-    assert route_lists.written(re.sub(".*Method: PATCH.*\n", "", text)) == text, (
-        "run `make openapi`"
-    )
+    assert route_lists.written(re.sub(" +patch: .*\n", "", text)) == text, "run `make openapi`"
 
 
-def test_each_functions_resource_policy_stays_well_under_lambdas_20_kib():
-    """SAM adds a statement for each route. These have the names that AWS gives a long stack's."""
-    arn = f"arn:aws:%s:ap-southeast-2:{'0' * 12}:%s"
-    for function in template.Template({}, {}).functions():
-        statements = [
-            {
-                "Sid": "s" * 100,
-                "Effect": "Allow",
-                "Principal": {"Service": "apigateway.amazonaws.com"},
-                "Action": "lambda:InvokeFunction",
-                "Resource": arn % ("lambda", f"function:{'f' * 64}:live"),
-                "Condition": {
-                    "ArnLike": {"AWS:SourceArn": arn % ("execute-api", f"{'a' * 10}/*/{route}")}
-                },
-            }
-            for route in (re.sub(r"\{\w+\}", "*", each) for each in function.routes)
-        ]
-        assert len(json.dumps(statements, separators=(",", ":"))) < 0.85 * 20 * 1024, function.name
+def test_the_routes_stay_well_under_the_gateways_300():
+    assert 100 < len(template.routes(SOURCE)) < 250
+
+
+def test_an_upgrade_adds_no_route_setting_that_its_rollback_would_have_to_remove():
+    released = json.loads((ROOT / "tests/fixtures/release-2/surface.json").read_text())["routes"]
+    prompts = re.compile(r"\S+ /(oidc/|apps/|\.well-known/openid)")
+    then = {"POST /signin", *filter(prompts.match, released)}
+    assert set(SOURCE["Resources"]["Api"]["Properties"]["RouteSettings"]) == then
+    assert then < template.routes(SOURCE).keys()
 
 
 def test_the_openapi_file_has_every_route_of_the_template():

@@ -1,6 +1,7 @@
-"""A program written against the release of commit 12e9931 keeps working.
+"""A program written against any release keeps working.
 
-The fixture is that commit's surface. Never edit it: a later release adds its own beside it.
+Each fixture is the surface of one release: commits 12e9931 and a9ce892. Never edit one: a later
+release adds its own beside them.
 """
 
 import functools
@@ -12,17 +13,22 @@ import pytest
 
 from tests.support import surface
 
-RELEASED = json.loads((Path(__file__).parents[1] / "fixtures/release-1/surface.json").read_text())
+FIXTURES = Path(__file__).parents[1] / "fixtures"
 NOW = surface.describe()
 
 
+@pytest.fixture(params=["release-1", "release-2"])
+def released(request):
+    return json.loads((FIXTURES / request.param / "surface.json").read_text())
+
+
 @pytest.mark.parametrize("kind", ["errors", "events", "outputs"])
-def test_nothing_is_gone(kind):
-    assert set(RELEASED[kind]) - set(NOW[kind]) == set()
+def test_nothing_is_gone(released, kind):
+    assert set(released[kind]) - set(NOW[kind]) == set()
 
 
-def test_routes_keep_their_fields_and_ask_for_no_more():
-    for route, then in RELEASED["routes"].items():
+def test_routes_keep_their_fields_and_ask_for_no_more(released):
+    for route, then in released["routes"].items():
         now = NOW["routes"][route]
         assert (now["id"], now["level"]) == (then["id"], then["level"]), route
         assert set(then["gives"].split()) <= set(now["gives"].split()), route
@@ -31,20 +37,20 @@ def test_routes_keep_their_fields_and_ask_for_no_more():
         assert {field for field in taken_now - taken_then if field[-1] == "!"} == set(), route
 
 
-def test_commands_keep_their_flags_and_defaults():
-    for command, then in RELEASED["commands"].items():
+def test_commands_keep_their_flags_and_defaults(released):
+    for command, then in released["commands"].items():
         now = NOW["commands"][command]
         assert then.items() <= now.items(), command
         assert "required" not in [now[flag] for flag in now.keys() - then.keys()], command
 
 
-def test_parameters_keep_their_defaults_and_take_what_they_took():
-    assert RELEASED["parameters"].items() <= NOW["parameters"].items()
+def test_parameters_keep_their_defaults_and_take_what_they_took(released):
+    assert released["parameters"].items() <= NOW["parameters"].items()
     assert all("Default" in spec for spec in NOW["parameters"].values())
 
 
-def test_names_import_from_their_old_places_and_take_their_old_arguments():
-    for path, then in RELEASED["names"].items():
+def test_names_import_from_their_old_places_and_take_their_old_arguments(released):
+    for path, then in released["names"].items():
         module, name = path.split(":")
         value = functools.reduce(getattr, name.split("."), importlib.import_module(module))
         if then is not None:

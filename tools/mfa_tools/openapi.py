@@ -39,6 +39,26 @@ def _json(schema: Schema, media_type: str = "application/json") -> Schema:
     return {"content": {media_type: {"schema": schema}}}
 
 
+def _security(route: Route) -> list[Schema]:
+    schemes: dict[str, list[Schema]] = {
+        "account": [{route.path.rpartition("/")[2]: []}],
+        "client": [{"app": []}, {}],
+        "app secret": [{"app": []}],
+        "access token": [{"access": []}],
+    }
+    # OpenAPI cannot describe the prompt's cookie, whose name differs from prompt to prompt.
+    return schemes.get(route.who.credential, [])
+
+
+def _access(route: Route) -> Schema:
+    who = route.who
+    details: dict[str, Schema] = {
+        "account": {"level": who.level, "mfa": who.mfa},
+        "prompt cookie": {"action": who.in_prompt},
+    }
+    return {"credential": who.credential, **details.get(who.credential, {})}
+
+
 def _operation(route: Route) -> Schema:
     name, body, (status, answer) = route.endpoint.__name__, route.takes, route.gives
     success = {"description": "Success."} | (_json(answer) if answer else {})
@@ -46,7 +66,8 @@ def _operation(route: Route) -> Schema:
     operation: Schema = {
         "operationId": f"{name}_head" if route.method == "HEAD" else name,
         "summary": (route.endpoint.__doc__ or "").partition("\n")[0],
-        "security": [],
+        "security": _security(route),
+        "x-access": _access(route),
         "parameters": [
             *(
                 {"name": n, "in": "path", "required": True, "schema": shapes.TEXT}
@@ -71,7 +92,6 @@ def _private(route: Route) -> Schema:
     return _operation(route) | {
         "operationId": f"{prefix}_{auth}",
         "description": f"Needs access level {route.level}.",
-        "security": [{auth: []}],
     }
 
 
@@ -82,12 +102,7 @@ def _oauth(route: Route) -> Schema:
         operation["responses"][str(code)] = {"description": ERRORS[code], **_json(refusal)}
     if route.takes:
         operation["requestBody"] |= _json(route.takes, oauth.FORM)
-        return operation | {"security": [{"app": []}, {}]}
-    return operation | {"security": [{"access": []}] if route.path == "/oidc/userinfo" else []}
-
-
-def _for_apps(route: Route) -> Schema:
-    return _operation(route) | {"security": [{"app": []}]}
+    return operation
 
 
 def _page(route: Route) -> Schema:
@@ -119,7 +134,7 @@ def _document() -> Schema:
         (public.routes, _operation),
         (ROUTES, _private),
         (protocol.routes, _oauth),
-        (protocol.json_routes, _for_apps),
+        (protocol.json_routes, _operation),
         (page.routes, _page),
         (steps.routes, _step),
     ):

@@ -14,16 +14,20 @@ from mfa_tools import template
 
 
 def enable(source: dict[str, Any]) -> dict[str, Any]:
-    revision = secrets.token_hex(32)
-    for resource in source["Resources"].values():
-        events = resource["Properties"].get("Events", {})
-        if any(event["Type"] == "HttpApi" for event in events.values()):
-            resource["Properties"] |= {
+    revision, served = secrets.token_hex(32), set(template.routes(source).values())
+    for name, resource in source["Resources"].items():
+        properties = resource["Properties"]
+        if name in served:
+            properties |= {
                 "SnapStart": {"ApplyOn": "PublishedVersions"},
                 "AutoPublishAlias": "live",
                 "AutoPublishCodeSha256": revision,
                 "VersionDeletionPolicy": "Delete",  # every kept snapshot is billed
             }
+        elif resource["Type"] == "AWS::Lambda::Permission":
+            properties["FunctionName"] = {"Ref": properties["FunctionName"]["Ref"] + ".Alias"}
+    for integration in template.integrations(source).values():
+        integration["uri"] = {"Fn::Sub": integration["uri"]["Fn::Sub"].replace(".Arn}", ".Alias}")}
     return source
 
 

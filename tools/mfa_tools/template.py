@@ -30,6 +30,22 @@ def load(path: Path = project.ROOT / "template.yaml") -> dict[str, Any]:
     return source
 
 
+def integrations(source: Mapping[str, Any]) -> dict[str, dict[str, Any]]:
+    """The integration of each route but $default, by its route key."""
+    paths = source["Resources"]["Api"]["Properties"]["DefinitionBody"]["paths"]
+    return {
+        f"{method.upper()} {path}": operation["x-amazon-apigateway-integration"]
+        for path, methods in paths.items()
+        for method, operation in methods.items()
+    }
+
+
+def routes(source: Mapping[str, Any]) -> dict[str, str]:
+    """The name of the function behind each route but $default, by its route key."""
+    uris = {key: each["uri"]["Fn::Sub"] for key, each in integrations(source).items()}
+    return {key: uri.rpartition("${")[2].partition(".")[0] for key, uri in uris.items()}
+
+
 @dataclass(frozen=True)
 class Function:
     name: str
@@ -87,17 +103,14 @@ class Template:
     def _function(self, name: str) -> Function:
         common, own = self.resolve(self.source["Globals"]["Function"]), self.properties(name)
         variables = own.get("Environment", {}).get("Variables", {})
-        events = [(each["Type"], each["Properties"]) for each in own["Events"].values()]
+        events = [(each["Type"], each["Properties"]) for each in own.get("Events", {}).values()]
         return Function(
             name=name,
             folder=project.ROOT / own["CodeUri"],
             handler=(common | own)["Handler"],
             environment=common["Environment"]["Variables"] | variables,
-            routes=[
-                f"{each['Method']} {each['Path']}" if "Path" in each else "$default"
-                for kind, each in events
-                if kind == "HttpApi"
-            ],
+            routes=[key for key, function in routes(self.source).items() if function == name]
+            + ["$default" for kind, _ in events if kind == "HttpApi"],
             stream=next((each for kind, each in events if kind == "DynamoDB"), None),
         )
 

@@ -1,40 +1,41 @@
 """Writes the routes into template.yaml (`make openapi`), between its markers."""
 
 import re
+from collections import defaultdict
+from collections.abc import Iterator
 
 from mfa_core.http import public
 from mfa_core.http.oidc import api as prompt
 from mfa_core.http.routes import ROUTES
-from mfa_core.http.routing import Route
 from mfa_tools import project
 
-_THROTTLE = (
-    "{ThrottlingRateLimit: !Ref PromptRateLimit, ThrottlingBurstLimit: !Ref PromptRateLimit}"
-)
-_MARKED = re.compile(r"^( +)(# `make openapi` writes ([^\n]+)\.\n).*?^(?= +# End\.)", re.M | re.S)
+_MARKED = re.compile(r"^( +)(# `make openapi` writes the routes\.\n).*?^(?= +# End\.)", re.M | re.S)
+_FUNCTIONS = {
+    "JwtFunction": [route for route in ROUTES if route.path.endswith("/jwt")],
+    "KeyFunction": [route for route in ROUTES if route.path.endswith("/key")],
+    "PublicFunction": public.routes,
+    "PromptFunction": prompt.ROUTES,
+}
+_LAMBDA = "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions"
 
 
 def written(template: str) -> str:
     """`template` with the present routes."""
-    lists = {
-        "the /jwt routes": [_event(r) for r in ROUTES if r.path.endswith("/jwt")],
-        "the /key routes": [_event(r) for r in ROUTES if r.path.endswith("/key")],
-        "the public routes": [_event(r) for r in public.routes],
-        "the prompt's routes": [_event(r) for r in prompt.ROUTES],
-        "the prompt's throttles": [f'"{r.method} {r.path}": {_THROTTLE}\n' for r in prompt.ROUTES],
-    }
-    return _MARKED.sub(lambda m: "".join(m[1] + line for line in (m[2], *lists[m[3]])), template)
+    return _MARKED.sub(lambda m: "".join(m[1] + line for line in (m[2], *_lines())), template)
 
 
-def _event(route: Route) -> str:
-    # Part of a permission's logical id, so a new name replaces that permission.
-    name = route.endpoint.__name__.title().replace("_", "")
-    if route.method == "HEAD":
-        name += "Head"
-    if route.path == "/whoami/jwt":  # it shares its endpoint with another route
-        name = "Whoami"
-    where = f'ApiId: !Ref Api, Method: {route.method}, Path: "{route.path}"'
-    return f"{name}: {{Type: HttpApi, Properties: {{{where}}}}}\n"
+def _lines() -> Iterator[str]:
+    paths: dict[str, dict[str, str]] = defaultdict(dict)
+    for function, routes in _FUNCTIONS.items():
+        for route in routes:
+            paths[route.path][route.method.lower()] = function
+    for path, methods in paths.items():
+        yield f'"{path}":\n'
+        for method, function in methods.items():
+            uri = f"{_LAMBDA}/${{{function}.Arn}}/invocations"
+            kind = 'type: aws_proxy, httpMethod: POST, payloadFormatVersion: "2.0"'
+            integration = f'x-amazon-apigateway-integration: {{uri: !Sub "{uri}", {kind}}}'
+            yield f"  {method}: {{responses: {{}}, {integration}}}\n"
 
 
 if __name__ == "__main__":

@@ -4,9 +4,10 @@ Powertools' resolver is left out, since importing it is a quarter of our part of
 """
 
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import Any
 
+from mfa_core import log_keys
 from mfa_core.adapters.aws import Aws
 from mfa_core.errors import MfaError, NotFound
 from mfa_core.http import replies
@@ -18,7 +19,9 @@ from mfa_core.usecases.service import Service
 
 
 class Api:
-    def __init__(self) -> None:
+    def __init__(self, elsewhere: Callable[[], Iterable[tuple[str, str]]] = list) -> None:
+        """`elsewhere` gives the other functions' methods and paths, to tell a 405 from a 404."""
+        self._elsewhere = elsewhere
         self.aws = Aws()
         self.service = Service(Settings.read(os.environ), self.aws)
         self.telemetry = Telemetry()
@@ -33,13 +36,17 @@ class Api:
         refuse: Callable[[Request], replies.Refuse] = lambda _: replies.refusal,
     ) -> None:
         def respond(request: Request) -> Reply:
-            self.telemetry.log.append_keys(route=f"{method} {path}")
+            noted = log_keys.begin()
+            log_keys.note(route=f"{method} {path}")
             try:
-                return endpoint(request)
+                try:
+                    return endpoint(request)
+                finally:
+                    self.telemetry.log.append_keys(**noted)
             except Exception as error:  # noqa: BLE001 - every failure gets an answer of our own
                 reply = replies.from_exception(error, self.telemetry, refuse(request))
             if reply.status_code == 401:  # RFC 9110 §11.6.1
-                scheme = "Basic" if path.endswith(("/key", "/apps/token")) else "Bearer"
+                scheme = "Basic" if path.endswith("/key") or path.startswith("/apps/") else "Bearer"
                 reply.headers.setdefault("WWW-Authenticate", f'{scheme} realm="serverless-mfa"')
             return reply
 
@@ -57,7 +64,7 @@ class Api:
             log.info("request", status=response["statusCode"])
             return response
         finally:
-            log.remove_keys(["route", "account_id", "error"])
+            log.remove_keys(["route", "account_id", "app", "left_out", "error"])
             self.telemetry.flush()
 
     def _route(self, event: dict[str, Any]) -> Reply:
@@ -74,11 +81,7 @@ class Api:
         return self._no_route(method, path)
 
     def _no_route(self, method: str, path: str) -> Reply:
-        # Here, since only the $default route needs the other functions' routes.
-        from mfa_core.http.oidc.api import ROUTES as PROMPT_ROUTES
-        from mfa_core.http.routes import ROUTES
-
-        known = [*self.served, *((route.method, route.path) for route in (*ROUTES, *PROMPT_ROUTES))]
+        known = [*self.served, *self._elsewhere()]
         allowed = sorted({each for each, form in known if _parameters(form, path) is not None})
         if not allowed or method in allowed:
             return replies.refusal(404, NotFound("There is no such route. See /openapi.json."))

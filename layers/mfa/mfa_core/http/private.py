@@ -4,12 +4,12 @@ from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 
+from mfa_core import log_keys
 from mfa_core.http.api import Api
 from mfa_core.http.replies import Reply
 from mfa_core.http.request import Request
 from mfa_core.http.routes import ROUTES
 from mfa_core.http.routing import Route
-from mfa_core.rules import requirement
 from mfa_core.rules.callers import Caller, key_rejected
 from mfa_core.usecases import authenticate
 
@@ -31,10 +31,8 @@ def private_api(suffix: str, find_caller: Callable[[Request], Caller]) -> Api:
 
     def guarded(route: Route, request: Request) -> Reply:
         caller = replace(find_caller(request), browser=request.browser)
-        api.telemetry.log.append_keys(account_id=caller.account.id)
-        caller.require_level(route.level)
-        if not route.enrolling:
-            requirement.require_met(api.service.settings.require_mfa, caller.account)
+        log_keys.note(account_id=caller.account.id, app=caller.actor.app)
+        route.who.require(caller, api.service.settings.require_mfa)
         return route.endpoint(request, caller)
 
     for route in ROUTES:

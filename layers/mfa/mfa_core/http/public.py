@@ -12,6 +12,7 @@ from mfa_core.http.replies import Reply
 from mfa_core.http.request import Request
 from mfa_core.http.routing import Routes
 from mfa_core.rules import tokens
+from mfa_core.rules.access import ANYONE
 from mfa_core.rules.passwords import Password
 from mfa_core.usecases import signin
 
@@ -20,7 +21,7 @@ routes = Routes()
 
 def public_api(folder: Path) -> Api:
     """`folder` holds openapi.json and, to replace our account page, page/."""
-    api = Api()
+    api = Api(_other_routes)
     for route in routes:
         reads_files = route.endpoint not in (sign_in, key_set)
         endpoint = partial(route.endpoint, folder) if reads_files else route.endpoint
@@ -28,9 +29,18 @@ def public_api(folder: Path) -> Api:
     return api
 
 
+def _other_routes() -> list[tuple[str, str]]:
+    # Imported here, since only the $default route needs them.
+    from mfa_core.http.oidc.api import ROUTES as PROMPT_ROUTES
+    from mfa_core.http.routes import ROUTES
+
+    return [(route.method, route.path) for route in (*ROUTES, *PROMPT_ROUTES)]
+
+
 @routes.add(
     "POST",
     "/signin",
+    who=ANYONE,
     takes=s.fields({"username": s.LOGIN, "password": s.PASSWORD}, **s.FACTOR),
     gives=s.ok({"token": s.TEXT} | s.ACCOUNT),
 )
@@ -53,6 +63,7 @@ def sign_in(request: Request) -> Reply:
 @routes.add(
     "GET",
     "/.well-known/jwks.json",
+    who=ANYONE,
     gives=(200, s.exactly({"keys": s.list_of(s.OBJECT)})),
     head=True,
 )
@@ -62,19 +73,19 @@ def key_set(request: Request) -> Reply:
     return replies.document(200, tokens.key_set(request.service.keys.latest()))
 
 
-@routes.add("GET", "/openapi.json", gives=(200, s.OBJECT), head=True)
+@routes.add("GET", "/openapi.json", who=ANYONE, gives=(200, s.OBJECT), head=True)
 def openapi(folder: Path, request: Request) -> Reply:
     """Read this file."""
     return Reply(200, replies.JSON, (folder / "openapi.json").read_text("utf-8"), replies.HEADERS)
 
 
-@routes.add("GET", "/", head=True)
+@routes.add("GET", "/", who=ANYONE, head=True)
 def page(folder: Path, request: Request) -> Reply:
     """Open the account page."""
     return page_file(folder, request)
 
 
-@routes.add("GET", "/page/{file}", head=True)
+@routes.add("GET", "/page/{file}", who=ANYONE, head=True)
 def page_file(folder: Path, request: Request) -> Reply:
     """Read one of the page's files."""
     if not request.service.settings.serve_page:

@@ -19,6 +19,8 @@ class Reply:
     body: str = field(default="", repr=False)
     headers: dict[str, str] = field(default_factory=dict)
     cookies: "list[Cookie]" = field(default_factory=list, repr=False)
+    # What a JSON body was made of, for a route that passes another's answer on.
+    values: dict[str, Any] = field(default_factory=dict, repr=False)
 
     def __post_init__(self) -> None:
         kind = {"Content-Type": self.content_type} if self.content_type else {}
@@ -52,7 +54,7 @@ _STATUSES = {
 
 def document(status: int, content: dict[str, Any], headers: dict[str, str] | None = None) -> Reply:
     text = json.dumps(content, separators=(",", ":"))
-    return Reply(status, JSON, text, HEADERS | (headers or {}))
+    return Reply(status, JSON, text, HEADERS | (headers or {}), values=content)
 
 
 def success(**fields: Any) -> Reply:

@@ -18,7 +18,8 @@ class Request:
         self.path = path
         self.query: dict[str, str] = event.get("queryStringParameters") or {}
         self.ip: str | None = event["requestContext"]["http"].get("sourceIp")
-        self.own_page = False  # whether only our own page can have sent it
+        self.own_page = False  # whether only the prompt's own page can have sent it
+        self.admitted: Any = None  # the app, token or visit that the route's guard has checked
         self._event = event
 
     def credentials(self, scheme: str) -> str:

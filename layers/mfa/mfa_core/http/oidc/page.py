@@ -12,6 +12,7 @@ from mfa_core.http.replies import Reply
 from mfa_core.http.request import Request
 from mfa_core.http.routing import Routes
 from mfa_core.rules import origins
+from mfa_core.rules.access import ANYONE
 from mfa_core.rules.oidc import prompts
 from mfa_core.rules.oidc.policy import Visit
 from mfa_core.rules.times import iso
@@ -38,7 +39,9 @@ STATE = s.exactly(
 )
 
 
-@routes.add("GET", "/oidc/authorize", query={"client_id": s.TEXT, "request_uri": s.TEXT})
+@routes.add(
+    "GET", "/oidc/authorize", who=ANYONE, query={"client_id": s.TEXT, "request_uri": s.TEXT}
+)
 def authorize(request: Request, provider: Provider) -> Reply:
     """Open a prompt that the app has pushed, or come back to it."""
     client_id = request.query.get("client_id", "")
@@ -60,7 +63,7 @@ def authorize(request: Request, provider: Provider) -> Reply:
     return reply
 
 
-@routes.add("GET", "/oidc/page/{file}")
+@routes.add("GET", "/oidc/page/{file}", who=ANYONE)
 def prompt_file(request: Request, provider: Provider) -> Reply:
     """Read one of the prompt's files."""
     return site.of(request).file(request.path["file"], request.query.get("v"))

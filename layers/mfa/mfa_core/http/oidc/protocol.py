@@ -2,13 +2,14 @@
 
 import ipaddress
 
-from mfa_core.errors import Invalid, authentication_failed
+from mfa_core.errors import Invalid
 from mfa_core.http import shapes as s
-from mfa_core.http.oidc import oauth
+from mfa_core.http.oidc import guard, oauth
 from mfa_core.http.pages import languages
 from mfa_core.http.replies import Reply, document, success
 from mfa_core.http.request import Request
 from mfa_core.http.routing import Routes
+from mfa_core.rules.access import ACCESS_TOKEN, ANYONE, APP_SECRET, CLIENT
 from mfa_core.rules.oidc import prompts, pushed, signing
 from mfa_core.usecases.oidc import backchannel
 from mfa_core.usecases.oidc.provider import Provider
@@ -28,7 +29,9 @@ _DEMANDS = _texts("state nonce max_age prompt acr_values ui_locales")
 _USER_INFO = _texts("sub acr") | {"amr": s.list_of(s.TEXT), "auth_time": s.NUMBER}
 
 
-@routes.add("GET", "/.well-known/openid-configuration", gives=(200, s.OBJECT), head=True)
+@routes.add(
+    "GET", "/.well-known/openid-configuration", who=ANYONE, gives=(200, s.OBJECT), head=True
+)
 def discovery(request: Request, provider: Provider) -> Reply:
     """Discover the hosted prompt's endpoints."""
     issuer = request.issuer
@@ -58,7 +61,13 @@ def discovery(request: Request, provider: Provider) -> Reply:
     return document(200, metadata)
 
 
-@routes.add("GET", "/oidc/jwks", gives=(200, s.exactly({"keys": s.list_of(s.OBJECT)})), head=True)
+@routes.add(
+    "GET",
+    "/oidc/jwks",
+    who=ANYONE,
+    gives=(200, s.exactly({"keys": s.list_of(s.OBJECT)})),
+    head=True,
+)
 def signing_keys(request: Request, provider: Provider) -> Reply:
     """Read the public keys of apps' tokens."""
     return document(200, {"keys": [key["public"] for key in provider.published_keys(clock())]})
@@ -67,6 +76,7 @@ def signing_keys(request: Request, provider: Provider) -> Reply:
 @routes.add(
     "POST",
     "/oidc/par",
+    who=CLIENT,
     takes=s.fields(
         _texts("response_type scope redirect_uri code_challenge code_challenge_method"),
         **_CLIENT | _WHO | _DEMANDS,
@@ -75,8 +85,7 @@ def signing_keys(request: Request, provider: Provider) -> Reply:
 )
 def push_request(request: Request, provider: Provider) -> Reply:
     """Begin a prompt for a user."""
-    form = oauth.form(request)
-    app = oauth.client(request, provider, form)
+    app, form = guard.client(request, provider), oauth.form(request)
     request_uri = backchannel.push(provider, app, form, request.issuer)
     return document(201, {"request_uri": request_uri, "expires_in": prompts.LIFETIME})
 
@@ -84,6 +93,7 @@ def push_request(request: Request, provider: Provider) -> Reply:
 @routes.add(
     "POST",
     "/oidc/token",
+    who=CLIENT,
     takes=s.fields(_texts("grant_type code code_verifier redirect_uri"), **_CLIENT),
     gives=(
         200,
@@ -92,8 +102,7 @@ def push_request(request: Request, provider: Provider) -> Reply:
 )
 def redeem_code(request: Request, provider: Provider) -> Reply:
     """Exchange a prompt's code for tokens."""
-    form = oauth.form(request)
-    app = oauth.client(request, provider, form)
+    app, form = guard.client(request, provider), oauth.form(request)
     if form.get("grant_type", "authorization_code") != "authorization_code":
         raise Invalid("unsupported_grant_type", "`grant_type` must be `authorization_code`.")
     if not {"grant_type", "code"} <= form.keys():
@@ -102,14 +111,13 @@ def redeem_code(request: Request, provider: Provider) -> Reply:
     return document(200, backchannel.redeem(provider, app, *sent))
 
 
-@routes.add("GET", "/oidc/userinfo", gives=(200, s.exactly(_USER_INFO)))
+@routes.add("GET", "/oidc/userinfo", who=ACCESS_TOKEN, gives=(200, s.exactly(_USER_INFO)))
 def user_info(request: Request, provider: Provider) -> Reply:
     """Ask whether an access token still holds."""
-    token = request.credentials("bearer")
-    return document(200, backchannel.user_info(provider, token, request.issuer))
+    return document(200, guard.user_info(request, provider))
 
 
-@routes.add("POST", "/oidc/userinfo", gives=(200, s.exactly(_USER_INFO)))
+@routes.add("POST", "/oidc/userinfo", who=ACCESS_TOKEN, gives=(200, s.exactly(_USER_INFO)))
 def post_user_info(request: Request, provider: Provider) -> Reply:
     """The same as by GET, as OpenID Connect Core §5.3 demands."""
     return user_info(request, provider)
@@ -118,16 +126,13 @@ def post_user_info(request: Request, provider: Provider) -> Reply:
 @json_routes.add(
     "POST",
     "/apps/token",
+    who=APP_SECRET,
     takes=s.fields({"subject": s.LOGIN}, username=s.LOGIN, email=s.LOGIN, ip=s.TEXT),
     gives=s.ok({"token": s.TEXT}),
 )
 def first_factor_token(request: Request, provider: Provider) -> Reply:
     """Get a first-factor token for a user whose password the app has checked."""
-    client_id, secret = request.basic() or ("", "")
-    app = provider.app(client_id)
-    if app is None or not app.accepts(secret, clock()):
-        raise authentication_failed("Send the app's client id and secret by HTTP Basic.")
-    body = request.body()
+    app, body = guard.app(request, provider), request.body()
     subject = str(body.integer("subject")) if type(body.fields.get("subject")) is int else None
     profile = backchannel.profile_from(body.optional_text("username"), body.optional_text("email"))
     ip = _address(body.optional_text("ip"))

@@ -4,8 +4,9 @@ from mfa_core.http import paging, views
 from mfa_core.http import shapes as s
 from mfa_core.http.replies import Reply, created, no_content, success
 from mfa_core.http.request import Request
-from mfa_core.http.routing import CHANGE, IDENTIFY, READ, Routes
-from mfa_core.rules import apikeys
+from mfa_core.http.routing import Routes
+from mfa_core.rules import access, apikeys
+from mfa_core.rules.access import CHANGE, IDENTIFY, READ
 from mfa_core.rules.callers import Caller, key_rejected
 from mfa_core.rules.passwords import Password
 from mfa_core.usecases import credentials
@@ -14,14 +15,19 @@ from mfa_core.usecases.service import clock
 routes = Routes()
 
 
-@routes.add("GET", "/whoami/jwt", IDENTIFY, gives=s.ok(s.ACCOUNT), enrolling=True)
-@routes.add("GET", "/account/{auth}", READ, gives=s.ok(s.ACCOUNT), enrolling=True)
+@routes.add("GET", "/whoami/jwt", who=access.account(IDENTIFY, mfa="any"), gives=s.ok(s.ACCOUNT))
+@routes.add("GET", "/account/{auth}", who=access.account(READ, mfa="any"), gives=s.ok(s.ACCOUNT))
 def read_account(request: Request, caller: Caller) -> Reply:
     """Read the caller's account."""
     return success(account=views.account(caller.account))
 
 
-@routes.add("GET", "/whoami/key", IDENTIFY, gives=s.ok({"apikey": s.ref("ApiKey")}), enrolling=True)
+@routes.add(
+    "GET",
+    "/whoami/key",
+    who=access.account(IDENTIFY, mfa="any"),
+    gives=s.ok({"apikey": s.ref("ApiKey")}),
+)
 def read_own_apikey(request: Request, caller: Caller) -> Reply:
     """Read the API key that makes the request."""
     if caller.key is None:
@@ -29,10 +35,15 @@ def read_own_apikey(request: Request, caller: Caller) -> Reply:
     return success(apikey=views.apikey(caller.key, caller.account))
 
 
-@routes.add("GET", "/account/mfa/events/{auth}", READ, query=paging.QUERY, gives=s.HISTORY)
+@routes.add(
+    "GET",
+    "/account/mfa/events/{auth}",
+    who=access.account(READ, mfa="not first factor", in_prompt="manage"),
+    query=paging.QUERY,
+    gives=s.HISTORY,
+)
 def read_history(request: Request, caller: Caller) -> Reply:
     """Read the account's security history, newest first."""
-    caller.require_insight()
     events, cursor = paging.history(request, caller.account)
     for event in events:
         if event["actor"]["type"] == "cli":  # its id names the operator's AWS account and role
@@ -44,7 +55,7 @@ def read_history(request: Request, caller: Caller) -> Reply:
 @routes.add(
     "POST",
     "/account/password/{auth}",
-    CHANGE,
+    who=access.account(CHANGE),
     takes=s.fields({"password": s.PASSWORD, "newPassword": s.NEW_PASSWORD}, **s.FACTOR),
     gives=s.ok(s.ACCOUNT),
 )
@@ -58,7 +69,9 @@ def change_password(request: Request, caller: Caller) -> Reply:
     return success(account=views.account(changed))
 
 
-@routes.add("POST", "/signout/jwt", CHANGE, takes=s.PROOF, gives=s.ok({}), enrolling=True)
+@routes.add(
+    "POST", "/signout/jwt", who=access.account(CHANGE, mfa="any"), takes=s.PROOF, gives=s.ok({})
+)
 def sign_out(request: Request, caller: Caller) -> Reply:
     """End all of the account's sign-ins."""
     credentials.sign_out(request.service, caller, request.proof())
@@ -68,7 +81,7 @@ def sign_out(request: Request, caller: Caller) -> Reply:
 @routes.add(
     "POST",
     "/apikeys/{auth}",
-    CHANGE,
+    who=access.account(CHANGE),
     takes=s.fields({"name": s.NAME, "level": s.LEVEL, "expiresIn": s.LIFETIME}, **s.FACTOR),
     gives=s.made({"apikey": s.exactly(s.KEY | {"secret": s.TEXT})}),
 )
@@ -82,23 +95,33 @@ def create_apikey(request: Request, caller: Caller) -> Reply:
     return created(apikey=views.apikey(key, caller.account) | {"secret": secret})
 
 
-@routes.add("GET", "/apikeys/{auth}", READ, gives=s.ok({"apikeys": s.list_of(s.ref("ApiKey"))}))
+@routes.add(
+    "GET",
+    "/apikeys/{auth}",
+    who=access.account(READ, mfa="not first factor"),
+    gives=s.ok({"apikeys": s.list_of(s.ref("ApiKey"))}),
+)
 def list_apikeys(request: Request, caller: Caller) -> Reply:
     """List the account's API keys."""
-    caller.require_insight()
     live = apikeys.live(caller.account, clock())
     return success(apikeys=[views.apikey(key, caller.account) for key in live])
 
 
-@routes.add("GET", "/apikeys/{key}/{auth}", READ, gives=s.ok({"apikey": s.ref("ApiKey")}))
+@routes.add(
+    "GET",
+    "/apikeys/{key}/{auth}",
+    who=access.account(READ, mfa="not first factor"),
+    gives=s.ok({"apikey": s.ref("ApiKey")}),
+)
 def read_apikey(request: Request, caller: Caller) -> Reply:
     """Read one API key."""
-    caller.require_insight()
     key = apikeys.get(caller.account, request.path["key"], clock())
     return success(apikey=views.apikey(key, caller.account))
 
 
-@routes.add("DELETE", "/apikeys/{key}/{auth}", CHANGE, takes=s.PROOF, gives=s.NOTHING)
+@routes.add(
+    "DELETE", "/apikeys/{key}/{auth}", who=access.account(CHANGE), takes=s.PROOF, gives=s.NOTHING
+)
 def delete_apikey(request: Request, caller: Caller) -> Reply:
     """Delete an API key."""
     credentials.delete_apikey(request.service, caller, request.path["key"], request.proof())

@@ -6,8 +6,9 @@ from mfa_core.http import shapes as s
 from mfa_core.http.body import Body
 from mfa_core.http.replies import Reply, created, no_content, success
 from mfa_core.http.request import Request
-from mfa_core.http.routing import ADMIN, SUPPORT, Routes
-from mfa_core.rules import names, recovery, user_sets
+from mfa_core.http.routing import Routes
+from mfa_core.rules import access, names, recovery, user_sets
+from mfa_core.rules.access import ADMIN, SUPPORT
 from mfa_core.rules.account import Account
 from mfa_core.rules.callers import Caller
 from mfa_core.usecases.operators import Operator
@@ -20,7 +21,7 @@ _REASON = {"reason": s.TEXT | {"maxLength": names.MAX_REASON}}
 @routes.add(
     "POST",
     "/admin/accounts/{auth}",
-    ADMIN,
+    who=access.account(ADMIN),
     takes=s.fields({"username": s.LOGIN, "password": s.NEW_PASSWORD}, email=s.LOGIN, role=s.ROLE),
     gives=s.made(s.ACCOUNT),
 )
@@ -39,7 +40,7 @@ def create_account(request: Request, caller: Caller) -> Reply:
 @routes.add(
     "GET",
     "/admin/accounts/{auth}",
-    SUPPORT,
+    who=access.account(SUPPORT),
     query={"username": s.LOGIN, "subject": s.LOGIN, "users": s.NAME},
     gives=s.FOR_OPERATOR,
 )
@@ -55,14 +56,18 @@ def find_account(request: Request, caller: Caller) -> Reply:
     raise Invalid("usernameMissing", "Give `username` or `subject` in the query string.")
 
 
-@routes.add("GET", "/admin/accounts/{id}/{auth}", SUPPORT, gives=s.FOR_OPERATOR)
+@routes.add("GET", "/admin/accounts/{id}/{auth}", who=access.account(SUPPORT), gives=s.FOR_OPERATOR)
 def show_account(request: Request, caller: Caller) -> Reply:
     """Read an account."""
     return _show(_target(request, caller)[1])
 
 
 @routes.add(
-    "GET", "/admin/accounts/{id}/events/{auth}", SUPPORT, query=paging.QUERY, gives=s.HISTORY
+    "GET",
+    "/admin/accounts/{id}/events/{auth}",
+    who=access.account(SUPPORT),
+    query=paging.QUERY,
+    gives=s.HISTORY,
 )
 def show_history(request: Request, caller: Caller) -> Reply:
     """Read an account's security history, newest first."""
@@ -73,7 +78,7 @@ def show_history(request: Request, caller: Caller) -> Reply:
 @routes.add(
     "POST",
     "/admin/accounts/{id}/unlock/{auth}",
-    SUPPORT,
+    who=access.account(SUPPORT),
     takes=s.fields({}, **_REASON),
     gives=s.FOR_OPERATOR,
 )
@@ -86,7 +91,7 @@ def unlock_account(request: Request, caller: Caller) -> Reply:
 @routes.add(
     "POST",
     "/admin/accounts/{id}/reset-mfa/{auth}",
-    SUPPORT,
+    who=access.account(SUPPORT),
     takes=s.fields({}, **_REASON),
     gives=s.FOR_OPERATOR,
 )
@@ -99,7 +104,7 @@ def reset_mfa(request: Request, caller: Caller) -> Reply:
 @routes.add(
     "POST",
     "/admin/accounts/{id}/block/{auth}",
-    ADMIN,
+    who=access.account(ADMIN),
     takes=s.fields({}, **_REASON),
     gives=s.FOR_OPERATOR,
 )
@@ -112,7 +117,7 @@ def block_account(request: Request, caller: Caller) -> Reply:
 @routes.add(
     "POST",
     "/admin/accounts/{id}/unblock/{auth}",
-    ADMIN,
+    who=access.account(ADMIN),
     takes=s.fields({}, **_REASON),
     gives=s.FOR_OPERATOR,
 )
@@ -125,7 +130,7 @@ def unblock_account(request: Request, caller: Caller) -> Reply:
 @routes.add(
     "POST",
     "/admin/accounts/{id}/password/{auth}",
-    ADMIN,
+    who=access.account(ADMIN),
     takes=s.fields({"password": s.NEW_PASSWORD}, **_REASON),
     gives=s.FOR_OPERATOR,
 )
@@ -137,7 +142,11 @@ def set_password(request: Request, caller: Caller) -> Reply:
 
 
 @routes.add(
-    "DELETE", "/admin/accounts/{id}/{auth}", ADMIN, takes=s.fields({}, **_REASON), gives=s.NOTHING
+    "DELETE",
+    "/admin/accounts/{id}/{auth}",
+    who=access.account(ADMIN),
+    takes=s.fields({}, **_REASON),
+    gives=s.NOTHING,
 )
 def delete_account(request: Request, caller: Caller) -> Reply:
     """Delete an account with its keys, names and history."""
@@ -149,7 +158,7 @@ def delete_account(request: Request, caller: Caller) -> Reply:
 @routes.add(
     "POST",
     "/admin/accounts/{id}/recover/{auth}",
-    SUPPORT,
+    who=access.account(SUPPORT, mfa="passed"),
     takes=s.fields(
         {},
         keepFactors=s.FLAG,
@@ -160,7 +169,6 @@ def delete_account(request: Request, caller: Caller) -> Reply:
 )
 def recover_account(request: Request, caller: Caller) -> Reply:
     """Erase an account's factors, keys and sign-ins, keep it closed, and get a support code."""
-    caller.require_second_factor()
     body = request.body(required=False)
     given = body.fields.get("expiresIn") is not None
     lifetime = body.integer("expiresIn") if given else recovery.USUAL_LIFETIME
@@ -172,13 +180,12 @@ def recover_account(request: Request, caller: Caller) -> Reply:
 @routes.add(
     "PATCH",
     "/admin/accounts/{id}/{auth}",
-    ADMIN,
+    who=access.account(ADMIN, mfa="passed"),
     takes=s.fields({}, username=s.LOGIN, email=s.or_null(s.TEXT), role=s.ROLE, **_REASON),
     gives=s.FOR_OPERATOR,
 )
 def edit_account(request: Request, caller: Caller) -> Reply:
     """Change an account's name, address or role. A null `email` removes the address."""
-    caller.require_second_factor()
     body = request.body()
     email = (body.optional_text("email") or "") if "email" in body.fields else None
     operator, target = _target(request, caller)
@@ -190,13 +197,12 @@ def edit_account(request: Request, caller: Caller) -> Reply:
 @routes.add(
     "POST",
     "/admin/accounts/{id}/resync/{auth}",
-    SUPPORT,
+    who=access.account(SUPPORT, mfa="passed"),
     takes=s.fields({name: s.FACTOR[name] for name in ("token", "nextToken")}, **_REASON),
     gives=s.FOR_OPERATOR,
 )
 def resync_token(request: Request, caller: Caller) -> Reply:
     """Bring a hardware token into step, by two codes in a row."""
-    caller.require_second_factor()
     body = request.body()
     first, second = body.code(), body.code("nextToken")
     if first is None or second is None:

@@ -4,7 +4,9 @@ from mfa_core.http import shapes as s
 from mfa_core.http import views
 from mfa_core.http.replies import Reply, created, no_content, success
 from mfa_core.http.request import Request
-from mfa_core.http.routing import CHANGE, Routes
+from mfa_core.http.routing import Routes
+from mfa_core.rules import access
+from mfa_core.rules.access import CHANGE
 from mfa_core.rules.account import describe
 from mfa_core.rules.callers import Caller
 from mfa_core.usecases import authenticators
@@ -15,12 +17,11 @@ routes = Routes()
 @routes.add(
     "POST",
     "/account/mfa/authenticators/{auth}",
-    CHANGE,
+    who=access.account(CHANGE, mfa="any", in_prompt="enrol"),
     takes=s.fields({"type": s.KIND}, name=s.NAME, **s.FACTOR),
     gives=s.made(
         {"authenticator": s.exactly(s.PENDING)}, mfa=s.ref("TotpSetUp"), publicKey=s.OBJECT
     ),
-    enrolling=True,
 )
 def add_authenticator(request: Request, caller: Caller) -> Reply:
     """Begin to add an authenticator."""
@@ -36,10 +37,9 @@ def add_authenticator(request: Request, caller: Caller) -> Reply:
 @routes.add(
     "POST",
     "/account/mfa/authenticators/{id}/confirm/{auth}",
-    CHANGE,
+    who=access.account(CHANGE, mfa="any", in_prompt="enrol"),
     takes=s.ANSWER,
     gives=s.ok(s.ACCOUNT | s.AUTHENTICATOR, scratchCodes=s.CODES, token=s.TEXT),
-    enrolling=True,
 )
 def confirm_authenticator(request: Request, caller: Caller) -> Reply:
     """Confirm a pending authenticator with its first code or its new credential."""
@@ -54,7 +54,7 @@ def confirm_authenticator(request: Request, caller: Caller) -> Reply:
 @routes.add(
     "PATCH",
     "/account/mfa/authenticators/{id}/{auth}",
-    CHANGE,
+    who=access.account(CHANGE, in_prompt="manage"),
     takes=s.fields({"name": s.NAME}, **s.FACTOR),
     gives=s.ok(s.AUTHENTICATOR),
 )
@@ -68,7 +68,11 @@ def rename_authenticator(request: Request, caller: Caller) -> Reply:
 
 
 @routes.add(
-    "DELETE", "/account/mfa/authenticators/{id}/{auth}", CHANGE, takes=s.PROOF, gives=s.NOTHING
+    "DELETE",
+    "/account/mfa/authenticators/{id}/{auth}",
+    who=access.account(CHANGE, in_prompt="manage"),
+    takes=s.PROOF,
+    gives=s.NOTHING,
 )
 def remove_authenticator(request: Request, caller: Caller) -> Reply:
     """Remove an authenticator, unless it is the last."""
@@ -79,7 +83,7 @@ def remove_authenticator(request: Request, caller: Caller) -> Reply:
 @routes.add(
     "POST",
     "/account/mfa/challenge/{auth}",
-    CHANGE,
+    who=access.account(CHANGE, in_prompt="look"),
     takes=s.fields({}, purpose={"enum": ["verify", "proof"], "default": "verify"}),
     gives=s.ok({"publicKey": s.OBJECT}),
 )

@@ -4,8 +4,9 @@ from mfa_core.http import shapes as s
 from mfa_core.http import views
 from mfa_core.http.replies import Reply, no_content, success
 from mfa_core.http.request import Request
-from mfa_core.http.routing import CHANGE, READ, Routes
-from mfa_core.rules import remembering
+from mfa_core.http.routing import Routes
+from mfa_core.rules import access, remembering
+from mfa_core.rules.access import CHANGE, READ
 from mfa_core.rules.callers import Caller
 from mfa_core.usecases import credentials
 from mfa_core.usecases.service import clock
@@ -17,23 +18,34 @@ _BROWSER = {"id": s.TEXT, "name": s.or_null(s.TEXT), "createdAt": s.TIME, "expir
 @routes.add(
     "GET",
     "/account/mfa/browsers/{auth}",
-    READ,
+    who=access.account(READ, mfa="not first factor", in_prompt="manage"),
     gives=s.ok({"browsers": s.list_of(s.exactly(_BROWSER))}),
 )
 def list_browsers(request: Request, caller: Caller) -> Reply:
     """List the remembered browsers."""
-    caller.require_insight()
     return success(browsers=[views.browser(b) for b in remembering.live(caller.account, clock())])
 
 
-@routes.add("DELETE", "/account/mfa/browsers/{id}/{auth}", CHANGE, takes=s.PROOF, gives=s.NOTHING)
+@routes.add(
+    "DELETE",
+    "/account/mfa/browsers/{id}/{auth}",
+    who=access.account(CHANGE, in_prompt="manage"),
+    takes=s.PROOF,
+    gives=s.NOTHING,
+)
 def forget_browser(request: Request, caller: Caller) -> Reply:
     """Forget a remembered browser."""
     credentials.forget_browsers(request.service, caller, request.path["id"], request.proof())
     return no_content()
 
 
-@routes.add("DELETE", "/account/mfa/browsers/{auth}", CHANGE, takes=s.PROOF, gives=s.NOTHING)
+@routes.add(
+    "DELETE",
+    "/account/mfa/browsers/{auth}",
+    who=access.account(CHANGE, in_prompt="manage"),
+    takes=s.PROOF,
+    gives=s.NOTHING,
+)
 def forget_browsers(request: Request, caller: Caller) -> Reply:
     """Forget all remembered browsers."""
     credentials.forget_browsers(request.service, caller, None, request.proof())

@@ -9,8 +9,9 @@ from mfa_core.http import paging, views
 from mfa_core.http import shapes as s
 from mfa_core.http.replies import Reply, success
 from mfa_core.http.request import Request
-from mfa_core.http.routing import SUPPORT, Routes
-from mfa_core.rules import adoption, names
+from mfa_core.http.routing import Routes
+from mfa_core.rules import access, adoption, names
+from mfa_core.rules.access import SUPPORT
 from mfa_core.rules.callers import Caller
 from mfa_core.usecases import listing
 from mfa_core.usecases.service import clock
@@ -25,13 +26,12 @@ _ENTRY = re.compile(r"DIRECTORY#(username|email)\x1f([^\x1f]{0,200})\x1f[0-9a-f-
 @routes.add(
     "GET",
     "/admin/directory/{auth}",
-    SUPPORT,
+    who=access.account(SUPPORT, mfa="passed"),
     query={"q": s.LOGIN, "users": s.NAME, **_FILTERS, **paging.QUERY},
     gives=s.ok({"accounts": s.list_of(_ROW), "cursor": s.or_null(s.TEXT)}),
 )
 def list_accounts(request: Request, caller: Caller) -> Reply:
     """List or search accounts, by name. Go on until `cursor` is null."""
-    caller.require_second_factor()
     now, text = clock(), request.query.get("q", "").strip()
     if text and not names.is_login(text):
         raise Invalid("invalidQ", "`q` is the beginning of a name or an address, on one line.")
@@ -51,14 +51,13 @@ def list_accounts(request: Request, caller: Caller) -> Reply:
 @routes.add(
     "GET",
     "/admin/report/{auth}",
-    SUPPORT,
+    who=access.account(SUPPORT, mfa="passed"),
     gives=s.ok(
         {"total": s.exactly(_FIGURES), "sets": s.list_of(s.exactly({"users": s.TEXT} | _FIGURES))}
     ),
 )
 def read_report(request: Request, caller: Caller) -> Reply:
     """Read how many accounts have MFA, by kind of factor and set of users."""
-    caller.require_second_factor()
     return success(**adoption.report(request.service.figures.read()))
 
 

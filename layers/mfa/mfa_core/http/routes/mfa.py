@@ -6,8 +6,9 @@ from mfa_core.http import views
 from mfa_core.http.body import Body
 from mfa_core.http.replies import Reply, success
 from mfa_core.http.request import Request
-from mfa_core.http.routing import CHANGE, READ, Routes
-from mfa_core.rules import requirement
+from mfa_core.http.routing import Routes
+from mfa_core.rules import access, requirement
+from mfa_core.rules.access import CHANGE, READ
 from mfa_core.rules.callers import Caller
 from mfa_core.rules.factors import Answer
 from mfa_core.rules.passwords import Password
@@ -20,10 +21,9 @@ routes = Routes()
 @routes.add(
     "POST",
     "/account/mfa/{auth}",
-    CHANGE,
+    who=access.account(CHANGE, mfa="any", in_prompt="disable"),
     takes=s.fields({"mfa": s.FLAG}, secret=s.TEXT, password=s.PASSWORD, **s.FACTOR),
     gives=s.ok({}, mfa=s.ref("TotpSetUp"), scratchCodes=s.CODES, **s.ACCOUNT),
-    enrolling=True,
 )
 def manage_mfa(request: Request, caller: Caller) -> Reply:
     """Set up, confirm or disable MFA."""
@@ -55,7 +55,10 @@ def _turn_off(request: Request, caller: Caller, body: Body) -> Reply:
 
 
 @routes.add(
-    "GET", "/account/mfa/{auth}", READ, gives=s.ok({"mfa": s.ref("Status")}), enrolling=True
+    "GET",
+    "/account/mfa/{auth}",
+    who=access.account(READ, mfa="any", in_prompt="manage"),
+    gives=s.ok({"mfa": s.ref("Status")}),
 )
 def mfa_status(request: Request, caller: Caller) -> Reply:
     """Read whether MFA is on, and with which authenticators."""
@@ -67,10 +70,9 @@ def mfa_status(request: Request, caller: Caller) -> Reply:
 @routes.add(
     "POST",
     "/account/mfa/verify/{auth}",
-    CHANGE,
+    who=access.account(CHANGE, mfa="any", in_prompt="look"),
     takes=s.ANSWER,
     gives=s.ok({}, token=s.TEXT),
-    enrolling=True,
 )
 def verify(request: Request, caller: Caller) -> Reply:
     """Check a second factor."""
@@ -81,7 +83,7 @@ def verify(request: Request, caller: Caller) -> Reply:
 @routes.add(
     "POST",
     "/account/mfa/scratch-codes/{auth}",
-    CHANGE,
+    who=access.account(CHANGE, in_prompt="renew codes"),
     takes=s.PROOF,
     gives=s.ok({"scratchCodes": s.CODES}),
 )

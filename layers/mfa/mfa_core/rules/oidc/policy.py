@@ -5,13 +5,13 @@ from typing import Literal
 
 from mfa_core.errors import Forbidden
 from mfa_core.rules import remembering, requirement
+from mfa_core.rules.access import Action
 from mfa_core.rules.account import Account, Browser
 from mfa_core.rules.oidc.apps import App
 from mfa_core.rules.oidc.prompts import Prompt
 from mfa_core.rules.tokens import PROOF_LIFETIME, Session
 
 Step = Literal["verify", "enrol", "settings", "done"]
-Action = Literal["look", "remember", "enrol", "renew codes", "manage", "disable", "console"]
 
 
 @dataclass(frozen=True)

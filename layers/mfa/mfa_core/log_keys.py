@@ -1,0 +1,16 @@
+"""What the log lines of the present request are about, noted by whichever part finds it out."""
+
+from contextvars import ContextVar
+
+_noted: ContextVar[dict[str, str]] = ContextVar("noted")
+
+
+def begin() -> dict[str, str]:
+    """Begin a request. Returns the keys, which fill up as it goes on."""
+    _noted.set({})
+    return _noted.get()
+
+
+def note(**keys: str | None) -> None:
+    """Give only our own ids and words, never a user's text. Outside a request this does nothing."""
+    _noted.get({}).update({name: value for name, value in keys.items() if value})

@@ -72,7 +72,7 @@ Parameters:
     Type: String
     Default: ""
   PasskeyOrigins:
-    Description: Comma-separated origins that may use passkeys. Empty means the API's own.
+    Description: Comma-separated origins that may use passkeys, besides the API's own.
     Type: String
     Default: ""
   TrustedIssuer:
@@ -457,6 +457,7 @@ Resources:
             post: {responses: {}, x-amazon-apigateway-integration: {uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${PromptFunction.Arn}/invocations", type: aws_proxy, httpMethod: POST, payloadFormatVersion: "2.0"}}
           "/oidc/authorize":
             get: {responses: {}, x-amazon-apigateway-integration: {uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${PromptFunction.Arn}/invocations", type: aws_proxy, httpMethod: POST, payloadFormatVersion: "2.0"}}
+            post: {responses: {}, x-amazon-apigateway-integration: {uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${PromptFunction.Arn}/invocations", type: aws_proxy, httpMethod: POST, payloadFormatVersion: "2.0"}}
           "/oidc/page/{file}":
             get: {responses: {}, x-amazon-apigateway-integration: {uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${PromptFunction.Arn}/invocations", type: aws_proxy, httpMethod: POST, payloadFormatVersion: "2.0"}}
           "/oidc/prompt/{prompt}":
@@ -468,6 +469,10 @@ Resources:
           "/oidc/prompt/{prompt}/remember":
             post: {responses: {}, x-amazon-apigateway-integration: {uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${PromptFunction.Arn}/invocations", type: aws_proxy, httpMethod: POST, payloadFormatVersion: "2.0"}}
           "/oidc/prompt/{prompt}/console":
+            post: {responses: {}, x-amazon-apigateway-integration: {uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${PromptFunction.Arn}/invocations", type: aws_proxy, httpMethod: POST, payloadFormatVersion: "2.0"}}
+          "/oidc/prompt/{prompt}/catch-up":
+            post: {responses: {}, x-amazon-apigateway-integration: {uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${PromptFunction.Arn}/invocations", type: aws_proxy, httpMethod: POST, payloadFormatVersion: "2.0"}}
+          "/oidc/prompt/{prompt}/codes-saved":
             post: {responses: {}, x-amazon-apigateway-integration: {uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${PromptFunction.Arn}/invocations", type: aws_proxy, httpMethod: POST, payloadFormatVersion: "2.0"}}
           "/oidc/prompt/{prompt}/account/mfa":
             post: {responses: {}, x-amazon-apigateway-integration: {uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${PromptFunction.Arn}/invocations", type: aws_proxy, httpMethod: POST, payloadFormatVersion: "2.0"}}
@@ -618,7 +623,7 @@ Resources:
                 Resource: !GetAtt Table.Arn
                 Condition:
                   ForAllValues:StringLike:
-                    dynamodb:LeadingKeys: ["ACCOUNT#*", "NAME#*"]
+                    dynamodb:LeadingKeys: ["ACCOUNT#*", "NAME#*", "APP#*"]
               # A transaction needs the actions of its parts: PutItem and DeleteItem.
               - Effect: Allow
                 Action: [dynamodb:PutItem, dynamodb:DeleteItem]
@@ -1001,7 +1006,7 @@ Resources:
   AuditErrorsAlarm:
     Type: AWS::CloudWatch::Alarm
     Properties:
-      AlarmDescription: The audit function failed to deliver an event or a mail.
+      AlarmDescription: The audit function failed to deliver an event or a mail, or to keep the figures.
       Metrics:
         - {Id: total, Expression: SUM(METRICS())}
         - Id: crashes
@@ -1020,6 +1025,12 @@ Resources:
           ReturnData: false
           MetricStat:
             Metric: {Namespace: ServerlessMfa, MetricName: MailRejected, Dimensions: [{Name: service, Value: !Ref AWS::StackName}]}
+            Period: 300
+            Stat: Sum
+        - Id: figures
+          ReturnData: false
+          MetricStat:
+            Metric: {Namespace: ServerlessMfa, MetricName: FiguresBehind, Dimensions: [{Name: service, Value: !Ref AWS::StackName}]}
             Period: 300
             Stat: Sum
       EvaluationPeriods: 1

@@ -92,7 +92,10 @@ def test_a_user_is_remembered_loses_the_phone_and_is_recovered_while_a_thief_get
 def test_outside_staff_reach_the_console_from_their_settings_and_forget_a_browser(
     stack, visit, back
 ):
-    app, target = App(stack, redirect_uris=[back], remember_days=1), stack.user().enable()
+    app, target = (
+        App(stack, redirect_uris=[back], remember_days=1, console=True),
+        stack.user().enable(),
+    )
     me = visit()
     me.user.secret = app.enrolled().secret
     stack.operator.edit(app.account(), None, None, "admin")

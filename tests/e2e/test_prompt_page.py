@@ -64,7 +64,7 @@ def test_every_screen_is_accessible_in_every_look(stack, visit, back):
     me.sees("Two-factor authentication")
     expect(me.page.get_by_role("button", name="Turn off")).to_have_count(0)
     me.inspect("settings")
-    stack.clock.shift(600)
+    stack.clock.shift(3600)
     me.press("Back to Acme Shop")
     me.sees("This link has expired")
     me.page.reload()

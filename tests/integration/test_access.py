@@ -135,6 +135,7 @@ def test_only_these_routes_need_no_credential():
         "GET /.well-known/openid-configuration",
         "GET /oidc/jwks",
         "GET /oidc/authorize",
+        "POST /oidc/authorize",
         "GET /oidc/page/{file}",
     }
 

@@ -2,6 +2,8 @@
 
 import pytest
 
+from tests.support import commands
+
 TOO_LOW = (403, "insufficientAccessLevel")
 SUPPORT = [("GET", ""), ("GET", "/events"), ("POST", "/unlock"), ("POST", "/reset-mfa")]
 ADMIN = [("POST", "/block"), ("POST", "/unblock"), ("POST", "/password"), ("DELETE", "")]
@@ -114,3 +116,16 @@ def test_delete_removes_keys_names_and_history(stack, admin):
     assert [each.get("/account").status for each in (user, user.using("key"))] == [401, 401]
     assert admin.get(f"/admin/accounts/{account_id}").outcome == (404, "notFound")
     assert stack.user(name=user.name).account.id != account_id
+
+
+def test_a_reason_for_creating_an_account_or_a_key_reaches_the_history(stack, tmp_path):
+    mfa, login = commands.on(stack, tmp_path), {"username": "by-route", "password": "a password"}
+    made = stack.user(role="admin").post("/admin/accounts", reason="hired", **login)
+    assert made.status == 201
+    mfa("account", "create", "by-command", "--reason", "hired", stdin="a password")
+    key = mfa("apikey", "create", "by-command", "--reason", "CI", "--json").json["apikey"]["key"]
+    mfa("apikey", "revoke", key, "--reason", "leak", "--yes")
+    stack.audit()
+    for name, reasons in (("by-route", ["hired"]), ("by-command", ["leak", "CI", "hired"])):
+        events = mfa("account", "history", name, "--json").json["events"]
+        assert [each["actor"]["reason"] for each in events] == reasons

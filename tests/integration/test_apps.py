@@ -118,7 +118,6 @@ def test_a_first_factor_token_does_what_an_outside_token_does_for_ten_minutes(st
     assert app.open("7").verify(user.code()).outcome == 200
     clock.shift(540)
     assert user.get("/account").status == verified.get("/account").status == 401
-    assert app.first_factor(ip="1.2.3.4, 5.6.7.8").outcome == (400, "invalidIp")
     assert app.first_factor(None).outcome == (400, "subjectMissing")
     stack.operator.block(app.account("7"))
     assert app.first_factor("7").outcome == (403, "accountBlocked")

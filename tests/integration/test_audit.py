@@ -256,3 +256,33 @@ def test_refused_codes_are_counted_as_emf(stack, capsys):
     (metrics,) = line["_aws"]["CloudWatchMetrics"]
     assert (metrics["Namespace"], metrics["Dimensions"]) == ("ServerlessMfa", [["service"]])
     assert line["CodesRefused"] == [1.0]
+
+
+@pytest.mark.usefixtures("no_backoff")
+@pytest.mark.parametrize("failing", [b"TALLY#", b"TransactItems"])
+def test_delivery_never_waits_for_the_figures(stack, capsys, failing):
+    user = stack.user().enable()
+    stack.audit()
+    refusal = aws_reply(400, __type="AccessDeniedException")
+    stack.spy.before_send = lambda request: refusal if failing in request.body else None
+    stack.operator.recover(user.account)
+    assert "recoveryBegun" in [each["type"] for each in published(stack, user)]
+    assert "erased your authenticators" in mails(user)[-1].subject
+    assert (
+        stack.service.history.page(user.account.id, 1, None, 0)[0][0]["type"] == "supportCodeIssued"
+    )
+    out = capsys.readouterr().out
+    assert ('"FiguresBehind":[1.0]' in out, "AuditFailures" in out) == (True, False)
+
+
+@pytest.mark.usefixtures("no_backoff")
+def test_the_history_and_the_mail_do_not_wait_for_the_bus(stack):
+    user = stack.user().enable()
+    stack.audit()
+    refusal = aws_reply(400, __type="AccessDeniedException")
+    stack.spy.before_send = lambda request: refusal if b"EventBusName" in request.body else None
+    stack.operator.recover(user.account)
+    assert sum("erased your authenticators" in each.subject for each in mails(user)) == 1
+    assert (
+        stack.service.history.page(user.account.id, 1, None, 0)[0][0]["type"] == "supportCodeIssued"
+    )

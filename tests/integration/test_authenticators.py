@@ -1,8 +1,11 @@
 """Several authenticators, and passkeys."""
 
+import uuid
+
 import pyotp
 import pytest
 
+from tests.support import commands
 from tests.support.passkey import SoftPasskey
 
 ROUTE = "/account/mfa/authenticators"
@@ -195,10 +198,49 @@ def test_the_relying_party_follows_the_parameters(new_stack):
         PasskeyRpId="example.com", PasskeyOrigins="https://a.example.com, https://b.example.com"
     )
     user = stack.user()
-    for origin, outcome in ((stack.url, WRONG), ("https://b.example.com", 200)):
+    for origin, outcome in (("https://c.example.com", WRONG), ("https://b.example.com", 200)):
         pending = user.post(ROUTE, type="passkey")
         assert pending["publicKey"]["rp"]["id"] == "example.com"
         assert (
             user.confirm(pending, passkey=SoftPasskey(origin).create(pending["publicKey"])).outcome
             == outcome
         )
+
+
+@pytest.mark.parametrize(
+    ("fields", "by_provider", "name"),
+    [
+        ({}, False, "1Password"),
+        ({"name": "Mine"}, False, "Mine"),
+        ({"name": "x"}, True, "1Password"),
+    ],
+)
+def test_a_passkey_keeps_its_aaguid_and_is_called_after_its_provider(
+    stack, fields, by_provider, name
+):
+    aaguid, user = "bada5566-a7aa-401f-bd96-45619a55120d", stack.user()
+    passkey = SoftPasskey(stack.url, aaguid=uuid.UUID(aaguid).bytes)
+    pending = user.post("/account/mfa/authenticators", type="passkey", **fields)
+    answer = {"passkey": passkey.create(pending["publicKey"]), "nameByProvider": by_provider}
+    added = user.confirm(pending, **answer)["authenticator"]
+    assert (added["name"], added["aaguid"], added["provider"]) == (name, aaguid, "1Password")
+    assert user.status()["authenticators"] == [added]
+
+
+def test_an_export_keeps_the_aaguid(new_stack, tmp_path):
+    old, new, file = new_stack(), new_stack(), tmp_path / "export.jsonl"
+    user = old.user()
+    pending = user.post("/account/mfa/authenticators", type="passkey")
+    passkey = SoftPasskey(old.url, aaguid=bytes(range(16)))
+    added = user.confirm(pending, passkey=passkey.create(pending["publicKey"]))["authenticator"]
+    assert (added["name"], "provider" in added) == ("Passkey", False)
+    assert commands.on(old, tmp_path)("export", file, "--yes").status == 0
+    commands.on(new, tmp_path)("import", file)
+    kept = new.service.accounts.by_name(user.name).hints.aaguids
+    assert kept == {added["id"]: "00010203-0405-0607-0809-0a0b0c0d0e0f"}
+
+
+def test_our_own_origin_may_use_passkeys_whatever_others_are_named(new_stack):
+    user = new_stack(PasskeyOrigins="https://app.example").user()
+    passkey = user.add_passkey()
+    assert user.sign_in(passkey=passkey.get(user.sign_in()["publicKey"])).status == 200

@@ -41,11 +41,17 @@ def test_each_role_allows_exactly_the_calls_that_its_function_makes(new_stack):
         assert stack.handle(event).status < 300
     token = shared_secret_token(stack, {"iss": "app", "aud": "app", "sub": "u"})
     assert stack.send("GET", "/whoami/jwt", None, f"Bearer {token}").status == 200
+    first_factor = App(stack).first_factor()["token"]
+    assert stack.send("GET", "/whoami/jwt", None, f"Bearer {first_factor}").status == 200
     public = App(stack, public=True)
     assert public.prompt(None, id_token_hint=token).pushed.status == 201
     stack.audit()
     without_aws = {"$default", "GET /", "GET /page/{file}", "GET /openapi.json"}
-    without_aws |= {"GET /oidc/page/{file}", "GET /.well-known/openid-configuration"}
+    without_aws |= {
+        "POST /oidc/authorize",
+        "GET /oidc/page/{file}",
+        "GET /.well-known/openid-configuration",
+    }
     without_aws |= {route.replace("GET", "HEAD") for route in without_aws}
     assert toured == set(stack.gateway.routes) - without_aws
     for function in stack.functions:
@@ -124,9 +130,10 @@ def test_a_whole_prompt_keeps_to_its_budget(stack):
     stack.spy.operations()
     tab = app.open()
     tab.verify(code)
+    assert tab.state["step"] == "done"  # the page asks this before it finishes
     assert tab.flow.redeem(tab.finish()).status == 200
     calls = [(name, params) for f, name, params in stack.spy.calls if f == "PromptFunction"]
-    assert Counter(name for name, _ in calls) == {"GetItem": 14, "PutItem": 5}
+    assert Counter(name for name, _ in calls) == {"GetItem": 17, "PutItem": 5}
     assert sum(write_units(params["Item"]) for name, params in calls if name == "PutItem") == 6
 
 

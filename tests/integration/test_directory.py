@@ -3,6 +3,7 @@
 import csv
 import io
 import json
+import re
 
 import pytest
 
@@ -75,7 +76,7 @@ def test_levels_and_a_second_factor_hold_on_every_new_route(stack, auth):
 
 
 def test_an_outside_users_role_needs_mfa_and_counts_only_with_aal2(stack):
-    app, admin = App(stack), stack.staff()
+    app, admin = App(stack, console=True), stack.staff()
     first = outsider(stack, app.first_factor()["token"])
     path = f"/admin/accounts/{app.account().id}"
     assert admin.send("PATCH", path, {"role": "admin"}).outcome == (400, "mfaInactive")
@@ -196,7 +197,7 @@ def test_lists_and_figures_agree_by_command_and_route_and_show_no_secret(new_sta
         )
     ]
     everything = json.dumps([outputs, report, admin.get("/admin/directory").json])
-    assert all("low" in each for each in outputs[:3])
+    assert all(re.search(r"(^|[ ,])low([ ,]|$)", each, re.MULTILINE) for each in outputs[:3])
     hidden = (low.secret, low.scratch[-1], "argon2", "sha256", low.account.authenticators[0].secret)
     assert [each for each in hidden if each in everything] == []
 

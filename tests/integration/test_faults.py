@@ -11,6 +11,7 @@ from mfa_core.adapters.aws import REQUEST_CONFIG
 from mfa_core.adapters.cached import Cached
 from mfa_core.usecases import service
 from tests.support import faults
+from tests.support.prompt import App
 from tests.support.tour import STOPS
 
 pytestmark = pytest.mark.usefixtures("no_backoff")
@@ -248,3 +249,18 @@ def test_a_ring_that_cannot_be_refreshed_is_not_used_for_ever(stack, clock):
     )
     clock.shift(keys.MAX_AGE)
     assert user.get("/account").outcome == UNAVAILABLE
+
+
+@pytest.mark.parametrize("cause", ["ThrottlingError", "ProvisionedThroughputExceeded"])
+def test_a_transaction_with_a_throttled_part_is_tried_again(stack, cause):
+    app, refusals = App(stack), iter(range(2))
+
+    def throttle(request):
+        if b"TransactItems" in request.body and next(refusals, None) is not None:
+            reasons = [{"Code": "None"}, {"Code": cause}]
+            kind = "TransactionCanceledException"
+            return faults.aws_reply(400, __type=kind, CancellationReasons=reasons)
+        return None
+
+    stack.spy.before_send = throttle
+    assert (app.prompt().pushed.status, list(refusals)) == (201, [])

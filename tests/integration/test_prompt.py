@@ -77,11 +77,16 @@ def test_a_step_up_that_has_gone_stale_is_asked_for_again(app, clock):
 
 def test_optional_passes_only_those_without_a_factor(stack):
     app = App(stack, mfa="optional")
-    tab = app.open(scope="openid aal2 phr")
+    tab = app.open(scope="openid profile")
     tokens = tab.flow.redeem(tab.way_back)
     access = claims(tokens["access_token"])
     assert (access["acr"], access["amr"], access["scope"]) == ("aal1", [], "openid")
-    for demand in ({"max_age": "0"}, {"prompt": "login"}, {"acr_values": "aal2"}):
+    for demand in (
+        {"max_age": "0"},
+        {"prompt": "login"},
+        {"acr_values": "aal2"},
+        {"scope": "openid aal2"},
+    ):
         assert app.open(**demand).post("/finish").outcome == UNFINISHED
     unredeemed = app.open()
     app.enrolled(max_age="0")
@@ -198,15 +203,13 @@ def test_cancel_goes_back_with_an_error_and_ends_the_prompt(stack, app):
     assert again.add().outcome == ENDED
 
 
-def test_a_prompt_lasts_ten_minutes_and_its_code_one(app, clock):
-    unopened, tab, quick = app.prompt(), app.open("bob").enrol(), app.open("cy").enrol()
+def test_a_link_lasts_ten_minutes_and_a_code_one(app, clock):
+    unopened, quick = app.prompt(), app.open("cy").enrol()
     way_back = quick.finish()
     clock.shift(prompts.CODE_LIFETIME)
     assert quick.flow.redeem(way_back).outcome == BAD_GRANT
-    clock.shift(prompts.LIFETIME - prompts.CODE_LIFETIME - 1)
-    assert tab.state["step"] == "done"
-    clock.shift(1)
-    assert (unopened.browser().page.status, tab.post("/finish").outcome) == (400, ENDED)
+    clock.shift(prompts.LIFETIME - prompts.CODE_LIFETIME)
+    assert unopened.browser().page.status == 400
 
 
 def test_a_code_works_once_and_only_with_its_app_verifier_and_uri(stack):
@@ -308,7 +311,6 @@ def test_no_kind_of_token_passes_for_another(stack, app):
         ({"scope": "manage"}, "invalid_scope"),
         ({"login_hint": None}, "invalid_request"),
         ({"login_hint": "a\nb"}, "invalid_request"),
-        ({"email": "no address"}, "invalid_request"),
         ({"id_token_hint": "x"}, "invalid_request"),
         ({"request_uri": "x"}, "invalid_request"),
         ({"request": "x"}, "request_not_supported"),
@@ -348,7 +350,7 @@ def test_cookies_are_strict_and_bounded_and_the_page_cannot_be_framed(stack, app
     reply = stack.invoke("PromptFunction", event)
     name, *attributes = reply["cookies"][0].split("; ")
     assert name.startswith("__Host-prompt-")
-    assert set(attributes) == {"Path=/", "Max-Age=600", "HttpOnly", "Secure", "SameSite=Lax"}
+    assert set(attributes) == {"Path=/", "Max-Age=14400", "HttpOnly", "Secure", "SameSite=Lax"}
     assert "frame-ancestors 'none'" in reply["headers"]["Content-Security-Policy"]
     cookies, before = {}, app.account()
     tabs = [app.prompt().browser(cookies) for _ in range(8)]

@@ -53,7 +53,7 @@ def test_of_32_requests_with_one_right_answer_exactly_one_succeeds(stack, race, 
         "passkey": {"passkey": passkey.get(user.challenge(), counter=0)},
     }[factor]
     statuses = race([user.using(auth).event("POST", VERIFY, body) for auth in ("jwt", "key") * 16])
-    assert (statuses[200], statuses[403] + statuses[503]) == (1, 31)
+    assert statuses == {200: 1, 403: 10, 429: 21}  # ten replays are free
     assert user.account.step_up_failures.codes == 0
 
 
@@ -71,7 +71,7 @@ def test_of_200_wrong_codes_at_once_at_most_five_get_a_verdict(stack, race):
         for p in (VERIFY, "/account/mfa")
     ]
     statuses = race([*ways, stack.event("POST", "/signin", guess)] * 40)
-    assert (statuses[401] + statuses[403], statuses[429] + statuses[503]) == (5, 195)
+    assert (statuses[401] + statuses[403], statuses[429]) == (5, 195)
     assert user.account.step_up_failures.codes == 5
 
 
@@ -79,7 +79,7 @@ def test_of_200_wrong_codes_at_once_at_most_five_get_a_verdict(stack, race):
 def test_of_32_wrong_passwords_at_once_at_most_five_get_a_verdict(stack, race, known):
     body = {"username": stack.user().name if known else "nobody", "password": "a guess"}
     statuses = race([stack.event("POST", "/signin", body)] * 32)
-    assert (statuses[401], statuses[429] + statuses[503]) == (5, 27)
+    assert statuses == {401: 5, 429: 27}
 
 
 def test_of_32_accounts_claiming_one_name_exactly_one_is_made(stack, race):
@@ -90,7 +90,7 @@ def test_of_32_accounts_claiming_one_name_exactly_one_is_made(stack, race):
     ]
     before = sum(not item["pk"]["S"].startswith("HISTORY") for item in stack.items())
     statuses = race([admin.event("POST", "/admin/accounts", body) for body in bodies])
-    assert (statuses[201], statuses[409] + statuses[503]) == (1, 31)
+    assert statuses == {201: 1, 409: 31}
     assert sum(not item["pk"]["S"].startswith("HISTORY") for item in stack.items()) == before + 5
 
 
@@ -109,7 +109,7 @@ def test_of_200_guesses_over_many_prompts_five_get_a_verdict(stack, race):
     app.enrolled()
     guesses = [app.open().event("POST", VERIFY, {"token": "0"}) for _ in range(40)]
     statuses = race(guesses * 5)
-    assert (statuses[403], statuses[429] + statuses[503]) == (5, 195)
+    assert statuses == {403: 5, 429: 195}
     assert app.account().step_up_failures.codes == 5
 
 
@@ -118,7 +118,7 @@ def test_of_32_requests_with_one_support_code_exactly_one_succeeds(stack, race):
     body = {"username": user.name, "password": user.password}
     body["token"] = stack.operator.recover(user.account)[1]
     statuses = race([stack.event("POST", "/signin", body)] * 32)
-    assert (statuses[200], statuses[401] + statuses[503]) == (1, 31)
+    assert statuses == {200: 1, 401: 10, 429: 21}
 
 
 def test_of_200_guesses_at_a_support_code_five_get_a_verdict(stack, race):
@@ -126,4 +126,4 @@ def test_of_200_guesses_at_a_support_code_five_get_a_verdict(stack, race):
     app.enrolled()
     stack.operator.recover(app.account())
     statuses = race([app.open().event("POST", VERIFY, {"token": "0000-0000-0000"})] * 200)
-    assert (statuses[403], statuses[429] + statuses[503]) == (5, 195)
+    assert statuses == {403: 5, 429: 195}

@@ -45,7 +45,8 @@ class Visitor:
         page.on("request", self._on_request)
 
     def _on_console(self, message):
-        if message.type == "error" and not re.search("status of (4(0[013]|29)|503)", message.text):
+        expected = "status of (4(0[013]|29)|503)|ERR_CONNECTION_RESET"  # the last is by `lose`
+        if message.type == "error" and not re.search(expected, message.text):
             self.faults.append(message.text)
 
     def _on_request(self, request):
@@ -89,6 +90,30 @@ class Visitor:
         self.sees("The app")
         return self.flow.claims(self.page.url)
 
+    def lose(self, path, times=1, afterwards=()):
+        """The request arrives, and its answer does not. Those to `afterwards` then fail once."""
+
+        def deliver_and_drop(route):
+            request = route.request
+            target = request.url.removeprefix(self.url[:-1])
+            headers = request.all_headers() | {"host": self.url.split("/")[2]}
+            self.user.stack.send(request.method, target, request.post_data_buffer, None, headers)
+            for each in afterwards:
+                self.page.route(f"**{each}", lambda r: r.abort("connectionreset"), times=1)
+            route.abort("connectionreset")
+
+        self.page.route(f"**{path}", deliver_and_drop, times=times)
+
+    def new_tab(self):
+        """Another tab of the same browser."""
+        twin = Visitor(self.page.context.new_page(), self.user)
+        twin.faults, twin.hosts = self.faults, self.hosts
+        return twin
+
+    def enter(self, label, code, button="Verify"):
+        self.type(label, code)
+        self.press(button)
+
     def sign_out(self):
         self.press("Sign out")
         self.press("On this device")
@@ -121,8 +146,8 @@ class Visitor:
         self.user.scratch = self.page.get_by_role("listitem").all_inner_texts()
         self.press("I have saved them")
 
-    def plug_in_security_key(self):
+    def plug_in_security_key(self, touched=True):
         session = self.page.context.new_cdp_session(self.page)
         session.send("WebAuthn.enable")
-        options = {"protocol": "ctap2", "transport": "usb", "automaticPresenceSimulation": True}
+        options = {"protocol": "ctap2", "transport": "usb", "automaticPresenceSimulation": touched}
         session.send("WebAuthn.addVirtualAuthenticator", {"options": options})

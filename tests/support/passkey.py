@@ -18,16 +18,16 @@ def encode(raw):
 
 
 class SoftPasskey:
-    def __init__(self, origin, key=None, credential_id=None):
+    def __init__(self, origin, key=None, credential_id=None, aaguid=bytes(16)):
         self.origin = origin
         self.key = key or ec.generate_private_key(ec.SECP256R1())
         self.credential_id = credential_id or os.urandom(32)
-        self.counter = 0
+        self.counter, self.aaguid = 0, aaguid
 
     def create(self, options, origin=None):
         point = self.key.public_key().public_numbers()
         cose = {1: 2, 3: -7, -1: 1, -2: point.x.to_bytes(32), -3: point.y.to_bytes(32)}
-        data = self._data(options["rp"]["id"], PRESENT | WITH_CREDENTIAL, 0) + bytes(16)
+        data = self._data(options["rp"]["id"], PRESENT | WITH_CREDENTIAL, 0) + self.aaguid
         data += struct.pack(">H", len(self.credential_id)) + self.credential_id + cbor2.dumps(cose)
         return self._credential(
             clientDataJSON=self._client_data("webauthn.create", options, origin),

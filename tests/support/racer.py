@@ -18,4 +18,12 @@ def start(definitions, endpoint, barrier):
 def run(now, jobs):
     _worker["barrier"].wait(timeout=240)
     with time_machine.travel(now, tick=False):
-        return [_worker["handlers"][function](event)["statusCode"] for function, event in jobs]
+        return [_answer(_worker["handlers"][function], event) for function, event in jobs]
+
+
+def _answer(handler, event):
+    """A client sends again after a 503, as Retry-After asks. A third one fails the test."""
+    for _ in range(3):
+        if (status := handler(event)["statusCode"]) != 503:
+            break
+    return status

@@ -223,6 +223,11 @@ def _new_code(tab):
     return {"token": tab.post("/account/mfa/scratch-codes")["scratchCodes"][0]}
 
 
+def _unsaved_codes(tab):
+    assert tab.post("/account/mfa/scratch-codes", receipt="r" * 32).status == 200
+    return {"receipt": "r" * 32}
+
+
 _in_settings("state", "GET", "")
 _in_settings("finish", "POST", "/finish")
 _in_settings("cancel", "POST", "/cancel")
@@ -241,6 +246,8 @@ _in_settings(
     "/account/mfa/authenticators/{id}/confirm",
     lambda tab: {"token": pyotp.TOTP(tab.add()["mfa"]["secret"]).now()},
 )
+_in_settings("catch_up", "POST", "/catch-up", lambda _: {"receipt": "r" * 32})
+_in_settings("codes_saved", "POST", "/codes-saved", _unsaved_codes)
 _in_settings("remember", "POST", "/remember")
 _in_settings("browsers", "GET", "/account/mfa/browsers")
 _in_settings("forget_all", "DELETE", "/account/mfa/browsers")
@@ -267,7 +274,7 @@ def forget(stack, auth):
 
 @stop("prompt")
 def console(stack, _):
-    app = App(stack)
+    app = App(stack, console=True)
     tab = app.open(scope="openid manage").enrol()
     stack.operator.edit(app.account(), None, None, "support")
     return tab.event("POST", "/console")

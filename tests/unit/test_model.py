@@ -55,7 +55,7 @@ class Machine(RuleBasedStateMachine):
         self.secret = self.pending = None
         self.shown, self.unused, self.last_step = ["none"] * 2, set(), None
         self.wrong_codes = self.wrong_passwords = self.locked_until = 0
-        self.spent = []
+        self.spent, self.replays = [], []
 
     def attempt(self, use_case, *arguments):
         with time_machine.travel(self.now, tick=False):
@@ -99,11 +99,15 @@ class Machine(RuleBasedStateMachine):
         elif (kind == "app" and abs(number) <= 1) or (
             kind == "scratch" and self.shown[number] in self.spent[-3:]
         ):
+            self.replays = [at for at in self.replays if self.now - at < 3600]
+            if len(self.replays) == 10:
+                return "tooManyAttempts"
+            self.replays.append(self.now)
             return refusal  # sent again, and so no guess
         else:
             self.fail(codes=1)
             return refusal
-        self.wrong_codes = 0
+        self.wrong_codes, self.replays = 0, []
         return "ok"
 
     @rule(seconds=st.sampled_from([1, 29, 30, 31, 60, 899, 900]))
@@ -130,6 +134,7 @@ class Machine(RuleBasedStateMachine):
             assert got == "ok"
             self.secret, self.pending, self.last_step = secret, None, self.now // 30 + steps
             self.shown, self.unused, self.wrong_codes = self.result[1], set(self.result[1]), 0
+            self.replays = []
 
     @precondition(lambda self: self.secret)
     @rule(offer=OFFERS, times=st.sampled_from([1, 1, 3]))

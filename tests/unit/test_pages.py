@@ -1,5 +1,6 @@
 """The catalogues, the choice of language, and the brand's colour."""
 
+import itertools
 import re
 from pathlib import Path
 
@@ -24,7 +25,7 @@ def test_each_catalogue_has_every_text_with_its_placeholders(language):
 def test_every_text_is_used_and_every_use_has_a_text():
     named = set(re.findall(r"\b(?:t|pieces|naming)\('([\w.]+)'", SOURCE))
     assert named - ENGLISH.keys() == set()
-    groups = {*re.findall(r"`(\w+)\.\$\{", SOURCE), "ended", "invalid", "down"}
+    groups = {*re.findall(r"`(\w+)\.\$\{", SOURCE), "ended", "invalid", "down", "unopened"}
     unused = [
         key
         for key in ENGLISH
@@ -53,10 +54,37 @@ def test_the_apps_wish_goes_before_the_browsers(wish, header, chosen):
     assert languages.choose(wish, header) == chosen
 
 
-def test_a_colour_is_kept_where_it_can_be_read_and_moved_where_it_cannot():
-    def accents(color):
-        return re.findall("#[0-9a-fA-F]{6}", colors.style(color))
+def accents(color):
+    return re.findall("#[0-9a-fA-F]{6}", colors.style(color))
 
+
+def contrast(*pair):
+    """By WCAG 2's definition, written apart from the code under test."""
+
+    def luminance(color):
+        channels = [int(color[at : at + 2], 16) / 255 for at in (1, 3, 5)]
+        red, green, blue = (
+            c / 12.92 if c <= 0.04045 else ((c + 0.055) / 1.055) ** 2.4 for c in channels
+        )
+        return 0.2126 * red + 0.7152 * green + 0.0722 * blue
+
+    darker, lighter = sorted(map(luminance, pair))
+    return (lighter + 0.05) / (darker + 0.05)
+
+
+def test_a_colour_is_kept_where_it_can_be_read():
     assert accents("#003366")[0] == "#003366" != accents("036")[1]
     assert accents("ff0")[1] == "#ffff00" != accents("#ffff00")[0]
-    assert len({*accents("#fff"), *accents("#000")}) == 4
+
+
+def test_every_brand_colour_can_be_read_on_each_ground_of_each_theme():
+    assert round(contrast("#767676", "#ffffff"), 2) == 4.54  # the well-known darkest grey to pass
+    css = (site.FOLDER / "style.css").read_text().replace("#fff;", "#ffffff;")
+    themes = [
+        re.findall(r"--(?:page|card|inset|on-accent): (#\w{6})", block)
+        for block in re.findall(r":root \{(.*?)\}", css, re.DOTALL)
+    ]
+    assert [len(grounds) for grounds in themes] == [4, 4]
+    for digits in itertools.product("0369cf", repeat=3):
+        for accent, grounds in zip(accents("".join(digits)), themes, strict=True):
+            assert min(contrast(accent, ground) for ground in grounds) >= 4.5, (digits, accent)

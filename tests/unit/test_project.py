@@ -132,7 +132,7 @@ def test_access_logs_hold_no_path_header_or_query():
 def test_every_alarm_on_a_metric_of_ours_names_one_that_the_code_counts():
     code = "".join(file.read_text() for file in CORE.rglob("*.py"))
     watched = re.findall(r'"ServerlessMfa", "MetricName": "(\w+)"', json.dumps(SOURCE))
-    assert len(watched) == 4
+    assert len(watched) == 5
     assert [name for name in watched if f'"{name}"' not in code] == []
 
 

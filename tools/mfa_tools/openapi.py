@@ -106,9 +106,13 @@ def _oauth(route: Route) -> Schema:
 
 
 def _page(route: Route) -> Schema:
-    notices = {str(code): {"description": "A page that says so."} for code in (400, 404, 500, 503)}
+    notices = {
+        str(code): {"description": "A page that says so."} for code in (400, 404, 413, 500, 503)
+    }
     operation = _operation(route)
     operation["responses"] |= notices | {"303": {"description": "Back to the app."}}
+    if route.takes:
+        operation["requestBody"] |= _json(route.takes, oauth.FORM)
     return operation
 
 

@@ -10,7 +10,7 @@ from mfa_core.adapters.aws import Aws
 from mfa_core.adapters.figures import Figures
 from mfa_core.adapters.outbox import Bus, Mailer, Undeliverable
 from mfa_core.errors import Unavailable
-from mfa_core.rules import notices
+from mfa_core.rules import notices, user_sets
 from mfa_core.rules.account import Account
 from mfa_core.rules.times import iso
 from mfa_core.telemetry import Telemetry
@@ -66,12 +66,14 @@ class Auditor:
             if held or not self._took(image, change["SequenceNumber"]):
                 left.append(change["SequenceNumber"])
                 behind.add(owner)
+        for change in changes:
+            self._count(change.get("NewImage", {}))
         return left
 
     def _took(self, image: items.Item, sequence_number: str) -> bool:
         try:
             with self._telemetry.log.append_context_keys(sequence_number=sequence_number):
-                self.take(image)
+                self._deliver_all(image)
         except Exception as error:  # noqa: BLE001 - whatever failed, the record comes again
             self._telemetry.failure("AuditFailures", error)
             return False
@@ -79,31 +81,49 @@ class Auditor:
 
     def take(self, image: items.Item) -> None:
         """Deliver the events of one write. Only account items have any, so this cannot loop."""
-        if "events" not in image:
+        self._deliver_all(image)
+        self._count(image)
+
+    def _count(self, image: items.Item) -> None:
+        """A failure is reported and not repeated, since that would hold up the stream."""
+        try:
+            if any(event["type"] not in _EVERYDAY for event in _events(image)):
+                self._figures.count(items.account_from(image))
+        except Exception as error:  # noqa: BLE001 - `mfa reindex` mends the figures
+            self._telemetry.failure("FiguresBehind", error)
+
+    def _deliver_all(self, image: items.Item) -> None:
+        if not (events := _events(image)):
             return
-        account = items.account_from(image)
-        events = json.loads(image["events"]["S"])
-        if any(event["type"] not in _EVERYDAY for event in events):
-            self._figures.count(account)
-        address = notices.recipient(events, account.email)
+        account, deliveries = items.account_from(image), []
         for index, event in enumerate(events):
             entry = event | {"id": f"{account.write_tags[0]}-{index}", "at": iso(event["at"])}
             if event["type"] == "accountDeleted":
                 self._history.erase(account.id)
                 self._publish(account, entry)
-            else:
-                place = history.position(account.version, index)
-                self._deliver(account, address, place, entry, event["at"] + self._retention)
+                return
+            place = history.position(account.version, index)
+            # Each step leaves a mark, so that a record which comes again repeats only what failed.
+            done = self._history.add(account.id, place, entry, event["at"] + self._retention)
+            deliveries.append((place, entry, done))
+        try:
+            for place, entry, done in deliveries:
+                if "published" not in done:
+                    self._publish(account, entry)
+                    self._history.mark(account.id, place, "published")
+        finally:  # the owner is told even while the bus fails
+            for delivery in deliveries:
+                self._mail(account, notices.recipient(events, account.email), *delivery)
 
-    def _deliver(
-        self, account: Account, address: str | None, place: str, entry: history.Entry, expires: int
+    def _mail(
+        self,
+        account: Account,
+        address: str | None,
+        place: str,
+        entry: history.Entry,
+        done: set[str],
     ) -> None:
-        # Each step leaves a mark, so that a record which comes again repeats only what failed.
-        done = self._history.add(account.id, place, entry, expires)
-        if "published" not in done:
-            self._publish(account, entry)
-            self._history.mark(account.id, place, "published")
-        notice = notices.notice(entry, self._service_name, account.username)
+        notice = notices.notice(entry, self._service_name, user_sets.label(account))
         if not (self._mailer and address and notice) or "mailed" in done:
             return
         try:
@@ -127,3 +147,7 @@ class Auditor:
         self._telemetry.log.info("event", event_type=entry["type"], account_id=account.id)
         if entry["type"] in _METRICS:
             self._telemetry.count(_METRICS[entry["type"]])
+
+
+def _events(image: items.Item) -> list[dict[str, Any]]:
+    return list(json.loads(image["events"]["S"])) if "events" in image else []

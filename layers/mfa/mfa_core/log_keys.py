@@ -14,3 +14,8 @@ def begin() -> dict[str, str]:
 def note(**keys: str | None) -> None:
     """Give only our own ids and words, never a user's text. Outside a request this does nothing."""
     _noted.get({}).update({name: value for name, value in keys.items() if value})
+
+
+def add_left_out(error_code: str) -> None:
+    """Note an optional field that the request goes on without."""
+    note(left_out=" ".join([*_noted.get({}).get("left_out", "").split(), error_code]))

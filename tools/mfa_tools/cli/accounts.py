@@ -32,8 +32,12 @@ def on_an_account(command: Command) -> Command:
     )
 
 
+def _operator(target: Target) -> Operator:
+    return Operator(target.connect().service, target.connect().actor, target.reason)
+
+
 def _find(target: Target, reference: str, subject: bool) -> tuple[Operator, Account]:
-    operator = Operator(target.connect().service, target.connect().actor, target.reason)
+    operator = _operator(target)
     if subject:
         return operator, operator.find_outside(reference, target.users or user_sets.TRUSTED)
     return operator, operator.find(reference, target.users)
@@ -47,11 +51,11 @@ def _show(target: Target, found: Account) -> None:
 @click.argument("username")
 @click.option("--email")
 @click.option("--role", type=click.Choice(list(ROLE_LEVELS)), default="user", show_default=True)
+@options.reason
 @options.on_a_stack
 def create(target: Target, username: str, email: str | None, role: str) -> None:
     """Create an account. The password comes from a prompt, or from standard input."""
-    operator = target.connect().operator
-    _show(target, operator.create(username, options.read_password(), email, role))
+    _show(target, _operator(target).create(username, options.read_password(), email, role))
 
 
 @account.command()
@@ -221,6 +225,7 @@ def delete(target: Target, reference: str, subject: bool, yes: bool) -> None:
 @click.option(
     "--expires-in", type=int, default=apikeys.MAX_LIFETIME, help="Seconds; a year if not given."
 )
+@options.reason
 @on_an_account
 def create_key(
     target: Target, reference: str, subject: bool, name: str, level: int, expires_in: int
@@ -242,10 +247,11 @@ def list_keys(target: Target, reference: str, subject: bool) -> None:
 @apikey.command()
 @click.argument("key")
 @options.yes
+@options.reason
 @options.on_a_stack
 def revoke(target: Target, key: str, yes: bool) -> None:
     """Delete a key."""
-    operator = target.connect().operator
+    operator = _operator(target)
     owner = operator.find_by_apikey(key)
     ask(f"Revoke this key of {owner.username}?", yes=yes)
     operator.revoke_apikey(owner, key)

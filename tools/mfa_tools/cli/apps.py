@@ -24,6 +24,11 @@ def app() -> None:
 
 def _settings(command: Command) -> Command:
     for option in (
+        click.option(
+            "--console/--no-console",
+            default=None,
+            help="Let its staff open the console. The app can then act as any of them.",
+        ),
         click.option("--remember-days", type=int, help="Offer to remember a browser; 90 at most."),
         click.option(
             "--require-from", metavar="DATE", help="Until YYYY-MM-DD (UTC), enrolling can wait."
@@ -69,6 +74,7 @@ def _view(of: App, deployment: Deployment, secret: str | None = None) -> dict[st
         "mfa": of.mfa,
         "requireFrom": iso(of.require_from) if of.require_from else None,
         "rememberDays": of.remember_days,
+        "console": of.console,
         "oldSecretWorksUntil": iso(of.old_secret_until) if overlaps else None,
         "createdAt": iso(of.created_at),
     }
@@ -87,8 +93,9 @@ def create(target: Target, name: str, **settings: Any) -> None:
     new, secret = deployment.registry.create(name, target.users, **_given(**settings))
     target.show({"app": _view(new, deployment, secret)})
     if new.public:
-        origins = {"{0.scheme}://{0.netloc}".format(urlsplit(uri)) for uri in new.redirect_uris}
-        click.echo(f"For a browser, CorsOrigins must have {','.join(sorted(origins))}.", err=True)
+        parts = (urlsplit(uri) for uri in new.redirect_uris if uri.startswith(("http:", "https:")))
+        if origins := ",".join(sorted({f"{each.scheme}://{each.netloc}" for each in parts})):
+            click.echo(f"For a browser, CorsOrigins must have {origins}.", err=True)
 
 
 @app.command("list")

@@ -45,13 +45,16 @@ def write(deployment: Deployment, file: IO[str], damaged: Callable[[Account], No
         return clear
 
     for app in deployment.registry.all():
-        file.write(_line(2, app=replace(app, tag="")))
+        state, extras = codec.split(replace(app, tag=""))
+        file.write(_line(2, app=state, **({"extras": extras} if extras else {})))
     for found in service.accounts.scan():
         try:
             # The event lands before the secrets leave.
             with suppress(NotFound):
                 account, clear = service.change(found, deployment.actor, rule)
-                file.write(_line(codec.format_of(clear), account=clear, version=account.version))
+                more = {"aaguids": clear.hints.aaguids} if clear.hints.aaguids else {}
+                line = _line(codec.format_of(clear), account=clear, version=account.version, **more)
+                file.write(line)
                 count += 1
         except IntegrityFailure:
             damaged(found)
@@ -66,8 +69,8 @@ def read(fields: dict[str, Any]) -> Account | App | HistoryLine:
         raise refusal("It is of a newer export format. Use a newer `mfa`.")
     try:
         if "app" in fields:
-            app = _APP.validate_json(json.dumps(fields["app"]), strict=True, extra="forbid")
-            return replace(app, tag="")
+            whole = json.dumps(codec.joined(App, fields["app"], fields.get("extras", {})))
+            return replace(_APP.validate_json(whole, strict=True, extra="forbid"), tag="")
         if "history" in fields:
             line = _HISTORY.validate_json(json.dumps(fields["history"]), strict=True)
             if names.ACCOUNT_ID.fullmatch(line.account) and history.POSITION.fullmatch(
@@ -75,7 +78,8 @@ def read(fields: dict[str, Any]) -> Account | App | HistoryLine:
             ):
                 return line
             raise refusal("Its account or position is damaged.")
-        state = json.dumps(fields["account"] | {"version": fields["version"]})
+        beside = {"version": fields["version"], "hints": {"aaguids": fields.get("aaguids", {})}}
+        state = json.dumps(fields["account"] | beside)
         return _checked(_ACCOUNT.validate_json(state, strict=True, extra="forbid"))
     except ValidationError as error:
         where = ".".join(map(str, error.errors()[0]["loc"]))

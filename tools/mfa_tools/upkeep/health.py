@@ -70,8 +70,11 @@ def of_accounts(deployment: Deployment, accounts: Iterable[Account]) -> Iterator
     trust = deployment.service.settings.trust
     known = (trust.issuer, *trust.former_issuers) if trust else ()
     entries, left, unlisted = set(reindex.stored_entries(deployment)), Counter[str](), 0
-    newer = 0
+    newer, sets, staff = 0, Counter[str](), []
     for account in accounts:
+        sets[user_sets.of(account)] += 1
+        if account.is_outside_staff:
+            staff.append(account)
         if user_sets.of(account) == user_sets.TRUSTED and account.issuer not in known:
             left[str(account.issuer)] += 1
         unlisted += not entries.issuperset(items.directory_entries(account))
@@ -81,7 +84,25 @@ def of_accounts(deployment: Deployment, accounts: Iterable[Account]) -> Iterator
             f"{count} account(s) are left under the issuer {issuer}. If they are the same users, "
             "they now have no MFA: add it to TrustedFormerIssuers."
         )
+    yield from _of_sets(deployment, sets, staff)
     if newer:
         yield f"A rollback to format 1 would lock out {newer} account(s). See docs/storage.md."
     if unlisted:
         yield f"{unlisted} account(s) cannot be found by name yet. Run `mfa reindex`."
+
+
+def _of_sets(deployment: Deployment, sets: Counter[str], staff: list[Account]) -> Iterator[str]:
+    apps = deployment.registry.all()
+    named = {user_sets.LOCAL, user_sets.TRUSTED, *(app.users for app in apps)}
+    for users in sorted(sets.keys() - named):
+        yield (
+            f"No app has the set of users {users!r}, so the MFA of its {sets[users]} account(s) "
+            "guards nothing. If that name was a slip in `mfa import --users`, import them again."
+        )
+    for account in staff:
+        users = user_sets.of(account)
+        if not any(app.console and app.users == users for app in apps):
+            yield (
+                f"{account.username!r} ({account.role}, of {users!r}, id {account.id}) cannot open "
+                "the console: no app of theirs has --console. See docs/operating.md."
+            )

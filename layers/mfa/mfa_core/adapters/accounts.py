@@ -23,10 +23,12 @@ _CONFLICTS = {
     "ConditionalCheckFailed",
     "TransactionConflict",
 }
+# boto3 repeats a throttled call, but not a transaction that was cancelled for a throttled part.
+_THROTTLED_PARTS = {"ThrottlingError", "ProvisionedThroughputExceeded"}
 
 
 class Conflict(Exception):
-    """Another write came first, and this one did not land."""
+    """The write did not land, and may on another try: as a rule, another came first."""
 
 
 class Accounts:
@@ -184,6 +186,6 @@ def _explain(error: Exception, claimed: list[str]) -> Exception:
         if refused:
             field = "username" if "username" in refused else refused[0]
             return Taken(f"{field}Taken", f"Another account has that {field}. Choose another.")
-    if _CONFLICTS.intersection([error_code(error), *reasons]):
+    if _CONFLICTS.intersection([error_code(error), *reasons]) or _THROTTLED_PARTS & {*reasons}:
         return Conflict()
     return Unavailable(f"DynamoDB: {error_code(error)}")

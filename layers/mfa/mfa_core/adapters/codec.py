@@ -24,6 +24,18 @@ def dumps(value: Any) -> str:
     return json.dumps(value, default=_plain, separators=(",", ":"), ensure_ascii=False)
 
 
+def split(record: Any) -> tuple[dict[str, Any], dict[str, Any]]:
+    """The fields that every release reads, and those that its class names as EXTRAS."""
+    state = _plain(record)
+    extras = {name: state.pop(name) for name in getattr(record, "EXTRAS", ()) if name in state}
+    return state, extras
+
+
+def joined(kind: Any, state: dict[str, Any], extras: dict[str, Any]) -> dict[str, Any]:
+    """The reverse of `split`. The extras of a later release are dropped."""
+    return state | {name: extras[name] for name in getattr(kind, "EXTRAS", ()) if name in extras}
+
+
 def format_of(account: Account) -> int:
     """The oldest that can hold it. A release of format 1 would let a first factor use a role."""
     new_hash = (account.password_hash or "").startswith(("scrypt$", "$pbkdf2-"))

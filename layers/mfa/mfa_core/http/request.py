@@ -88,9 +88,7 @@ class Request:
 
     @property
     def party(self) -> RelyingParty:
-        """From the parameters, or else the stack's own address."""
+        """From the parameters. The stack's own address is always among its origins."""
         settings = self.service.settings
-        origins = settings.passkey_origins
-        if self.own_page or not origins:
-            origins = (*origins, self.issuer, self.origin)
+        origins = (*settings.passkey_origins, self.issuer, self.origin)
         return RelyingParty(settings.passkey_rp_id or urlsplit(self.issuer).hostname or "", origins)

@@ -87,7 +87,11 @@ SCHEMAS = {
     ),
     "ApiKey": exactly(KEY),
     "Authenticator": exactly(
-        PENDING | {"createdAt": TIME, "lastUsedAt": or_null(TIME)}, drift=NUMBER
+        PENDING | {"createdAt": TIME, "lastUsedAt": or_null(TIME)},
+        drift=NUMBER,
+        credentialId=TEXT,
+        aaguid=TEXT,
+        provider=TEXT,
     ),
     "Error": exactly(
         {"result": {"const": "error"}, "error": TEXT, "message": TEXT},
@@ -95,6 +99,8 @@ SCHEMAS = {
         publicKey=OBJECT,
         hardwareToken=FLAG,
         reason=TEXT,
+        kind=TEXT,
+        setUpEnded=FLAG,
         retryAfter=NUMBER,
         accounts=list_of(OBJECT),
     ),

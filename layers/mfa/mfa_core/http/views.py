@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from mfa_core.rules import throttle, user_sets
+from mfa_core.rules import passkey_providers, throttle, user_sets
 from mfa_core.rules.account import Account, ApiKey, Authenticator, Browser, Failures, describe
 from mfa_core.rules.times import iso
 
@@ -20,21 +20,32 @@ def account(of: Account) -> View:
     }
 
 
-def authenticator(of: Authenticator) -> View:
+def authenticator(of: Authenticator, owner: Account | None = None) -> View:
     last_used = iso(of.last_used_at) if of.last_used_at else None
-    drift = {} if of.drift is None else {"drift": of.drift}
-    return describe(of) | {"createdAt": iso(of.created_at), "lastUsedAt": last_used, **drift}
+    aaguid = owner.hints.aaguids.get(of.id) if owner else None
+    optional = {
+        "drift": of.drift,
+        "credentialId": of.credential_id or None,
+        "aaguid": aaguid,
+        "provider": passkey_providers.NAMES.get(aaguid or ""),
+    }
+    times = {"createdAt": iso(of.created_at), "lastUsedAt": last_used}
+    return describe(of) | times | {k: v for k, v in optional.items() if v is not None}
 
 
 def status(of: Account, now: int) -> View:
     return {
         "enabled": of.mfa_enabled,
-        "authenticators": [authenticator(each) for each in of.authenticators],
+        "authenticators": [authenticator(each, of) for each in of.authenticators],
         "scratchCodesLeft": of.scratch_codes_left,
         "lockedUntil": _locked_until(of.step_up_failures, now),
         "totpLocked": throttle.totp_locked(of),
         "recovering": of.recovering,
     }
+
+
+def own_status(of: Account, required: bool, now: int) -> View:
+    return status(of, now) | {"required": required, "hasPassword": of.password_hash is not None}
 
 
 def for_operator(of: Account, now: int) -> View:

@@ -1,7 +1,7 @@
 // The list of recent security events.
 
 import { call } from './api.js';
-import { formatTime, t } from './text.js';
+import { explain, formatTime, t } from './text.js';
 import { named, slot, toast, view } from './ui.js';
 
 const ALERTS = ['codeRefused', 'lockedOut', 'passwordRefused', 'totpLocked'];
@@ -46,7 +46,7 @@ export async function historyCard(path, accountId) {
       more.hidden = !page.cursor;
       more.onclick = () => load(page.cursor);
     } catch (error) {
-      toast(error.message);
+      toast(explain(error));
     }
   }
   named(root, 'refresh').onclick = () => load();

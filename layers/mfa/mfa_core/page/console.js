@@ -5,7 +5,7 @@ import { call } from './api.js';
 import { showOnce } from './credentials.js';
 import { callWithProof } from './factors.js';
 import { actionsOf, describeAuthenticator } from './settings.js';
-import { formatTime, t } from './text.js';
+import { explain, formatTime, t } from './text.js';
 import { Cancelled, actionButton, ask, element, marked, named, onSubmit, slot, toast, view } from './ui.js';
 
 const ROWS = 25;
@@ -53,7 +53,7 @@ async function loadResults(screen, cursor) {
   const list = slot(screen, 'results');
   list[cursor ? 'append' : 'replaceChildren'](...rows);
   slot(screen, 'none').hidden = list.children.length > 0 || next !== null;
-  const onclick = () => loadResults(screen, next).catch((error) => toast(error.message));
+  const onclick = () => loadResults(screen, next).catch((error) => toast(explain(error)));
   Object.assign(named(screen, 'more'), { hidden: next === null, onclick });
 }
 
@@ -127,7 +127,7 @@ export async function consoleScreen(me, refresh) {
     report = await callWithProof(mfa.authenticators.map((each) => each.type), 'GET', '/admin/report');
   } catch (error) {
     if (error.ended) throw error;
-    if (!(error instanceof Cancelled)) toast(error.message);
+    if (!(error instanceof Cancelled)) toast(explain(error));
     location.hash = '';
     return null;
   }

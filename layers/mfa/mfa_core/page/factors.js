@@ -1,6 +1,6 @@
 // Asking for a second factor: a code, a scratch code or a passkey.
 
-import { call } from './api.js';
+import { call, receipt } from './api.js';
 import { getPasskey, passkeysSupported } from './passkeys.js';
 import { t } from './text.js';
 import { ask, named, slot, view } from './ui.js';
@@ -23,6 +23,7 @@ export function addFactorField(form, types) {
   expect(!types.includes('totp'));
   toggle.hidden = !types.includes('totp');
   named(form, 'passkey').hidden = !(passkeysSupported && types.includes('passkey'));
+  slot(field, 'no-passkeys').hidden = passkeysSupported || types.includes('totp') || !types.length;
   slot(form, 'factor').replaceWith(field);
 }
 
@@ -50,7 +51,7 @@ export async function chosenFactor(form, button, purpose) {
 }
 
 export const verifyFactor = async (form, button) =>
-  call('POST', '/account/mfa/verify', await chosenFactor(form, button, 'verify'));
+  call('POST', '/account/mfa/verify', { ...(await chosenFactor(form, button, 'verify')), receipt: receipt() });
 
 /** Like `call`. If the API wants proof, asks for a factor and tries again. */
 export async function callWithProof(types, ...request) {

@@ -1,12 +1,13 @@
 // The account page's start, and signing out.
 
-import { call, kept } from './api.js';
+import { call } from './api.js';
 import { consoleScreen } from './console.js';
 import { credentialCards } from './credentials.js';
 import { finishEnrolment } from './enrol.js';
 import { settingsScreen } from './settings.js';
 import { showSignIn } from './signin.js';
-import { t } from './text.js';
+import { kept } from './storage.js';
+import { explain, t } from './text.js';
 import { Cancelled, actionButton, ask, element, show, toast, view } from './ui.js';
 
 const ways = document.getElementById('ways');
@@ -31,7 +32,8 @@ let latest = 0;
 async function showHome() {
   const turn = ++latest;
   const { account } = await call('GET', '/account');
-  await finishEnrolment(account.username).catch((error) => {
+  const isBegun = ['setUp', 'codes', 'codesOwed'].some(kept.get);
+  if (isBegun) await finishEnrolment((await call('GET', '/account/mfa')).label).catch((error) => {
     if (!(error instanceof Cancelled)) throw error;
   });
   const inConsole = account.role !== 'user' && location.hash.startsWith('#console');
@@ -50,8 +52,8 @@ async function refreshHome() {
     return Boolean(kept.get('token'));
   } catch (error) {
     if (error.ended) return false;
-    if (document.querySelector('main h1')) toast(error.message);
-    else leave(error.message);
+    if (document.querySelector('main h1')) toast(explain(error));
+    else leave(explain(error));
     return false;
   }
 }

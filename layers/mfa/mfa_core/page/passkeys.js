@@ -1,6 +1,7 @@
 // Between the API's JSON and the browser's WebAuthn calls, which take and give bytes.
 
-import { data, t } from './text.js';
+import { Explained, data, t } from './text.js';
+import { untilInterrupted } from './ui.js';
 
 const toBytes = (text) =>
   Uint8Array.from(atob(text.replaceAll('-', '+').replaceAll('_', '/')), (c) => c.charCodeAt(0));
@@ -13,13 +14,16 @@ const toText = (buffer) =>
 
 const withId = (thing) => ({ ...thing, id: toBytes(thing.id) });
 
-export const passkeysSupported = 'PublicKeyCredential' in window && data.prompt?.passkeysWork !== false;
+export const passkeysSupported = Boolean(window.PublicKeyCredential && navigator.credentials) && data.prompt?.passkeysWork !== false;
 
 async function askBrowser(method, options, fields) {
   const publicKey = { ...options, challenge: toBytes(options.challenge) };
-  const credential = await navigator.credentials[method]({ publicKey }).catch((error) => {
-    throw new Error(t(`browser.${error.name}`) ?? t('browser.NotAllowedError'));
-  });
+  const credential = await untilInterrupted((signal) =>
+    navigator.credentials[method]({ publicKey, signal }).catch((error) => {
+      throw new Explained(t(`browser.${error.name}`) ?? t('browser.NotAllowedError'));
+    }),
+  );
+  if (!credential) throw new Explained(t('browser.NotAllowedError'));
   const response = { transports: credential.response.getTransports?.() };
   for (const field of ['clientDataJSON', ...fields]) {
     response[field] = toText(credential.response[field]);
@@ -35,4 +39,11 @@ export function createPasskey(options) {
 export function getPasskey(options) {
   const ids = { allowCredentials: options.allowCredentials.map(withId) };
   return askBrowser('get', { ...options, ...ids }, ['authenticatorData', 'signature']);
+}
+
+/** Tell the browser of removed passkeys, so that it stops offering them (WebAuthn's Signal API). */
+export function signalRemoved(rpId, authenticators) {
+  for (const { credentialId } of authenticators.filter((each) => each.credentialId)) {
+    window.PublicKeyCredential?.signalUnknownCredential?.({ rpId, credentialId })?.catch(() => {});
+  }
 }

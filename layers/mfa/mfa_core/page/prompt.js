@@ -1,39 +1,38 @@
 // The prompt. The server says which step is next; this shows it.
 
-import { call, kept } from './api.js';
+import { call, catchUp, mayBeBehind, outcome } from './api.js';
 import { beginEnrolment, finishEnrolment, renewScratchCodes } from './enrol.js';
 import { factorForm, firstInput, verifyFactor } from './factors.js';
+import { allowsCookies, followOtherTabs, goBack, showNotice, ways } from './leaving.js';
 import { passkeysSupported } from './passkeys.js';
 import { settingsScreen } from './settings.js';
-import { data, formatDate, pieces, t } from './text.js';
+import { kept } from './storage.js';
+import { Explained, data, explain, formatDate, pieces, t } from './text.js';
 import { Cancelled, actionButton, marked, named, onSubmit, show, slot, toast, view } from './ui.js';
 
-const ways = document.getElementById('ways');
 const who = { app: data.prompt.app, user: data.prompt.account.username };
 const naming = (key) => pieces(key, { app: marked(who.app), user: marked(who.user) });
 
-/** `how` is `finish` or `cancel`. */
-async function goBack(how) {
-  const answer = await call('POST', `/${how}`);
-  kept.clear();
-  location.replace(answer.location);
-}
-
-const report = (error) => error.ended || toast(error.message);
+// Another tab, support or the clock has moved the prompt to another step.
+const isOutOfStep = (error) => ['wrongStep', 'mfaTokenRequired'].includes(error.code);
+const report = (error) => error.ended || (isOutOfStep(error) ? proceed() : toast(explain(error)));
 const goBackOnClick = (how) => () => goBack(how).catch(report);
 
 async function openConsole() {
   const { signIn } = await call('POST', '/console');
   kept.clear();
-  kept.set('token', signIn, 'account');
+  if (!kept.set('token', signIn, 'account')) throw new Explained(t('cookies.text'));
   location.assign('../#console');
 }
 
-function showNotice(title, text, again) {
-  const screen = view('notice', { title, text });
-  Object.assign(named(screen, 'again'), { hidden: !again, onclick: again });
-  ways.replaceChildren();
-  show(screen);
+/** Run the work of the step that `state` names. It counts as done if the server has moved on. */
+async function atStep(state, work) {
+  try {
+    await work();
+  } catch (error) {
+    const present = mayBeBehind(error) ? await catchUp().catch(() => state) : state;
+    if (present.step === state.step && String(present.authenticators) === String(state.authenticators)) throw error;
+  }
 }
 
 function showVerify(state) {
@@ -46,7 +45,7 @@ function showVerify(state) {
   form.querySelector('.check').hidden = !state.rememberDays;
   named(form, 'cancel').onclick = goBackOnClick('cancel');
   onSubmit(form, async (button) => {
-    await verifyFactor(form, button);
+    await atStep(state, () => verifyFactor(form, button));
     // The factor is used up, so the prompt goes on even if this fails.
     if (named(form, 'remember').checked) await call('POST', '/remember').catch(() => {});
     await proceed();
@@ -67,26 +66,48 @@ function showChoice(state) {
   if (state.passkeyOnly && !passkeysSupported) form.querySelector('.error').textContent = t('prompt.noPasskeys');
   named(form, 'cancel').onclick = goBackOnClick('cancel');
   onSubmit(form, async (button) => {
-    if (button === 'later') return goBack('finish');
-    await beginEnrolment(button, t(`usual.${button}`), state.factors);
+    if (button === 'later') return goBackOnClick('finish')();
+    await atStep(state, () => beginEnrolment(button, t(`usual.${button}`), state.factors));
     return proceed();
   });
   show(form);
 }
 
+function showOffer({ codesWanted, scratchCodesLeft, factors }) {
+  const form = view('offer', {
+    title: t(`offer.${codesWanted}`),
+    text: t(codesWanted === 'unsaved' ? 'offer.notSeen' : 'offer.why', { count: scratchCodesLeft }),
+    later: t(codesWanted === 'unsaved' ? 'codes.saved' : 'choose.later'),
+  });
+  onSubmit(form, async (button) => {
+    if (button === 'renew') await renewScratchCodes(factors);
+    else if (codesWanted === 'unsaved') await call('POST', '/codes-saved').catch(() => {});
+    if (button === 'later') kept.set('saved', true);
+    await proceed();
+  });
+  show(form);
+}
+
+/** Whether new scratch codes come before this step. The settings have a warning of their own. */
+function areCodesDue({ step, codesWanted, justEnrolled }) {
+  if (kept.get('codes') || kept.get('saved') || !['done', 'settings'].includes(step)) return false;
+  return step === 'done' ? justEnrolled || Boolean(codesWanted) : codesWanted === 'unsaved';
+}
+
 async function showStep(state) {
   ways.replaceChildren();
   // Another tab may have gone further than this one.
-  if (!['enrol', 'settings'].includes(state.step)) kept.set('setUp', null);
-  if (state.step === 'done' && state.justEnrolled && !kept.get('codes') && !kept.get('saved')) {
+  const isAdded = state.authenticators.includes(kept.get('setUp')?.authenticator.id);
+  if (isAdded || !['enrol', 'settings'].includes(state.step)) kept.set('setUp', null);
+  if (areCodesDue(state) && state.justEnrolled) {
     kept.set('renewed', true);
-    await renewScratchCodes(state.factors);
+    await renewScratchCodes(state.factors, call).catch(() => {}); // then they are offered below
   }
   if (kept.get('setUp') || kept.get('codes')) {
-    await finishEnrolment(who.user);
-    kept.set('setUp', null);
-    await showStep((await call('GET', '')).prompt);
-  } else if (state.step === 'verify') showVerify(state);
+    await finishEnrolment(state.label);
+    await showStep(await presentState());
+  } else if (areCodesDue(state)) showOffer({ ...state, codesWanted: state.codesWanted ?? 'unsaved' });
+  else if (state.step === 'verify') showVerify(state);
   else if (state.step === 'enrol') showChoice(state);
   else if (state.step === 'done') await goBack('finish');
   else {
@@ -96,20 +117,23 @@ async function showStep(state) {
   }
 }
 
+const presentState = async () => (outcome.unsure ? catchUp() : (await call('GET', '')).prompt);
+
 /** Show the step that `state`, or else the server, names. Resolves to whether it could. */
 async function proceed(state) {
   try {
-    await showStep(state ?? (await call('GET', '')).prompt);
+    await showStep(state ?? (await presentState()));
     return true;
   } catch (error) {
     if (error instanceof Cancelled) return proceed();
-    if (!error.ended) showNotice(t('down.title'), error.message, () => proceed());
+    if (!error.ended) showNotice(t('down.title'), explain(error), () => proceed());
     return false;
   }
 }
 
-addEventListener('ended', () => {
-  kept.clear();
-  showNotice(t('ended.title'), t('ended.text'));
-});
-proceed(data.prompt);
+if (!allowsCookies()) showNotice(t('cookies.title'), t('cookies.text'));
+else if (!followOtherTabs()) {
+  // After a reload, a factor may have been passed whose answer never came.
+  outcome.unsure = data.prompt.step === 'verify' && Boolean(kept.get('receipt'));
+  proceed(outcome.unsure ? undefined : data.prompt);
+}

@@ -1,11 +1,11 @@
 // A user's own settings, on the account page and in the prompt.
 
 import { historyCard } from './activity.js';
-import { call } from './api.js';
+import { call, outcome } from './api.js';
 import { beginEnrolment, finishEnrolment, renewScratchCodes } from './enrol.js';
 import { addFactorField, callWithProof, chosenFactor } from './factors.js';
-import { passkeysSupported } from './passkeys.js';
-import { formatDate, formatTime, pieces, t } from './text.js';
+import { passkeysSupported, signalRemoved } from './passkeys.js';
+import { Explained, explain, formatDate, formatTime, pieces, t } from './text.js';
 import { Cancelled, actionButton, ask, marked, named, slot, toast, view } from './ui.js';
 
 const MAX_AUTHENTICATORS = 10;
@@ -17,8 +17,8 @@ export const actionsOf = (refresh) => (done, work) => async (event) => {
     if (await refresh()) toast(done);
   } catch (error) {
     if (error.ended) return;
-    if (!(error instanceof Cancelled)) toast(error.message);
-    if (!event.target.isConnected) await refresh();
+    if (!(error instanceof Cancelled)) toast(explain(error));
+    if (!event.target.isConnected || outcome.unsure || error.code === 'wrongStep') await refresh();
   }
 };
 
@@ -38,18 +38,19 @@ function warningFor(mfa) {
   return mfa.enabled && mfa.scratchCodesLeft < 3 ? t('codes.low') : '';
 }
 
-export const describeAuthenticator = ({ type, lastUsedAt, createdAt }) =>
-  `${t(`kind.${type}`)} · ${t(lastUsedAt ? 'used' : 'added', { date: formatDate(lastUsedAt ?? createdAt) })}`;
+export const describeAuthenticator = ({ type, name, provider, lastUsedAt, createdAt }) =>
+  `${t(`kind.${type}`)}${provider && provider !== name ? ` · ${provider}` : ''} · ${t(lastUsedAt ? 'used' : 'added', { date: formatDate(lastUsedAt ?? createdAt) })}`;
 
-function authenticatorRow(authenticator, types, action) {
+function authenticatorRow(authenticator, types, action, rpId) {
   const { id, name } = authenticator;
   const path = `/account/mfa/authenticators/${id}`;
   const rename = action(t('rename.done'), () =>
     askName(t('rename.title'), t('save'), name, (typed) => call('PATCH', path, { name: typed })),
   );
-  const remove = action(t('remove.done'), () =>
-    question(t('remove.title'), t('remove.text', { name }), t('remove'), () => callWithProof(types, 'DELETE', path)),
-  );
+  const remove = action(t('remove.done'), async () => {
+    await question(t('remove.title'), t('remove.text', { name }), t('remove'), () => callWithProof(types, 'DELETE', path));
+    signalRemoved(rpId, [authenticator]);
+  });
   const tools = [actionButton(t('rename'), 'quiet', rename, t('rename.this', { name }))];
   // The last one goes by turning off.
   if (types.length > 1) tools.push(actionButton(t('remove'), 'quiet danger', remove, t('remove.this', { name })));
@@ -76,14 +77,14 @@ function turnOff(types, hasPassword) {
   if (!hasPassword) slot(form, 'password').remove();
   return ask(form, async (button) => {
     const password = named(form, 'password')?.value;
-    if (password === '') throw new Error(t('turnOff.password'));
+    if (password === '') throw new Explained(t('turnOff.password'));
     await call('POST', '/account/mfa', { mfa: false, password, ...(await chosenFactor(form, button, 'proof')) });
   });
 }
 
 /** The screen. `refresh` shows it anew, and resolves to whether it could. `cards` adds sections. */
 export async function settingsScreen(account, refresh, { mayDisable = true, cards }) {
-  const { mfa } = await call('GET', '/account/mfa');
+  const { mfa, label, rpId } = await call('GET', '/account/mfa');
   const types = mfa.authenticators.map((each) => each.type);
   const action = actionsOf(refresh);
   const enrolled = types.length > 0;
@@ -96,21 +97,24 @@ export async function settingsScreen(account, refresh, { mayDisable = true, card
   for (const part of screen.querySelectorAll('[data-when]')) part.hidden = (part.dataset.when === 'on') !== enrolled;
   slot(screen, 'warning').hidden = !warningFor(mfa);
   slot(screen, 'state').classList.toggle('on', enrolled);
-  slot(screen, 'authenticators').append(...mfa.authenticators.map((each) => authenticatorRow(each, types, action)));
+  slot(screen, 'authenticators').append(...mfa.authenticators.map((each) => authenticatorRow(each, types, action, rpId)));
   for (const type of ['totp', 'passkey']) {
     named(screen, type).hidden = types.length >= MAX_AUTHENTICATORS || (type === 'passkey' && !passkeysSupported);
     named(screen, type).onclick = action(t('add.done'), async () => {
       await askName(t(`add.${type}`), t('continue'), t(`usual.${type}`), (name) => beginEnrolment(type, name, types));
-      await finishEnrolment(account.username);
+      await finishEnrolment(label);
     });
   }
   named(screen, 'totp').classList.toggle('primary', !enrolled);
   named(screen, 'scratch').onclick = action(t('codes.replaced'), async () => {
     await question(t('codes.question'), t('codes.end'), t('replace'), () => renewScratchCodes(types));
-    await finishEnrolment(account.username);
+    await finishEnrolment(label);
   });
   slot(screen, 'disable').hidden = !enrolled || mfa.required || !mayDisable;
-  named(screen, 'disable').onclick = action(t('turnOff.done'), () => turnOff(types, mfa.hasPassword));
+  named(screen, 'disable').onclick = action(t('turnOff.done'), async () => {
+    await turnOff(types, mfa.hasPassword);
+    signalRemoved(rpId, mfa.authenticators);
+  });
   // Whoever must enrol may do nothing else.
   const more = mfa.required && !enrolled ? [] : [browsersCard(action), cards?.(mfa, types, action) ?? [], historyCard('/account/mfa/events', account.id)];
   slot(screen, 'more').replaceWith(...(await Promise.all(more)).flat());

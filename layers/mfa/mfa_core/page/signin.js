@@ -1,8 +1,9 @@
 // The sign-in screens.
 
-import { call, kept } from './api.js';
+import { call } from './api.js';
 import { factorForm, firstInput, typedCodes } from './factors.js';
 import { getPasskey } from './passkeys.js';
+import { kept } from './storage.js';
 import { named, onSubmit, show, view } from './ui.js';
 
 export function showSignIn(onSignedIn) {

@@ -1,6 +1,6 @@
 // Screens, dialogs and forms. Text reaches the page only through textContent.
 
-import { pieces, t } from './text.js';
+import { explain, pieces, t } from './text.js';
 
 export const serviceName = document.getElementById('service').textContent;
 
@@ -31,6 +31,7 @@ addEventListener('beforeunload', (event) => unsaved && event.preventDefault());
 /** `back` runs for the browser's Back. With `warn`, the browser asks before it leaves or reloads. */
 export function show(root, { focus = root.querySelector('h1'), back, warn } = {}) {
   [onBack, unsaved] = [back, warn];
+  stopWaiting();
   if (back && !history.state) history.pushState(true, '');
   for (const dialog of document.querySelectorAll('dialog')) dialog.close();
   document.querySelector('main').replaceChildren(root);
@@ -39,6 +40,19 @@ export function show(root, { focus = root.querySelector('h1'), back, warn } = {}
   heading.tabIndex = -1;
   focus.focus({ preventScroll: true });
   scrollTo(0, 0);
+}
+
+/** Go to `address`, and leave nothing of this page in the history: Back leads to what came before. */
+export async function leaveFor(address) {
+  [onBack, unsaved] = [];
+  if (history.state) {
+    await new Promise((resolve) => {
+      onBack = resolve;
+      setTimeout(resolve, 1000);
+      history.back();
+    });
+  }
+  location.replace(address);
 }
 
 let toastTimer;
@@ -50,15 +64,38 @@ export function toast(text) {
   toastTimer = setTimeout(() => box.replaceChildren(), 5000);
 }
 
-export function copy(text) {
-  navigator.clipboard.writeText(text).then(
-    () => toast(t('copied')),
-    () => toast(t('copyRefused')),
-  );
+export async function copy(text) {
+  try {
+    await navigator.clipboard.writeText(text);
+    toast(t('copied'));
+  } catch {
+    toast(t('copyRefused'));
+  }
 }
 
 /** Thrown when the user backs out. Nothing reports it. */
 export class Cancelled extends Error {}
+
+let waiting = null;
+let submitting; // frees or holds the buttons of the form whose work is under way
+
+const stopWaiting = () => waiting?.abort();
+
+/** Run `work`, which waits for the user's device, until the user chooses another way instead. */
+export async function untilInterrupted(work) {
+  stopWaiting();
+  const [controller, hold] = [new AbortController(), submitting];
+  const interrupted = new Promise((_, reject) => (controller.signal.onabort = () => reject(new Cancelled())));
+  waiting = controller;
+  hold?.(false);
+  try {
+    const result = await Promise.race([interrupted, work(controller.signal)]);
+    hold?.(true);
+    return result;
+  } finally {
+    if (waiting === controller) waiting = null;
+  }
+}
 
 /** Run `work` on submit, with the pressed button's name. Its failure shows in the form. */
 export function onSubmit(form, work) {
@@ -68,18 +105,23 @@ export function onSubmit(form, work) {
   const hold = (on, but) => {
     for (const button of buttons) button.ariaDisabled = String(on && button.name !== but);
   };
+  let latest = 0;
   form.addEventListener('submit', async (event) => {
     event.preventDefault();
     if ((event.submitter ?? buttons[0]).ariaDisabled === 'true') return;
+    const turn = ++latest;
+    stopWaiting();
     hold(true);
+    submitting = hold;
     box.replaceChildren();
     try {
       await work(event.submitter?.name);
     } catch (error) {
+      if (turn !== latest) return;
       if (error.retryAfter) {
         hold(true, 'passkey'); // no lock holds a passkey
         if (!(await countDown(box, error.retryAfter))) return;
-      } else if (!(error instanceof Cancelled)) box.textContent = error.message;
+      } else if (!(error instanceof Cancelled)) box.textContent = explain(error);
       const field = [...form.querySelectorAll('input:not([type=checkbox], details input)')].at(-1);
       field?.focus();
       field?.select();
@@ -115,6 +157,7 @@ export function ask(form, work) {
   named(form, 'cancel').onclick = () => dialog.close();
   return new Promise((resolve, reject) => {
     dialog.onclose = () => {
+      stopWaiting();
       dialog.remove();
       reject(new Cancelled());
     };

@@ -13,6 +13,7 @@ from typing import Any
 from mfa_core.errors import Invalid, NotFound
 
 ROLE_LEVELS = {"user": 4, "support": 8, "admin": 9}
+DEFAULT_NAMES = {"passkey": "Passkey", "totp": "Authenticator app"}
 
 
 @dataclass(kw_only=True)
@@ -84,6 +85,11 @@ class Hints:
     browsers: list[Browser] = field(default_factory=list)
     forgot_at: int = 0  # when an authenticator was last removed, and every browser with it
     pending_came_with_code: bool = False  # it was begun with a factor in the request itself
+    repeats: dict[str, list[int]] = field(default_factory=dict)  # when free refusals were recorded
+    aaguids: dict[str, str] = field(default_factory=dict)  # passkeys' makes, by authenticator id
+    receipt: dict[str, Any] | None = None  # of the last factor that a prompt's page passed
+    codes_unsaved: str = ""  # marks the page that got the scratch codes, until it has saved them
+    recovered_epochs: list[str] = field(default_factory=list)  # those that only a recovery ended
 
 
 @dataclass(kw_only=True)
@@ -173,6 +179,7 @@ class Account:
         self.pending = None
         self.challenges = []
         self.hints.browsers = []
+        self.hints.recovered_epochs = []
 
     def turn_mfa_off(self, keep: str | None = None) -> None:
         self.erase_factors(keep)
@@ -205,8 +212,8 @@ def outside_id(issuer: str, subject: str) -> str:
 
 
 def new_authenticator(kind: str, name: str | None, now: int) -> Authenticator:
-    default = "Passkey" if kind == "passkey" else "Authenticator app"
-    return Authenticator(id=secrets.token_hex(8), type=kind, name=name or default, created_at=now)
+    name = name or DEFAULT_NAMES[kind]
+    return Authenticator(id=secrets.token_hex(8), type=kind, name=name, created_at=now)
 
 
 def describe(authenticator: Authenticator) -> dict[str, str]:

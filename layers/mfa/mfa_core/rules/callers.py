@@ -48,12 +48,16 @@ class Caller:
     session: Session | None = None
     key: ApiKey | None = None
     browser: str | None = None
+    resume: str | None = None  # a set-up that it began, as `enrolment.suspend` packed it
+    receipt: str | None = None  # from a prompt's page: see `receipts.py`
 
     @property
     def level(self) -> int:
         # An outside user's role counts only behind a second factor, and so never for a key. Nor
-        # does it for a token that an app holds: an app speaks for its own users alone.
-        counts = self.is_aal2 and self.session is not None and self.session.app is None
+        # does it for a token that an app holds: an app speaks for its own users alone, unless
+        # an operator has trusted it with the console.
+        session = self.session
+        counts = session and session.is_aal2 and (session.app is None or session.console)
         held = self.account.level if counts else key_level_of(self.account)
         return min(self.key.level, held) if self.key else held
 

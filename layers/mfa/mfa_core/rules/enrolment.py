@@ -3,7 +3,18 @@
 import hmac
 
 from mfa_core.errors import Invalid, code_invalid
-from mfa_core.rules import codes, passkeys, recovery, scratch, sealed, throttle, totp
+from mfa_core.rules import (
+    carried,
+    codes,
+    passkey_providers,
+    passkeys,
+    recovery,
+    scratch,
+    sealed,
+    throttle,
+    totp,
+    user_sets,
+)
 from mfa_core.rules.account import Account, Authenticator, describe
 from mfa_core.rules.factors import Answer, Occasion
 from mfa_core.rules.keyring import KeyRing
@@ -24,15 +35,39 @@ def require_room(account: Account) -> None:
 
 
 def begin_totp(
-    account: Account, new: Authenticator, service_name: str, ring: KeyRing, now: int
+    account: Account,
+    new: Authenticator,
+    service_name: str,
+    ring: KeyRing,
+    now: int,
+    resume: str | None = None,
 ) -> tuple[str, str]:
-    """Make `new` the pending authenticator. Returns its secret and otpauth URI."""
-    secret = totp.new_secret()
+    """Make `new` the pending authenticator. Returns its secret and otpauth URI.
+
+    With what `suspend` gave for an earlier set-up, it has the id and secret of that one.
+    """
+    begun = carried.unpack(ring, "set-up", account, resume, now)
+    new.id, secret = (begun["id"], begun["secret"]) if begun else (new.id, totp.new_secret())
     new.secret = ring.seal(secret, sealed.totp_context(account, new), now)
     account.pending = new
     # An app overwrites an entry that has the same label.
     suffix = f" ({account.label_number + 1})" if account.authenticators else ""
-    return secret, totp.otpauth_uri(service_name, account.username + suffix, secret)
+    return secret, totp.otpauth_uri(service_name, user_sets.label(account) + suffix, secret)
+
+
+def suspend(account: Account, new: Authenticator, secret: str, ring: KeyRing, now: int) -> str:
+    """What lets its holder go on with this set-up for a day, even if another has replaced it."""
+    values = {"id": new.id, "name": new.name, "secret": secret}
+    return carried.pack(ring, "set-up", account, values, now)
+
+
+def restore(account: Account, pending_id: str, resume: str | None, ring: KeyRing, now: int) -> None:
+    """Make a suspended set-up the pending one again, if it has expired or been replaced."""
+    begun = carried.unpack(ring, "set-up", account, resume, now)
+    if begun and begun["id"] == pending_id and _pending(account, pending_id, now) is None:
+        new = Authenticator(id=pending_id, type="totp", name=begun["name"], created_at=now)
+        new.secret = ring.seal(begun["secret"], sealed.totp_context(account, new), now)
+        account.pending, account.hints.pending_came_with_code = new, False
 
 
 def confirm(
@@ -51,17 +86,19 @@ def confirm(
     if answer.code is not None:
         throttle.require_open(account.step_up_failures, now)
     if _is_sent_again(account, answer, pending_id, ring, now):
-        raise _CONFIRM.refuse(account, "replayed", now)
-    new, method = account.pending, None
-    if new and now < new.created_at + PENDING_LIFETIME and pending_id in (None, new.id):
+        raise _CONFIRM.refuse(account, "replayed", now, kind=answer.kind)
+    new, method = _pending(account, pending_id, now), None
+    if new:
         if new.type == "totp" and answer.code is not None:
             method = _first_code(account, new, answer.code, secret, ring, now)
         elif new.type == "passkey" and answer.passkey is not None and secret is None:
             method = passkeys.register(account, new, answer.passkey, answer.party, now)
     if new is None or method is None:
-        raise _CONFIRM.refuse(
-            account, "wrong" if answer.passkey is None else "passkey", now, answer.fault
-        )
+        reason = "wrong" if answer.passkey is None else "passkey"
+        refusal = _CONFIRM.refuse(account, reason, now, answer.fault)
+        if new is None and pending_id:
+            refusal.error.extra["setUpEnded"] = True
+        raise refusal
     throttle.right_answer(account, now)
     answer.spend(account)
     return new, method
@@ -82,6 +119,17 @@ def activate(account: Account, new: Authenticator, session: str | None, now: int
     account.end_sign_ins(keep=session)
     account.record("mfaEnabled")
     return scratch.replace(account)
+
+
+def name_by_provider(account: Account, new: Authenticator) -> None:
+    """Call a passkey after whoever keeps it, where that is known."""
+    new.name = passkey_providers.NAMES.get(account.hints.aaguids.get(new.id, ""), new.name)
+
+
+def _pending(account: Account, pending_id: str | None, now: int) -> Authenticator | None:
+    new = account.pending
+    is_live = new and now < new.created_at + PENDING_LIFETIME and pending_id in (None, new.id)
+    return new if is_live else None
 
 
 def _is_sent_again(

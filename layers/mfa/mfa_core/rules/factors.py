@@ -18,6 +18,16 @@ _MESSAGES = {
     "totpLocked": "Codes from an app are locked. Use a scratch code or a passkey, or ask support.",
     "passkey": "The passkey was not accepted. Ask for a new challenge and try again.",
 }
+_MESSAGES_BY_KIND = {
+    ("replayed", "scratch"): "That scratch code has been used. Each works once: use another.",
+    ("replayed", "support"): "That support code has been used. Ask support for a new one.",
+    ("replayed", "passkey"): "That answer has been used. Ask for a new challenge and try again.",
+}
+_WRONG_BY_KIND = {
+    "scratch": "That scratch code is wrong or has been used. Check it, or use another.",
+    "support": "That support code is wrong or has expired. Check it, or ask support again.",
+}
+_WRONG_CODE = "The code is wrong. Check your device's clock, or use a scratch code."
 
 
 @dataclass(frozen=True)
@@ -34,6 +44,16 @@ class Answer:
         """For the log, where a passkey was refused."""
         return None if self.passkey is None else passkeys.fault(self.passkey, self.party)
 
+    @property
+    def kind(self) -> str:
+        """What it looks like: `passkey`, `support`, `totp` or `scratch`. It may be none."""
+        if self.code is None:
+            return "passkey"
+        typed = str(self.code) if isinstance(self.code, int) else codes.clean(self.code, 0)
+        if re.fullmatch(f"[0-9]{{{recovery.DIGITS}}}", typed):
+            return "support"
+        return "totp" if re.fullmatch("[0-9]{0,10}", typed) else "scratch"
+
     def is_spent(self, account: Account) -> bool:
         return self._mark() in account.hints.spent
 
@@ -46,10 +66,7 @@ class Answer:
         """None for what an app could show: that may be right another time, and has its step."""
         if self.code is None:
             text = passkeys.challenge_of(self.passkey or {})
-        elif re.fullmatch(
-            "[0-9]{0,10}",
-            str(self.code) if isinstance(self.code, int) else codes.clean(self.code, 0),
-        ):
+        elif self.kind == "totp":
             return None
         else:
             text = scratch.as_stored(self.code)
@@ -62,19 +79,37 @@ class Occasion:
 
     purpose: str
     error: Callable[[str], MfaError]
-    message: str = "The code is wrong. Check your device's clock, or use a scratch code."
+    message: str = _WRONG_CODE
 
-    def refuse(self, account: Account, reason: str, now: int, cause: str | None = None) -> Verdict:
+    def refuse(
+        self, account: Account, reason: str, now: int, cause: str | None = None, kind: str = ""
+    ) -> Verdict:
+        """Count and record a refused answer of that `kind`."""
         failures = account.step_up_failures
         if throttle.is_locked(failures, now):  # a wrong passkey. Its challenge is used up
             return Verdict(Throttled(failures.locked_until - now).because(cause))
+        if reason == "replayed" and not throttle.may_repeat(account, reason, now):
+            error = Throttled(throttle.FIRST_LOCK)
+            error.message = self._advice(reason, kind) + " Stop sending this one."
+            error.extra |= {"reason": reason, "kind": kind}
+            return Verdict(error)  # it is saved like any other, but with no event
         throttle.wrong_code(account, self.purpose, reason, now)
-        return self.verdict(account, reason, now, cause)
+        return self.verdict(account, reason, now, cause, kind)
 
-    def verdict(self, account: Account, reason: str, now: int, cause: str | None = None) -> Verdict:
-        error = self.error(_MESSAGES.get(reason, self.message)).because(cause)
+    def verdict(
+        self, account: Account, reason: str, now: int, cause: str | None = None, kind: str = ""
+    ) -> Verdict:
+        error = self.error(self._advice(reason, kind)).because(cause)
         error.extra["reason"] = reason
+        # Where a password is checked too, a wrong one and a wrong code get the same answer.
+        if kind and (reason != "wrong" or self.message == _WRONG_CODE):
+            error.extra["kind"] = kind
         return Verdict(throttle.announce(error, account.step_up_failures, now))
+
+    def _advice(self, reason: str, kind: str) -> str:
+        if reason == "wrong" and self.message == _WRONG_CODE:
+            return _WRONG_BY_KIND.get(kind, self.message)
+        return _MESSAGES_BY_KIND.get((reason, kind)) or _MESSAGES.get(reason, self.message)
 
 
 def check_password(account: Account, password: Password, occasion: Occasion, now: int) -> None:
@@ -100,7 +135,7 @@ def check(
         used, method = _match(account, answer, occasion.purpose, ring, now, reuse)
     except _NoMatch as no:
         reason = "replayed" if answer.is_spent(account) else no.args[0]
-        raise occasion.refuse(account, reason, now, answer.fault) from None
+        raise occasion.refuse(account, reason, now, answer.fault, answer.kind) from None
     throttle.right_answer(account, now)
     answer.spend(account)
     if used:
@@ -119,10 +154,12 @@ def resynchronise(
     now: int,
 ) -> Authenticator | None:
     """Of `tokens`, each with its secret, the one that gave both codes. It is in step again."""
+    totp.share_steps(tokens)
     for token, secret in tokens:
         if (step := totp.resynchronising_step(token, secret, first, second, now)) is not None:
             token.drift = 0
             totp.use_step(token, step, now)
+            totp.share_steps(tokens)
             account.record("tokenResynchronised", authenticator=describe(token), drift=token.drift)
             return token
     return None
@@ -181,6 +218,20 @@ def _match_code(
         return None
     if throttle.totp_locked(account):
         raise _NoMatch("totpLocked")
+    totp.share_steps(apps)
+    used = _use_totp(account, apps, code, next_code, now, reuse)
+    totp.share_steps(apps)
+    return used
+
+
+def _use_totp(
+    account: Account,
+    apps: list[tuple[Authenticator, str]],
+    code: codes.Code,
+    next_code: codes.Code | None,
+    now: int,
+    reuse: bool,
+) -> Authenticator:
     tokens = [(app, secret) for app, secret in apps if app.drift is not None]
     if next_code is not None and (found := resynchronise(account, tokens, code, next_code, now)):
         return found

@@ -7,6 +7,7 @@ import secrets
 from dataclasses import dataclass
 from typing import Any
 
+from mfa_core.rules import user_sets
 from mfa_core.rules.account import Account, Authenticator, Challenge
 
 CHALLENGE_LIFETIME = 5 * 60
@@ -31,7 +32,7 @@ def creation_options(
 ) -> dict[str, Any]:
     """For `navigator.credentials.create()`, in the JSON form of WebAuthn §5.1.8."""
     account.challenges = [each for each in account.challenges if each.purpose != "register"]
-    name = account.username
+    name = user_sets.label(account)
     return {
         "challenge": _new_challenge(account, "register", now),
         "rp": {"id": party.id, "name": service_name},
@@ -82,6 +83,8 @@ def register(
     new.credential_id = credential_id
     new.public_key = _encode(result.credential_public_key)
     _count(account, new, result.sign_count, result.credential_device_type)
+    if result.aaguid.strip("0-"):  # it is all zeros where the browser withholds it
+        account.hints.aaguids[new.id] = result.aaguid
     offered = credential["response"].get("transports")
     if isinstance(offered, list):
         known = webauthn.helpers.structs.AuthenticatorTransport

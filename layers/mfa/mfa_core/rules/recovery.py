@@ -9,6 +9,7 @@ from mfa_core.rules.account import Account
 DIGITS = 12  # more than any app's code has
 USUAL_LIFETIME = 3600
 LONGEST_LIFETIME = 24 * 3600
+_KEPT_EPOCHS = 3
 
 
 def new_code() -> tuple[str, str]:
@@ -19,7 +20,9 @@ def new_code() -> tuple[str, str]:
 
 def begin(account: Account) -> None:
     """Erase whatever a thief may hold, and keep the account closed."""
+    ended = [account.epoch, *account.hints.recovered_epochs][:_KEPT_EPOCHS]
     account.erase_factors()
+    account.hints.recovered_epochs = ended  # the caller may have a prompt open, to type the code in
     account.apikeys = []
     account.recovering = True
     throttle.unlock(account)

@@ -23,6 +23,7 @@ def replace(account: Account) -> list[str]:
     ]
     account.scratch_hashes = [_digest(code) for code in fresh]
     account.short_scratch = []
+    account.hints.codes_unsaved = ""
     return ["-".join(code[i : i + 4] for i in range(0, LENGTH, 4)) for code in fresh]
 
 
@@ -45,15 +46,20 @@ def use_short(account: Account, opened: list[str], code: codes.Code) -> bool:
     """
     typed = codes.clean(code, SHORT_LENGTH)
     keycloaks = base64.b64encode(hashlib.sha512(typed.encode()).digest()).decode()
-    return any(_strike(account.short_scratch, opened, d) for d in (short_digest(code), keycloaks))
+    return _strike(account.short_scratch, opened, short_digest(code), keycloaks)
 
 
 def short_digest(code: codes.Code) -> str:
     return hashlib.sha256(codes.clean(code, SHORT_LENGTH).lower().encode()).hexdigest()
 
 
-def _strike(stored: list[str], digests: list[str], wanted: str) -> bool:
-    kept = [s for s, d in zip(stored, digests, strict=True) if not hmac.compare_digest(d, wanted)]
+def _strike(stored: list[str], digests: list[str], *wanted: str) -> bool:
+    """Remove every copy of the code, in whichever of its forms it is stored."""
+    kept = [
+        value
+        for value, digest in zip(stored, digests, strict=True)
+        if not any(hmac.compare_digest(digest, each) for each in wanted)
+    ]
     found = len(kept) < len(stored)
     stored[:] = kept
     return found

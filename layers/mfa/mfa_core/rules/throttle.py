@@ -11,6 +11,9 @@ LONGEST_LOCK = 15 * 60
 TOTP_LIMIT = 100
 # An unknown name's count has to expire, so an account's does too: else it would tell them apart.
 SIGN_IN_MEMORY = 24 * 3600
+# What is no guess locks nobody out. Yet each is an entry in the history, so it is bounded too.
+FREE_REPEATS = 10
+_REPEAT_MEMORY = 3600
 
 
 def is_locked(failures: Failures, now: int) -> bool:
@@ -62,8 +65,18 @@ def wrong_code(account: Account, purpose: str, reason: str, now: int) -> None:
         account.record("totpLocked")
 
 
+def may_repeat(account: Account, kind: str, now: int) -> bool:
+    """Count one more of this kind, unless the last hour has had its share since a factor passed."""
+    recent = [at for at in account.hints.repeats.get(kind, ()) if now - at < _REPEAT_MEMORY]
+    if len(recent) >= FREE_REPEATS:
+        return False
+    account.hints.repeats[kind] = [*recent, now]
+    return True
+
+
 def right_answer(account: Account, now: int) -> None:
     """A passkey passes a lock, and leaves it in place for whoever is guessing codes."""
+    account.hints.repeats = {}
     if not is_locked(account.step_up_failures, now):
         clear(account, "codes")
 

@@ -15,7 +15,7 @@ APP_AUDIENCE = "serverless-mfa/first-factor"  # from /apps/token
 PROMPT_AUDIENCE = "serverless-mfa/prompt"  # a prompt's cookie
 PROOF_LIFETIME = 5 * 60
 _CLAIMS = ["sub", "exp", "sid", "epoch", "amr", "auth_time"]
-_OPTIONAL_CLAIMS = ("app", "ip", "fallback", "address")
+_OPTIONAL_CLAIMS = ("app", "ip", "fallback", "address", "secret_mark", "console")
 
 
 @dataclass(frozen=True)
@@ -32,6 +32,8 @@ class Session:
     ip: str | None = None  # the user's address, by that app's word
     fallback: str | None = None  # in a prompt, the kind of code that stood in for an authenticator
     address: str | None = None  # a new email address, which waits for a second factor
+    secret_mark: str | None = None  # tells which of the app's secrets it ends with
+    console: bool | None = None  # the app opened the console, so the user's role counts
 
     @classmethod
     def begin(cls, methods: tuple[str, ...], now: int, expires_at: int) -> "Session":

@@ -1,8 +1,10 @@
 """Time-based codes (RFC 6238)."""
 
+import base64
 import hashlib
 import hmac
 import warnings
+from collections import defaultdict
 from urllib.parse import quote
 
 import pyotp
@@ -43,6 +45,19 @@ def use_step(authenticator: Authenticator, step: int, now: int) -> None:
         authenticator.last_step = step
         if authenticator.drift is not None:
             authenticator.drift = step - now // authenticator.period
+
+
+def share_steps(opened: list[tuple[Authenticator, str]]) -> None:
+    """Where a secret is stored more than once, a step that one copy has used is used for all."""
+    copies = defaultdict(list)
+    for authenticator, secret in opened:
+        # HMAC pads its key with zeros, so keys that differ only in those give the same codes.
+        key = base64.b32decode(secret + "=" * (-len(secret) % 8), casefold=True).rstrip(b"\0")
+        copies[key, authenticator.period].append(authenticator)
+    for same in copies.values():
+        latest = max(each.last_step for each in same)
+        for each in same:
+            each.last_step = latest
 
 
 def _steps(

@@ -35,3 +35,9 @@ def of(account: Account) -> str:
         return LOCAL
     is_an_apps = account.issuer.startswith(_ISSUER_PREFIX)
     return account.issuer.removeprefix(_ISSUER_PREFIX) if is_an_apps else TRUSTED
+
+
+def label(account: Account) -> str:
+    """The user's name for a phone, a passkey or a mail. Apps may each have a user of one name."""
+    users = of(account)
+    return account.username if users in (LOCAL, TRUSTED) else f"{account.username} ({users})"

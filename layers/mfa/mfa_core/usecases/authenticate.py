@@ -19,6 +19,8 @@ def by_token(service: Service, token: str, ip: str | None) -> Caller:
     issuer, key_id = tokens.peek(token)
     if issuer == service.settings.token_issuer:
         account, session = ours(service, token, key_id, now, tokens.AUDIENCE, tokens.APP_AUDIENCE)
+        if session.app:
+            _require_app(service, session.app, session, now)
     else:
         account, session = _outside(service, _trusted(service, token, issuer, key_id, now), ip, now)
     caller = Caller(account, ip, session=session)
@@ -62,6 +64,17 @@ def ours(
 def outside_user(service: Service, token: str, now: int) -> "OutsideUser":
     """Whom a token of the trusted issuer names."""
     return _trusted(service, token, *tokens.peek(token), now)
+
+
+def _require_app(service: Service, client_id: str, session: Session, now: int) -> None:
+    """A token that an app got ends with the app, and with the secret that got it."""
+    from mfa_core.adapters.oidc import documents  # here, since no other token needs it
+
+    app = documents.of_apps(service.aws.client("dynamodb"), service.settings.table).get(client_id)
+    if not (app and app.stands_behind(session.secret_mark, now)):
+        raise tokens.rejected("revoked with its app or the app's secret")
+    if session.console and not app.console:
+        raise tokens.rejected("revoked, its app no longer opens the console")
 
 
 def _trusted(service: Service, token: str, issuer: Any, key_id: str, now: int) -> "OutsideUser":

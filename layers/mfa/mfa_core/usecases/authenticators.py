@@ -3,8 +3,14 @@
 from typing import Any
 
 from mfa_core.errors import Invalid
-from mfa_core.rules import enrolment, names, passkeys
-from mfa_core.rules.account import Account, Authenticator, describe, new_authenticator
+from mfa_core.rules import enrolment, names, passkeys, receipts
+from mfa_core.rules.account import (
+    DEFAULT_NAMES,
+    Account,
+    Authenticator,
+    describe,
+    new_authenticator,
+)
 from mfa_core.rules.callers import Caller
 from mfa_core.rules.factors import Answer
 from mfa_core.rules.passkeys import RelyingParty
@@ -16,11 +22,19 @@ def add_totp(
     service: Service, caller: Caller, name: str | None, answer: Answer | None
 ) -> tuple[Authenticator, str, str]:
     """Returns the pending authenticator, its secret and its otpauth URI."""
+    return add_resumable_totp(service, caller, name, answer)[:3]
 
-    def rule(account: Account, now: int) -> tuple[Authenticator, str, str]:
-        ring = service.keys.ring()
+
+def add_resumable_totp(
+    service: Service, caller: Caller, name: str | None, answer: Answer | None
+) -> tuple[Authenticator, str, str, str]:
+    """As `add_totp`, and last what the caller sends as `resume` to go on with this set-up."""
+
+    def rule(account: Account, now: int) -> tuple[Authenticator, str, str, str]:
+        ring, service_name = service.keys.ring(), service.settings.service_name
         new = _admit(service, caller, account, "totp", name, answer, now)
-        return new, *enrolment.begin_totp(account, new, service.settings.service_name, ring, now)
+        secret, uri = enrolment.begin_totp(account, new, service_name, ring, now, caller.resume)
+        return new, secret, uri, enrolment.suspend(account, new, secret, ring, now)
 
     return service.change_own(caller, rule)[1]
 
@@ -38,18 +52,23 @@ def add_passkey(
 
 
 def confirm(
-    service: Service, caller: Caller, pending_id: str, answer: Answer
+    service: Service, caller: Caller, pending_id: str, answer: Answer, *, by_provider: bool = False
 ) -> tuple[Account, tuple[Authenticator, list[str], str | None]]:
     """Returns the account with the authenticator, any new scratch codes and an `aal2` token.
 
     Needs no proof of its own: only the caller who gave proof to add saw the secret or challenge.
+    A passkey is called after its provider if it was given no name, or with `by_provider`.
     """
 
     def rule(account: Account, now: int) -> tuple[Authenticator, list[str], str | None]:
-        proof.require_recoverer(caller, account)
         ring = service.ring_for(account)
+        enrolment.restore(account, pending_id, caller.resume, ring, now)
+        proof.require_recoverer(caller, account)
         new, method = enrolment.confirm(account, answer, ring, now, pending_id=pending_id)
-        codes = enrolment.activate(account, new, caller.session_id, now)
+        if by_provider or new.name == DEFAULT_NAMES["passkey"]:
+            enrolment.name_by_provider(account, new)
+        if codes := enrolment.activate(account, new, caller.session_id, now):
+            receipts.await_saving(account, caller.receipt)
         return new, codes, proof.stepped_up_token(service, ring, caller, account, method, now)
 
     return service.change_own(caller, rule)
@@ -78,6 +97,7 @@ def remove(service: Service, caller: Caller, authenticator_id: str, answer: Answ
             raise Invalid("lastAuthenticator", message)
         proof.require(service, caller, account, answer, now)
         account.authenticators.remove(found)
+        account.hints.aaguids.pop(found.id, None)
         # Whoever took the removed authenticator may have begun to add one of their own with it.
         account.pending = None
         account.hints.browsers, account.hints.forgot_at = [], now

@@ -1,7 +1,7 @@
 """FreeSewing's three steps, and checking and replacing codes."""
 
 from mfa_core.errors import Invalid, authentication_failed, code_invalid
-from mfa_core.rules import enrolment, factors, requirement, scratch, throttle
+from mfa_core.rules import enrolment, factors, receipts, requirement, scratch, throttle
 from mfa_core.rules.account import Account, new_authenticator
 from mfa_core.rules.callers import Caller
 from mfa_core.rules.factors import Answer, Occasion
@@ -77,6 +77,8 @@ def replace_scratch_codes(service: Service, caller: Caller, answer: Answer | Non
         account.require_mfa()
         proof.require(service, caller, account, answer, now)
         account.record("scratchCodesReplaced")
-        return scratch.replace(account)
+        codes = scratch.replace(account)
+        receipts.await_saving(account, caller.receipt)
+        return codes
 
     return service.change_own(caller, rule)[1]

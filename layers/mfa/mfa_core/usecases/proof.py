@@ -1,7 +1,7 @@
 """Asking for a second factor, and the token that tells of it."""
 
 from mfa_core.errors import code_invalid, code_required
-from mfa_core.rules import factors
+from mfa_core.rules import factors, receipts
 from mfa_core.rules.account import Account
 from mfa_core.rules.callers import Caller
 from mfa_core.rules.factors import Answer, Occasion
@@ -64,4 +64,6 @@ def stepped_up_token(
     if caller.session is None:
         return None
     session = caller.session.after_second_factor(method, now, factors.fallback_used(account))
+    if caller.receipt:
+        receipts.keep(account, caller.receipt, session)
     return service.token(ring, account, session, now)

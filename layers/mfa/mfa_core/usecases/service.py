@@ -37,6 +37,7 @@ def clock() -> int:
 class Service:
     def __init__(self, settings: Settings, aws: Aws) -> None:
         self.settings = settings
+        self.aws = aws
         self.accounts = Accounts(aws.client("dynamodb"), settings.table)
         self.history = History(aws.client("dynamodb"), settings.table)
         self.directory = Directory(aws.client("dynamodb"), settings.table)

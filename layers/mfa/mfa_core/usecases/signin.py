@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from mfa_core import log_keys
 from mfa_core.errors import Forbidden, Throttled, Verdict, code_required, sign_in_failed
 from mfa_core.rules import names, passkeys, throttle, tokens
 from mfa_core.rules.account import Account
@@ -38,6 +39,8 @@ def sign_in(
         )
 
     def rule(account: Account, now: int) -> str:
+        if account.id != placeholder_id:
+            log_keys.note(account_id=account.id)
         throttle.require_open(account.sign_in_failures, now)
         kept = password.check(account.password_hash)
         if kept is None:
@@ -74,7 +77,8 @@ def _open_session(
     if answer:
         method = proof.check(service, account, answer, _SIGN_IN, now)
         return session.after_second_factor(method, now)
-    account.record("secondFactorAsked")  # with no sign-in after it: someone has the password
+    if throttle.may_repeat(account, "password", now):
+        account.record("secondFactorAsked")  # with no sign-in after it: someone has the password
     factors = sorted({each.type for each in account.authenticators})
     demand: dict[str, Any] = {"factors": factors}
     if "passkey" in factors:

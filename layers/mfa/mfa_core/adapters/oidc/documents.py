@@ -12,6 +12,7 @@ from mfa_core.adapters.accounts import Conflict
 from mfa_core.adapters.aws import error_code, reaching, surely_refused
 from mfa_core.adapters.items import Item
 from mfa_core.errors import Unavailable
+from mfa_core.rules.oidc.apps import App
 
 
 class Document(Protocol):
@@ -58,7 +59,10 @@ class Documents(Generic[D]):
             condition = {"ConditionExpression": "tag = :tag", "ExpressionAttributeValues": values}
         document.tag = secrets.token_urlsafe(6)
         item = self._key(document.id) | {"format": {"N": "2"}, "tag": {"S": document.tag}}
-        item["state"] = {"S": codec.dumps(document)}
+        state, extras = codec.split(document)
+        item["state"] = {"S": codec.dumps(state)}
+        if extras:
+            item["extras"] = {"S": codec.dumps(extras)}
         if expires_at := getattr(document, "expires_at", None):
             item["expires"] = {"N": str(expires_at)}
         try:
@@ -80,4 +84,10 @@ class Documents(Generic[D]):
         return {"pk": {"S": partition}, "sk": {"S": sort}}
 
     def _from(self, item: Item) -> D:
-        return self._kind(**json.loads(items.require_known_format(item)["state"]["S"]))
+        state = json.loads(items.require_known_format(item)["state"]["S"])
+        extras = json.loads(item["extras"]["S"]) if "extras" in item else {}
+        return self._kind(**codec.joined(self._kind, state, extras))
+
+
+def of_apps(client: Any, table: str) -> Documents[App]:
+    return Documents(client, table, App, lambda id_: ("APP#", id_))

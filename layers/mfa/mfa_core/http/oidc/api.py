@@ -1,23 +1,15 @@
-"""The prompt function: every route of the hosted prompt, and /apps/token."""
+"""The prompt function: every route of the hosted prompt, and those for apps' backends."""
 
-from collections.abc import Callable
 from functools import partial
 
 from mfa_core.http import replies
 from mfa_core.http.api import Api
 from mfa_core.http.oidc import guard, oauth, page, protocol, steps
 from mfa_core.http.request import Request
-from mfa_core.http.routing import Route, Routes
+from mfa_core.http.routing import Route
 from mfa_core.usecases.oidc.provider import Provider
 
-# Each group of routes, with the form of its errors.
-_GROUPS: list[tuple[Routes, Callable[[Request], replies.Refuse]]] = [
-    (protocol.routes, lambda _: oauth.refusal),
-    (protocol.json_routes, lambda _: replies.refusal),
-    (page.routes, lambda request: partial(page.refusal, request)),
-    (steps.routes, lambda _: replies.refusal),
-]
-ROUTES = [route for routes, _ in _GROUPS for route in routes]
+ROUTES = [*protocol.routes, *protocol.json_routes, *page.routes, *steps.routes]
 
 
 def prompt_api() -> Api:
@@ -28,7 +20,11 @@ def prompt_api() -> Api:
         guard.admit(route.who, request, provider)
         return route.endpoint(request, provider)
 
-    for routes, refuse in _GROUPS:
-        for route in routes:
-            api.add(route.method, route.path, partial(guarded, route), refuse)
+    def form_of_errors(route: Route, request: Request) -> replies.Refuse:
+        if route in page.routes:
+            return partial(page.refusal, request, provider=provider)
+        return oauth.refusal if route in protocol.routes else replies.refusal
+
+    for route in ROUTES:
+        api.add(route.method, route.path, partial(guarded, route), partial(form_of_errors, route))
     return api

@@ -24,7 +24,8 @@ class Jar:
         return [*gone, _cookie(request, prefix + key, value, seconds)]
 
     def drop(self, request: Request, key: str) -> list[Cookie]:
-        return [_cookie(request, self._prefix(request) + key, "", -1)]
+        name = self._prefix(request) + key
+        return [_cookie(request, name, "", -1)] if name in request.cookies else []
 
     def _prefix(self, request: Request) -> str:
         # With __Host-, no other host of the domain can set the cookie. It needs https.
@@ -33,6 +34,9 @@ class Jar:
 
 PROMPTS = Jar("prompt", 5)
 REMEMBERED = Jar("remember", 10)
+# What `rules/carried.py` packs.
+SET_UPS = Jar("setup", 2)
+RECOVERIES = Jar("recovery", 2)
 
 
 def key_of(account: Account) -> str:

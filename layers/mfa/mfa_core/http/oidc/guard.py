@@ -10,6 +10,7 @@ from mfa_core.http.oidc import oauth
 from mfa_core.http.oidc.cookies import PROMPTS
 from mfa_core.http.request import Request
 from mfa_core.rules.access import Access
+from mfa_core.rules.oidc import apps
 from mfa_core.rules.oidc.apps import App
 from mfa_core.rules.oidc.policy import Visit
 from mfa_core.usecases.oidc import backchannel, visits
@@ -43,20 +44,22 @@ def _once(check: _Check[_T]) -> _Check[_T]:
 
 
 @_once
-def client(request: Request, provider: Provider) -> App:
-    found = oauth.client(request, provider, oauth.form(request))
+def client(request: Request, provider: Provider) -> tuple[App, str]:
+    """The app, and the mark of the secret that it showed."""
+    found, secret_mark = oauth.marked_client(request, provider, oauth.form(request))
     log_keys.note(app=found.id)
-    return found
+    return found, secret_mark
 
 
 @_once
-def app(request: Request, provider: Provider) -> App:
+def app(request: Request, provider: Provider) -> tuple[App, str]:
+    """The app, and the mark of the secret that it showed."""
     client_id, secret = request.basic() or ("", "")
     found = provider.app(client_id)
     if found is None or not found.accepts(secret, clock()):
         raise authentication_failed("Send the app's client id and secret by HTTP Basic.")
     log_keys.note(app=found.id)
-    return found
+    return found, apps.mark_of(secret)
 
 
 @_once

@@ -7,6 +7,7 @@ from mfa_core.errors import MfaError, Unauthenticated
 from mfa_core.http import replies
 from mfa_core.http.replies import Reply
 from mfa_core.http.request import Request
+from mfa_core.rules.oidc import apps
 from mfa_core.rules.oidc.apps import App
 from mfa_core.rules.oidc.pushed import invalid
 from mfa_core.usecases.oidc.provider import Provider
@@ -32,6 +33,13 @@ def form(request: Request) -> dict[str, str]:
 
 def client(request: Request, provider: Provider, fields: Mapping[str, str]) -> App:
     """The app, by Basic or by the form's credentials (§2.3.1). A public one sends its id alone."""
+    return marked_client(request, provider, fields)[0]
+
+
+def marked_client(
+    request: Request, provider: Provider, fields: Mapping[str, str]
+) -> tuple[App, str]:
+    """As `client`, with the mark of the secret that it showed."""
     client_id, secret = fields.get("client_id", ""), fields.get("client_secret")
     if pair := request.basic():
         if secret is not None:
@@ -41,7 +49,7 @@ def client(request: Request, provider: Provider, fields: Mapping[str, str]) -> A
     app = provider.app(client_id)
     if app is None or not app.accepts(secret, clock()):
         raise Unauthenticated("invalid_client", "The client id or its secret is wrong.")
-    return app
+    return app, apps.mark_of(secret)
 
 
 def refusal(status: int, error: MfaError, headers: dict[str, str]) -> Reply:

@@ -1,19 +1,23 @@
 """The prompt's page: opening it, and what it is told."""
 
 import re
+from contextlib import suppress
 from typing import Any
+from urllib.parse import urlencode
 
-from mfa_core.errors import Invalid, MfaError
+from mfa_core.errors import Invalid, MfaError, Unavailable
 from mfa_core.http import shapes as s
 from mfa_core.http import views
-from mfa_core.http.oidc.cookies import PROMPTS, REMEMBERED, key_of
+from mfa_core.http.oidc import oauth
+from mfa_core.http.oidc.cookies import PROMPTS, RECOVERIES, REMEMBERED, key_of
 from mfa_core.http.pages import languages, site
 from mfa_core.http.replies import Reply
 from mfa_core.http.request import Request
 from mfa_core.http.routing import Routes
-from mfa_core.rules import origins
+from mfa_core.rules import origins, user_sets
 from mfa_core.rules.access import ANYONE
 from mfa_core.rules.oidc import prompts
+from mfa_core.rules.oidc.apps import App
 from mfa_core.rules.oidc.policy import Visit
 from mfa_core.rules.times import iso
 from mfa_core.usecases.oidc import visits
@@ -35,32 +39,57 @@ STATE = s.exactly(
         "hardwareToken": s.FLAG,
         "isStaff": s.FLAG,
         "rememberDays": s.NUMBER,
+        "label": s.TEXT,
+        "authenticators": s.list_of(s.TEXT),
+        "codesWanted": s.or_null(s.TEXT),
+        "scratchCodesLeft": s.or_null(s.NUMBER),
     }
 )
 
 
-@routes.add(
-    "GET", "/oidc/authorize", who=ANYONE, query={"client_id": s.TEXT, "request_uri": s.TEXT}
+_LONGEST_FIELD = 200
+_LINK = {"client_id": s.TEXT, "request_uri": s.TEXT}
+_NOT_PUSHED = (
+    "prompt: the link has no `request_uri` from /oidc/par. The app must push its request there "
+    "first (RFC 9126), and send the browser here with only that and `client_id`"
 )
+
+
+@routes.add("GET", "/oidc/authorize", who=ANYONE, query=_LINK)
 def authorize(request: Request, provider: Provider) -> Reply:
     """Open a prompt that the app has pushed, or come back to it."""
-    client_id = request.query.get("client_id", "")
-    found = re.fullmatch(
-        f"{prompts.URI_PREFIX}([0-9a-f]{{40}})", request.query.get("request_uri", "")
-    )
-    if found is None:
-        raise Invalid("notPushed", "Only pushed requests are taken.")
-    handle = found[1]
+    handle = _handle(request)
+    if not handle:
+        raise Invalid("notPushed", "Only pushed requests are taken.").because(_NOT_PUSHED)
+    if not _will_be_shown(request):
+        raise Invalid("notShown", "Only a browser that shows the page may open a prompt.")
     if token := PROMPTS.get(request, handle):
-        return _page(request, handle, visits.resume(provider, handle, token))
+        visit = visits.resume(provider, handle, token, or_finished=True)
+        if visit.prompt.stage == "open":
+            return _page(request, handle, visit, visits.renewed_token(provider, visit))
+        if not visit.may_finish:
+            raise prompts.ended()
+        # Its code was lost on the way to this browser. A new one takes its place.
+        return _redirect(visits.finish(provider, visit))
     outcome = visits.open_first(
-        provider, client_id, handle, lambda account: REMEMBERED.get(request, key_of(account))
+        provider,
+        request.query.get("client_id", ""),
+        handle,
+        lambda account: REMEMBERED.get(request, key_of(account)),
+        lambda account: RECOVERIES.get(request, key_of(account)),
     )
     if isinstance(outcome, str):
-        return Reply(303, None, "", site.HEADERS | {"Location": outcome})
-    reply = _page(request, handle, outcome.visit)
-    reply.cookies = PROMPTS.put(request, handle, outcome.token, prompts.LIFETIME)
-    return reply
+        return _redirect(outcome)
+    return _page(request, handle, outcome.visit, outcome.token)
+
+
+@routes.add("POST", "/oidc/authorize", who=ANYONE, takes=s.fields(_LINK))
+def post_authorize(request: Request, provider: Provider) -> Reply:
+    """The same as by GET, as OpenID Connect Core §3.1.2.1 demands."""
+    # A form from another site brings none of our cookies, and could not be reloaded.
+    sent = request.query | oauth.form(request)
+    link = {name: sent.get(name, "")[:_LONGEST_FIELD] for name in _LINK}
+    return _redirect(f"/oidc/authorize?{urlencode(link)}")
 
 
 @routes.add("GET", "/oidc/page/{file}", who=ANYONE)
@@ -86,17 +115,67 @@ def state(request: Request, visit: Visit) -> dict[str, Any]:
         "hardwareToken": bool(visit.account.hardware_tokens),
         "isStaff": visit.may("console"),
         "rememberDays": visit.remember_days,
+        "label": user_sets.label(visit.account),
+        "authenticators": [each.id for each in visit.account.authenticators],
+        "codesWanted": visit.codes_wanted,
+        "scratchCodesLeft": visit.account.scratch_codes_left if visit.codes_wanted else None,
     }
 
 
-def refusal(request: Request, status: int, error: MfaError, headers: dict[str, str]) -> Reply:
-    """A page, and never a redirect: nothing vouches for the way back."""
-    kind = "ended" if error.code == "promptEnded" else "invalid" if status < 500 else "down"
+def refusal(
+    request: Request,
+    status: int,
+    error: MfaError,
+    headers: dict[str, str],
+    provider: Provider | None = None,
+) -> Reply:
+    """A page with a way on, and never a redirect: nobody has asked to be sent anywhere."""
+    kinds = {"promptEnded": "ended", "notShown": "unopened"}
+    kind = kinds.get(error.code, "invalid" if status < 500 else "down")
     language = languages.choose("", request.header("accept-language"))
-    return site.of(request).notice(400 if status == 401 else status, kind, language, headers)
+    texts, link = languages.catalogue(language), None
+    if kind in ("unopened", "down"):
+        link = texts["continue" if kind == "unopened" else "tryAgain"], ""
+    elif provider and (found := _way_out(request, provider)):
+        link = texts["prompt.back"].replace("{app}", found[0].name), found[1]
+    # On a developer's own machine, whoever reads the page can mend the cause.
+    cause = (error.cause or error.message) if request.origin.startswith("http:") else ""
+    status = 400 if status == 401 else status
+    return site.of(request).notice(status, kind, language, headers, link, cause)
 
 
-def _page(request: Request, handle: str, visit: Visit) -> Reply:
+def _way_out(request: Request, provider: Provider) -> tuple[App, str] | None:
+    handle, client_id = _handle(request), request.query.get("client_id", "")
+    with suppress(Unavailable):
+        return visits.way_out(provider, client_id, handle, owned=bool(PROMPTS.get(request, handle)))
+    return None
+
+
+def _handle(request: Request) -> str:
+    pattern = f"{prompts.URI_PREFIX}([0-9a-f]{{40}})"
+    found = re.fullmatch(pattern, request.query.get("request_uri", ""))
+    return found[1] if found else ""
+
+
+def _will_be_shown(request: Request) -> bool:
+    """Not so for a prefetch, a preview, a frame or a script, which would use the link up."""
+    purposes = " ".join(map(request.header, ("sec-purpose", "purpose", "x-purpose", "x-moz")))
+    is_ahead = re.search("prefetch|prerender|preview", purposes, re.IGNORECASE)
+    return not is_ahead and request.header("sec-fetch-dest") in ("", "document")
+
+
+def _redirect(location: str) -> Reply:
+    return Reply(303, None, "", site.HEADERS | {"Location": location})
+
+
+def _page(request: Request, handle: str, visit: Visit, token: str) -> Reply:
     language = languages.choose(visit.prompt.ui_locales, request.header("accept-language"))
-    data = {"base": f"prompt/{handle}", "prompt": state(request, visit)}
-    return site.of(request).page("prompt", language, data)
+    data = {
+        "base": f"prompt/{handle}",
+        "prompt": state(request, visit),
+        "wayOut": visit.prompt.way_out,
+        "tabGroup": visit.prompt.tab_group and f"{visit.app.id}/{visit.prompt.tab_group}",
+    }
+    reply = site.of(request).page("prompt", language, data)
+    reply.cookies = PROMPTS.put(request, handle, token, prompts.LONGEST_LIFETIME)
+    return reply

@@ -4,6 +4,7 @@ import ipaddress
 
 from mfa_core.errors import Invalid
 from mfa_core.http import shapes as s
+from mfa_core.http.body import Body
 from mfa_core.http.oidc import guard, oauth
 from mfa_core.http.pages import languages
 from mfa_core.http.replies import Reply, document, success
@@ -25,7 +26,7 @@ def _texts(names: str) -> dict[str, s.Schema]:
 
 _CLIENT = _texts("client_id client_secret")
 _WHO = _texts("login_hint preferred_username email id_token_hint")
-_DEMANDS = _texts("state nonce max_age prompt acr_values ui_locales")
+_DEMANDS = _texts("state nonce max_age prompt acr_values ui_locales tab_group")
 _USER_INFO = _texts("sub acr") | {"amr": s.list_of(s.TEXT), "auth_time": s.NUMBER}
 
 
@@ -52,7 +53,7 @@ def discovery(request: Request, provider: Provider) -> Reply:
         "token_endpoint_auth_methods_supported": methods,
         "id_token_signing_alg_values_supported": [signing.ALGORITHM],
         "subject_types_supported": ["public"],
-        "scopes_supported": ["openid", "manage"],
+        "scopes_supported": ["openid", "manage", "aal2", "phr"],
         "acr_values_supported": pushed.ACR_VALUES,
         "claims_supported": ["iss", "aud", "exp", "iat", "nonce", *_USER_INFO],
         "ui_locales_supported": languages.available(),
@@ -85,8 +86,8 @@ def signing_keys(request: Request, provider: Provider) -> Reply:
 )
 def push_request(request: Request, provider: Provider) -> Reply:
     """Begin a prompt for a user."""
-    app, form = guard.client(request, provider), oauth.form(request)
-    request_uri = backchannel.push(provider, app, form, request.issuer)
+    app, secret_mark = guard.client(request, provider)
+    request_uri = backchannel.push(provider, app, oauth.form(request), request.issuer, secret_mark)
     return document(201, {"request_uri": request_uri, "expires_in": prompts.LIFETIME})
 
 
@@ -102,7 +103,7 @@ def push_request(request: Request, provider: Provider) -> Reply:
 )
 def redeem_code(request: Request, provider: Provider) -> Reply:
     """Exchange a prompt's code for tokens."""
-    app, form = guard.client(request, provider), oauth.form(request)
+    app, form = guard.client(request, provider)[0], oauth.form(request)
     if form.get("grant_type", "authorization_code") != "authorization_code":
         raise Invalid("unsupported_grant_type", "`grant_type` must be `authorization_code`.")
     if not {"grant_type", "code"} <= form.keys():
@@ -132,19 +133,23 @@ def post_user_info(request: Request, provider: Provider) -> Reply:
 )
 def first_factor_token(request: Request, provider: Provider) -> Reply:
     """Get a first-factor token for a user whose password the app has checked."""
-    app, body = guard.app(request, provider), request.body()
+    (app, secret_mark), body = guard.app(request, provider), request.body()
     subject = str(body.integer("subject")) if type(body.fields.get("subject")) is int else None
-    profile = backchannel.profile_from(body.optional_text("username"), body.optional_text("email"))
-    ip = _address(body.optional_text("ip"))
+    profile = backchannel.profile_from(_label(body, "username"), _label(body, "email"))
+    ip = backchannel.if_usable(_address, _label(body, "ip"))
     token = backchannel.first_factor_token(
-        provider, app, subject or body.text("subject"), profile, ip
+        provider, app, subject or body.text("subject"), profile, ip, secret_mark
     )
     return success(token=token)
 
 
-def _address(text: str | None) -> str | None:
+def _label(body: Body, name: str) -> str | None:
+    return backchannel.if_usable(body.optional_text, name)
+
+
+def _address(text: str) -> str:
     try:
         # An IPv6 zone is free text, and would reach the owner's mail.
-        return text and str(ipaddress.ip_address(text.partition("%")[0]))
+        return str(ipaddress.ip_address(text.partition("%")[0]))
     except ValueError:
         raise Invalid("invalidIp", "`ip` must be one IPv4 or IPv6 address.") from None

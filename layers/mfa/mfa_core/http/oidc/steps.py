@@ -2,15 +2,17 @@
 
 from dataclasses import replace
 
+from aws_lambda_powertools.shared.cookies import Cookie
+
 from mfa_core.http import replies
 from mfa_core.http import routes as private
 from mfa_core.http import shapes as s
 from mfa_core.http.oidc import guard, page
-from mfa_core.http.oidc.cookies import PROMPTS, REMEMBERED, key_of
+from mfa_core.http.oidc.cookies import PROMPTS, RECOVERIES, REMEMBERED, SET_UPS, key_of
 from mfa_core.http.replies import Reply
 from mfa_core.http.request import Request
 from mfa_core.http.routing import Route, Routes
-from mfa_core.rules import remembering
+from mfa_core.rules import carried, receipts, remembering
 from mfa_core.rules.access import Action, prompt_cookie
 from mfa_core.rules.callers import Caller
 from mfa_core.rules.oidc import prompts
@@ -53,11 +55,53 @@ def remember_browser(request: Request, provider: Provider) -> Reply:
 @routes.add("POST", f"{BASE}/console", who=prompt_cookie("console"), gives=s.ok({"signIn": s.TEXT}))
 def open_console(request: Request, provider: Provider) -> Reply:
     """Get a token for the console, for an outside user who has a role."""
-    return replies.success(signIn=visits.console_token(provider, guard.visit(request, provider)))
+    visit = guard.visit(request, provider)
+    return replies.success(signIn=visits.console_token(provider, visit, _caller(request, visit)))
+
+
+@routes.add(
+    "POST",
+    f"{BASE}/catch-up",
+    who=prompt_cookie("look"),
+    takes=s.fields({}, receipt=s.TEXT),
+    gives=s.ok({"prompt": page.STATE}),
+)
+def catch_up(request: Request, provider: Provider) -> Reply:
+    """Read what the prompt asks for next, after a factor whose answer may have been lost."""
+    before = guard.visit(request, provider)
+    visit = visits.catch_up(before, _receipt(request))
+    reply = replies.success(prompt=page.state(request, visit))
+    if visit is not before:
+        reply.cookies = _passed(request, provider, visit, visits.renewed_token(provider, visit))
+    return reply
+
+
+@routes.add(
+    "POST",
+    f"{BASE}/codes-saved",
+    who=prompt_cookie("renew codes"),
+    takes=s.fields({}, receipt=s.TEXT),
+    gives=s.ok({}),
+)
+def codes_saved(request: Request, provider: Provider) -> Reply:
+    """Say that the user has saved their new scratch codes."""
+    visits.mark_codes_saved(provider, _caller(request, guard.visit(request, provider)))
+    return replies.success()
 
 
 def _caller(request: Request, visit: Visit) -> Caller:
-    return Caller(visit.account, request.ip, visit.session, browser=request.browser)
+    return Caller(
+        visit.account,
+        request.ip,
+        visit.session,
+        browser=request.browser,
+        resume=SET_UPS.get(request, key_of(visit.account)),
+        receipt=_receipt(request),
+    )
+
+
+def _receipt(request: Request) -> str | None:
+    return receipts.checked(request.body(required=False).optional_text("receipt"))
 
 
 def _leave(request: Request, location: str) -> Reply:
@@ -66,14 +110,36 @@ def _leave(request: Request, location: str) -> Reply:
     return reply
 
 
+def _prompt_cookie(request: Request, token: str) -> list[Cookie]:
+    return PROMPTS.put(request, request.path["prompt"], token, prompts.LONGEST_LIFETIME)
+
+
+def _passed(request: Request, provider: Provider, visit: Visit, token: str) -> list[Cookie]:
+    """The cookies for a browser that has passed a factor. In a recovery, that was its only one."""
+    cookies = _prompt_cookie(request, token)
+    if visit.account.recovering:
+        packed = visits.suspended_recovery(provider, visit)
+        cookies += RECOVERIES.put(request, key_of(visit.account), packed, carried.LIFETIME)
+    return cookies
+
+
 def _behind_the_cookie(route: Route, action: Action) -> Route:
     def endpoint(request: Request, provider: Provider) -> Reply:
         visit = guard.visit(request, provider)
         reply: Reply = route.endpoint(request, _caller(request, visit))
-        content = dict(reply.values)
-        if token := content.pop("token", None):  # it goes where no script can read it
-            reply = replies.document(reply.status_code, content)
-            reply.cookies = PROMPTS.put(request, request.path["prompt"], token, prompts.LIFETIME)
+        values, key, cookies = dict(reply.values), key_of(visit.account), []
+        # These two go into cookies, where no script can read them.
+        if resume := values.pop("resume", None):
+            cookies += _prompt_cookie(request, visits.renewed_token(provider, visit))
+            cookies += SET_UPS.put(request, key, resume, carried.LIFETIME)
+        if token := values.pop("token", None):
+            if "authenticator" in values:  # it is confirmed, so nothing is left to go on with
+                cookies += _prompt_cookie(request, token)
+                cookies += [*SET_UPS.drop(request, key), *RECOVERIES.drop(request, key)]
+            else:
+                cookies += _passed(request, provider, visit, token)
+        if cookies:
+            reply = replace(replies.document(reply.status_code, values), cookies=cookies)
         return reply
 
     endpoint.__name__ = f"{route.endpoint.__name__}_in_prompt"

@@ -26,6 +26,8 @@ HEADERS = replies.HEADERS | {
 _SCRIPTS = {"account": "main.js", "prompt": "prompt.js"}
 _TYPES = {".css": "text/css", ".js": "text/javascript", ".svg": "image/svg+xml"}
 _IMPORT = re.compile(r"^import \{[^}]*\} from '\./([\w.]+)';\n", re.MULTILINE)
+# `export`, indentation, and comments that have a line of their own.
+_UNNEEDED = re.compile(r"^(export | *(//.*|/\*\*.*\*/)?\n| +)", re.MULTILINE)
 
 
 class Site:
@@ -57,7 +59,7 @@ class Site:
         address = f"page/{_SCRIPTS[name]}?v={self._version}"
         markup = {
             "head": f'<script type="module" src="{address}"></script>',
-            "main": self._fill('<noscript><p class="card">{{noScript}}</p></noscript>', language),
+            "main": self._fill(self._files["waiting.html"], language),
             "parts": self._fill("".join(parts), language)
             + '<script type="application/json" id="data">'
             + content.replace("<", "\\u003c")
@@ -65,9 +67,21 @@ class Site:
         }
         return self._html(200, language, markup, {})
 
-    def notice(self, status: int, kind: str, language: str, headers: dict[str, str]) -> Reply:
-        """A page that only says what has happened, and what to do."""
-        main = self._fill(self._files["notice.html"].replace("KIND", kind), language)
+    def notice(
+        self,
+        status: int,
+        kind: str,
+        language: str,
+        headers: dict[str, str],
+        link: tuple[str, str] | None = None,
+        cause: str = "",
+    ) -> Reply:
+        """A page that says what has happened and what to do. `link` is a text and an address."""
+        text, address = link or ("", "")
+        values = {"linkText": text, "link": address, "cause": cause}
+        values |= {"linkHidden": "" if link else "hidden", "causeHidden": "" if cause else "hidden"}
+        escaped = {name: html.escape(value) for name, value in values.items()}
+        main = self._fill(self._files["notice.html"].replace("KIND", kind), language, escaped)
         return self._html(status, language, {"head": "", "main": main, "parts": ""}, headers)
 
     def file(self, name: str, version: str | None) -> Reply:
@@ -118,7 +132,7 @@ class Site:
         seen.add(name)
         source = self._files[name]
         before = "".join(self._joined(each, seen) for each in _IMPORT.findall(source))
-        return before + re.sub(r"^export ", "", _IMPORT.sub("", source), flags=re.MULTILINE)
+        return before + _UNNEEDED.sub("", _IMPORT.sub("", source))
 
 
 @cache

@@ -22,13 +22,15 @@ _REASON = {"reason": s.TEXT | {"maxLength": names.MAX_REASON}}
     "POST",
     "/admin/accounts/{auth}",
     who=access.account(ADMIN),
-    takes=s.fields({"username": s.LOGIN, "password": s.NEW_PASSWORD}, email=s.LOGIN, role=s.ROLE),
+    takes=s.fields(
+        {"username": s.LOGIN, "password": s.NEW_PASSWORD}, email=s.LOGIN, role=s.ROLE, **_REASON
+    ),
     gives=s.made(s.ACCOUNT),
 )
 def create_account(request: Request, caller: Caller) -> Reply:
     """Create an account."""
     body = request.body()
-    account = Operator(request.service, caller.actor).create(
+    account = Operator(request.service, caller.actor, body.optional_text("reason")).create(
         body.text("username"),
         body.text("password"),
         body.optional_text("email"),

@@ -1,7 +1,10 @@
 """/account/mfa/authenticators, and challenges for passkeys."""
 
+from dataclasses import replace
+
 from mfa_core.http import shapes as s
 from mfa_core.http import views
+from mfa_core.http.body import Body
 from mfa_core.http.replies import Reply, created, no_content, success
 from mfa_core.http.request import Request
 from mfa_core.http.routing import Routes
@@ -18,9 +21,12 @@ routes = Routes()
     "POST",
     "/account/mfa/authenticators/{auth}",
     who=access.account(CHANGE, mfa="any", in_prompt="enrol"),
-    takes=s.fields({"type": s.KIND}, name=s.NAME, **s.FACTOR),
+    takes=s.fields({"type": s.KIND}, name=s.NAME, resume=s.TEXT, **s.FACTOR),
     gives=s.made(
-        {"authenticator": s.exactly(s.PENDING)}, mfa=s.ref("TotpSetUp"), publicKey=s.OBJECT
+        {"authenticator": s.exactly(s.PENDING)},
+        mfa=s.ref("TotpSetUp"),
+        publicKey=s.OBJECT,
+        resume=s.TEXT,
     ),
 )
 def add_authenticator(request: Request, caller: Caller) -> Reply:
@@ -30,25 +36,32 @@ def add_authenticator(request: Request, caller: Caller) -> Reply:
     if body.choice("type", "totp", "passkey") == "passkey":
         new, options = authenticators.add_passkey(service, caller, name, answer, request.party)
         return created(authenticator=describe(new), publicKey=options)
-    new, secret, otpauth = authenticators.add_totp(service, caller, name, answer)
-    return created(authenticator=describe(new), mfa=views.totp_set_up(secret, otpauth))
+    caller = _resuming(caller, body)
+    new, secret, otpauth, resume = authenticators.add_resumable_totp(service, caller, name, answer)
+    set_up = views.totp_set_up(secret, otpauth)
+    return created(authenticator=describe(new), mfa=set_up, resume=resume)
 
 
 @routes.add(
     "POST",
     "/account/mfa/authenticators/{id}/confirm/{auth}",
     who=access.account(CHANGE, mfa="any", in_prompt="enrol"),
-    takes=s.ANSWER,
+    takes=s.ANSWER | {"properties": s.FACTOR | {"resume": s.TEXT, "nameByProvider": s.FLAG}},
     gives=s.ok(s.ACCOUNT | s.AUTHENTICATOR, scratchCodes=s.CODES, token=s.TEXT),
 )
 def confirm_authenticator(request: Request, caller: Caller) -> Reply:
     """Confirm a pending authenticator with its first code or its new credential."""
-    answer = request.required_answer(request.body())
+    body = request.body()
     account, (new, codes, token) = authenticators.confirm(
-        request.service, caller, request.path["id"], answer
+        request.service,
+        _resuming(caller, body),
+        request.path["id"],
+        request.required_answer(body),
+        by_provider=body.flag("nameByProvider"),
     )
     extras = {name: value for name, value in (("scratchCodes", codes), ("token", token)) if value}
-    return success(account=views.account(account), authenticator=views.authenticator(new), **extras)
+    added = views.authenticator(new, account)
+    return success(account=views.account(account), authenticator=added, **extras)
 
 
 @routes.add(
@@ -64,7 +77,7 @@ def rename_authenticator(request: Request, caller: Caller) -> Reply:
     renamed = authenticators.rename(
         request.service, caller, request.path["id"], body.text("name"), request.answer(body)
     )
-    return success(authenticator=views.authenticator(renamed))
+    return success(authenticator=views.authenticator(renamed, caller.account))
 
 
 @routes.add(
@@ -92,3 +105,7 @@ def passkey_challenge(request: Request, caller: Caller) -> Reply:
     purpose = request.body(required=False).choice("purpose", "verify", "proof")
     options = authenticators.challenge(request.service, caller, purpose, request.party)
     return success(publicKey=options)
+
+
+def _resuming(caller: Caller, body: Body) -> Caller:
+    return replace(caller, resume=caller.resume or body.optional_text("resume"))

@@ -7,7 +7,7 @@ from mfa_core.http.body import Body
 from mfa_core.http.replies import Reply, success
 from mfa_core.http.request import Request
 from mfa_core.http.routing import Routes
-from mfa_core.rules import access, requirement
+from mfa_core.rules import access, requirement, user_sets
 from mfa_core.rules.access import CHANGE, READ
 from mfa_core.rules.callers import Caller
 from mfa_core.rules.factors import Answer
@@ -58,13 +58,14 @@ def _turn_off(request: Request, caller: Caller, body: Body) -> Reply:
     "GET",
     "/account/mfa/{auth}",
     who=access.account(READ, mfa="any", in_prompt="manage"),
-    gives=s.ok({"mfa": s.ref("Status")}),
+    gives=s.ok({"mfa": s.ref("Status"), "label": s.TEXT, "rpId": s.TEXT}),
 )
 def mfa_status(request: Request, caller: Caller) -> Reply:
     """Read whether MFA is on, and with which authenticators."""
-    required = requirement.applies(request.service.settings.require_mfa, caller.account)
-    more = {"required": required, "hasPassword": caller.account.password_hash is not None}
-    return success(mfa=views.status(caller.account, clock()) | more)
+    account = caller.account
+    required = requirement.applies(request.service.settings.require_mfa, account)
+    status = views.own_status(account, required, clock())
+    return success(mfa=status, label=user_sets.label(account), rpId=request.party.id)
 
 
 @routes.add(

@@ -1,9 +1,11 @@
 """An app that sends its users to the prompt: its addresses, its policy and its secret."""
 
+import hashlib
 import hmac
 import re
 import secrets
 from dataclasses import dataclass
+from typing import ClassVar
 from urllib.parse import parse_qs
 
 from mfa_core.errors import Invalid
@@ -18,6 +20,9 @@ LONGEST_OVERLAP = 30 * 24 * 3600
 _URI = re.compile(
     r"https?://(\[[0-9a-f:]+\]|[\w.-]+)(:[0-9]{1,5})?([/?][!$-;=?-\[\]_a-z~]*)?", re.ASCII
 )
+# RFC 8252 §7.1: a native app's own scheme is a reversed domain name, so it has a dot.
+_NATIVE_URI = re.compile(r"[a-z][a-z0-9+-]*(\.[a-z0-9+-]+)+:/[!$-;=?-\[\]_a-z~]*", re.I | re.ASCII)
+_LOOPBACK = re.compile(r"^(http://(?:127\.0\.0\.1|\[::1\]))(?::[0-9]{1,5})?(?=[/?]|\Z)")
 _LONGEST_URI = 1024
 _OUR_PARAMETERS = {"code", "state", "iss", "error", "error_description"}
 
@@ -37,6 +42,26 @@ class App:
     old_secret_hash: str = ""
     old_secret_until: int = 0
     tag: str = ""
+    console: bool = False  # its staff may go on to the console, and so it could do so as them
+
+    # Stored beside the rest, where a release that does not know them can do without.
+    EXTRAS: ClassVar = ("console",)
+
+    @property
+    def secret_mark(self) -> str:
+        return _mark(self.secret_hash)
+
+    def stands_behind(self, secret_mark: str | None, now: int) -> bool:
+        """Whether the secret with this mark still works. What an older release issued has none."""
+        return not secret_mark or secret_mark in map(_mark, self._live_hashes(now))
+
+    def has_redirect_uri(self, uri: str) -> bool:
+        """They match exactly, but for the port of a native app's loopback (RFC 8252 §7.3)."""
+        if self.public and _LOOPBACK.match(uri):
+            return _LOOPBACK.sub(r"\1", uri) in [
+                _LOOPBACK.sub(r"\1", u) for u in self.redirect_uris
+            ]
+        return uri in self.redirect_uris
 
     def lets_put_off(self, now: int) -> bool:
         return self.require_from is not None and now < self.require_from
@@ -44,8 +69,8 @@ class App:
     def accepts(self, secret: str | None, now: int) -> bool:
         if self.public or secret is None:
             return self.public and secret is None
-        hashes = [self.secret_hash, self.old_secret_hash if now < self.old_secret_until else ""]
-        return any(hmac.compare_digest(each, apikeys.digest(secret)) for each in hashes)
+        digest = apikeys.digest(secret)
+        return any(hmac.compare_digest(each, digest) for each in self._live_hashes(now))
 
     def new_secret(self, overlap: int, now: int) -> str:
         """Returns it, this once. The present one goes on working for `overlap` seconds."""
@@ -59,6 +84,18 @@ class App:
         self.secret_hash = apikeys.digest(secret)
         return secret
 
+    def _live_hashes(self, now: int) -> list[str]:
+        return [self.secret_hash, *([self.old_secret_hash] if now < self.old_secret_until else [])]
+
+
+def mark_of(secret: str | None) -> str:
+    """What tokens and prompts carry of the secret that got them. It opens nothing."""
+    return _mark(apikeys.digest(secret) if secret else "")
+
+
+def _mark(secret_hash: str) -> str:
+    return secret_hash and hashlib.sha256(secret_hash.encode()).hexdigest()[:12]
+
 
 def new_id() -> str:
     return secrets.token_hex(12)
@@ -67,7 +104,7 @@ def new_id() -> str:
 def checked(app: App, trusted_issuer: str | None) -> App:
     """`app`, with its names tidied. Raises Invalid for settings that cannot serve."""
     app.name, app.users = names.label(app.name), user_sets.name(app.users)
-    app.redirect_uris = list(dict.fromkeys(map(_redirect_uri, app.redirect_uris)))
+    app.redirect_uris = list(dict.fromkeys(_redirect_uri(u, app.public) for u in app.redirect_uris))
     faults = {
         "Its client id is damaged.": not CLIENT_ID.fullmatch(app.id),
         f"An app has 1 to {MAX_REDIRECT_URIS} redirect URIs.": (
@@ -92,11 +129,13 @@ def checked(app: App, trusted_issuer: str | None) -> App:
     return app
 
 
-def _redirect_uri(uri: str) -> str:
+def _redirect_uri(uri: str, public: bool) -> str:
     """RFC 6749 §3.1.2 and RFC 9700 §2.1."""
-    found = _URI.fullmatch(uri)
+    found = _URI.fullmatch(uri) or _NATIVE_URI.fullmatch(uri)
     if not found or len(uri) > _LONGEST_URI or "*" in uri:
         fault = "is a whole URL in ASCII, with no user, fragment or wildcard"
+    elif found.re is _NATIVE_URI and not public:
+        fault = "with a scheme of its own is only for a public app"
     elif uri.startswith("http:") and found[1] not in ("localhost", "127.0.0.1", "[::1]"):
         fault = "is https, except on localhost, 127.0.0.1 and [::1]"
     elif _OUR_PARAMETERS & parse_qs(uri.partition("?")[2], keep_blank_values=True).keys():

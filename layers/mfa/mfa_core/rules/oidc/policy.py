@@ -7,6 +7,7 @@ from mfa_core.errors import Forbidden
 from mfa_core.rules import remembering, requirement
 from mfa_core.rules.access import Action
 from mfa_core.rules.account import Account, Browser
+from mfa_core.rules.adoption import LOW_ON_SCRATCH_CODES
 from mfa_core.rules.oidc.apps import App
 from mfa_core.rules.oidc.prompts import Prompt
 from mfa_core.rules.tokens import PROOF_LIFETIME, Session
@@ -25,6 +26,7 @@ class Visit:
     now: int
     require_mfa: str  # the stack's parameter, which no app can relax
     browser: Browser | None = None  # if the account remembers this one
+    page_served: bool = True  # the console is part of the account page
 
     @property
     def step(self) -> Step:
@@ -46,9 +48,25 @@ class Visit:
         return self._passed and enrolled_here and bool(self.account.authenticators)
 
     @property
+    def codes_wanted(self) -> Literal["unsaved", "none", "few"] | None:
+        """Why to offer new scratch codes to someone who has passed, before they go on."""
+        left = self.account.scratch_codes_left
+        if not (self._passed and self.account.authenticators):
+            return None
+        if self.account.hints.codes_unsaved:
+            return "unsaved"
+        if left == 0:
+            return "none"
+        return "few" if self.session.fallback == "scratch" and left < LOW_ON_SCRATCH_CODES else None
+
+    @property
     def may_put_off(self) -> bool:
         insisted = self.account.mfa_enabled or self._is_required or self.prompt.max_age == 0
         return not insisted and self.app.lets_put_off(self.now)
+
+    @property
+    def may_finish(self) -> bool:
+        return self.step in ("settings", "done") or self.may_put_off
 
     @property
     def remember_days(self) -> int:
@@ -63,10 +81,10 @@ class Visit:
             "look": True,
             "remember": proved and self.remember_days > 0,
             "enrol": managing or self.step == "enrol",
-            "renew codes": managing or self.has_just_enrolled,
+            "renew codes": managing or self.has_just_enrolled or bool(self.codes_wanted),
             "manage": managing,
             "disable": managing and self.app.mfa == "optional" and not self._is_required,
-            "console": managing and self._passed and self.account.is_outside_staff,
+            "console": managing and self._passed and self._has_console,
         }[action]
 
     def require(self, action: Action) -> None:
@@ -75,7 +93,7 @@ class Visit:
 
     def finish(self) -> str:
         """Returns the way back with a code. This is the only place where a prompt gets one."""
-        if self.step in ("verify", "enrol") and not self.may_put_off:
+        if not self.may_finish:
             raise Forbidden("mfaTokenRequired", "Pass a second factor first.")
         if self._passed:
             amr = [*self.session.methods, *filter(None, [self.session.fallback])]
@@ -84,6 +102,11 @@ class Visit:
         if since := self._remembered_since:
             return self.prompt.finish("remembered", [], since, self.now)
         return self.prompt.finish("aal1", [], self.now, self.now)
+
+    @property
+    def _has_console(self) -> bool:
+        # An app can play the browser, so one that opens the console is trusted with all users.
+        return self.account.is_outside_staff and self.app.console and self.page_served
 
     @property
     def _is_required(self) -> bool:

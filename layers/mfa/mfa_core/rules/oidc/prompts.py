@@ -6,12 +6,15 @@ import hmac
 import re
 import secrets
 from dataclasses import dataclass, field, replace
+from typing import ClassVar
 from urllib.parse import urlencode
 
 from mfa_core.errors import MfaError, Unauthenticated
 from mfa_core.rules.tokens import PROMPT_AUDIENCE, Session
 
-LIFETIME = 10 * 60
+LIFETIME = 10 * 60  # until a browser opens it
+IDLE_LIFETIME = 3600  # then from each step of the user's
+LONGEST_LIFETIME = 4 * 3600
 CODE_LIFETIME = 60
 URI_PREFIX = "urn:ietf:params:oauth:request_uri:"
 _VERIFIER = re.compile(r"[A-Za-z0-9._~-]{43,128}")  # RFC 7636 §4.1
@@ -44,13 +47,32 @@ class Prompt:
     auth_time: int = 0
     tag: str = ""
 
+    secret_mark: str = ""  # of the app's secret that pushed it
+    tab_group: str = ""  # the app's word for the prompts of one sign-in, of which any one will do
+
+    # Stored beside the rest, where a release that does not know them can do without.
+    EXTRAS: ClassVar = ("secret_mark", "tab_group")
+
     def is_at(self, stage: str, now: int) -> bool:
         return self.stage == stage and now < self.expires_at
 
     def session(self, now: int) -> Session:
         """The first factor, which the app has checked."""
-        first = Session(self.id, (), now, self.expires_at, self.epoch, PROMPT_AUDIENCE, self.app)
+        until = self.idle_until(now)
+        first = Session(self.id, (), now, until, self.epoch, PROMPT_AUDIENCE, self.app)
         return replace(first, address=self.address)
+
+    def open(self, now: int) -> None:
+        self.stage, self.expires_at = "open", now + LONGEST_LIFETIME
+
+    def idle_until(self, now: int) -> int:
+        """When the browser's cookie ends, if the user does nothing after `now`."""
+        return min(now + IDLE_LIFETIME, self.expires_at)
+
+    @property
+    def way_out(self) -> str:
+        """The app's address for a browser that cannot go on. The app hears what a cancel tells."""
+        return self._way_back(error="access_denied", error_description="The prompt has ended.")
 
     def finish(self, acr: str, amr: list[str], auth_time: int, now: int) -> str:
         """Returns the app's address, with the code."""

@@ -9,7 +9,8 @@ from mfa_core.errors import Invalid
 from mfa_core.rules.oidc.apps import App
 
 ACR_VALUES = ("phr", "aal2", "remembered", "aal1")
-_LONGEST = {"state": 2048, "nonce": 512, "ui_locales": 256}
+_LONGEST = {"state": 2048, "nonce": 512, "tab_group": 64}
+_LONGEST_LOCALES = 256
 _CHALLENGE = re.compile(r"[A-Za-z0-9_-]{43}")
 
 
@@ -30,15 +31,13 @@ def demands(form: Mapping[str, str], app: App) -> dict[str, Any]:
         raise invalid("`prompt` is `login`, or `none` alone.")
     if not re.fullmatch("[0-9]{1,10}", form.get("max_age", "0")):
         raise invalid("`max_age` is a whole number of seconds.")
-    # A slip in this value must not quietly buy a weaker check. The first one is the preferred.
-    acr, *others = form.get("acr_values", "").split() or ["aal1"]
-    if not {acr, *others} <= set(ACR_VALUES):
-        raise invalid(f"`acr_values` takes only {', '.join(ACR_VALUES)}.")
+    acr = _acr(form.get("acr_values", "").split(), scope)
     max_age = int(form["max_age"]) if "max_age" in form else None
     return {
         "redirect_uri": form["redirect_uri"],
         "challenge": form["code_challenge"],
         **{name: form.get(name, "") for name in _LONGEST},
+        "ui_locales": form.get("ui_locales", "")[:_LONGEST_LOCALES],
         "max_age": 0 if "login" in prompt or acr in ("phr", "aal2") else max_age,
         "passkey": acr == "phr",
         "manage": "manage" in scope,
@@ -46,8 +45,17 @@ def demands(form: Mapping[str, str], app: App) -> dict[str, Any]:
     }
 
 
+def _acr(wanted: list[str], scope: list[str]) -> str:
+    """The first of the app's wishes that we know, or more if a scope takes more."""
+    known = [each for each in wanted if each in ACR_VALUES]
+    if wanted and not known:  # a slip in this value must not quietly buy a weaker check
+        raise invalid(f"`acr_values` must have one of {', '.join(ACR_VALUES)}.")
+    asked = {*known[:1], *scope}
+    return next((each for each in ("phr", "aal2") if each in asked), "aal1")
+
+
 def _require_our_flow(form: Mapping[str, str], app: App) -> None:
-    if form.get("redirect_uri") not in app.redirect_uris:
+    if not app.has_redirect_uri(form.get("redirect_uri", "")):
         raise invalid("`redirect_uri` must be exactly one of the app's. See `mfa app show`.")
     if "request" in form:
         raise Invalid("request_not_supported", "Send the parameters themselves.")

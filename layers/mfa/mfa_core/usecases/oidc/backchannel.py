@@ -1,9 +1,10 @@
 """What an app asks of us directly: to begin a prompt, for tokens, and whether they still hold."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from typing import Any
 
+from mfa_core import log_keys
 from mfa_core.adapters.accounts import Conflict
 from mfa_core.errors import Invalid, Unauthenticated
 from mfa_core.rules import names, profiles, tokens, user_sets
@@ -21,8 +22,10 @@ from mfa_core.usecases.service import clock
 FIRST_FACTOR_LIFETIME = 10 * 60
 
 
-def push(provider: Provider, app: App, form: Mapping[str, str], issuer: str) -> str:
-    """Begin a prompt. Returns its `request_uri`."""
+def push(
+    provider: Provider, app: App, form: Mapping[str, str], issuer: str, secret_mark: str = ""
+) -> str:
+    """Begin a prompt, which ends with the secret that has this mark. Returns its `request_uri`."""
     demands, handle = pushed.demands(form, app), prompts.new_handle()
     subject, profile = _user(provider, app, form)
     account = _account(provider, app, subject, profile, Actor("account", app=app.id))
@@ -34,6 +37,7 @@ def push(provider: Provider, app: App, form: Mapping[str, str], issuer: str) -> 
         issuer=issuer,
         expires_at=clock() + prompts.LIFETIME,
         address=profiles.waiting_address(account, profile),
+        secret_mark=secret_mark or app.secret_mark,
         **demands,
     )
     provider.prompts.save(prompt)
@@ -54,6 +58,9 @@ def redeem(
         prompt and prompt.app == app.id and prompt.is_redeemed_by(code, verifier, redirect_uri, now)
     ):
         raise refusal
+    log_keys.note(account_id=prompt.account)
+    if not app.stands_behind(prompt.secret_mark, now):
+        raise refusal
     account = service.accounts.get(prompt.account)
     if account is None or account.blocked or not prompt.session(now).holds(account):
         raise refusal
@@ -71,15 +78,24 @@ def redeem(
 def user_info(provider: Provider, token: str, issuer: str) -> dict[str, Any]:
     now = clock()
     claims = app_tokens.read_access(token, provider.published_keys(now), issuer, now)
-    account = provider.service.accounts.get(claims["account"])
+    log_keys.note(account_id=claims["account"], app=claims["client_id"])
+    account, app = (
+        provider.service.accounts.get(claims["account"]),
+        provider.app(claims["client_id"]),
+    )
     stands = account and account.epoch == claims["epoch"] and not account.blocked
-    if not stands or provider.app(claims["client_id"]) is None:
+    if not stands or not (app and app.stands_behind(claims.get("secret_mark"), now)):
         raise app_tokens.rejected("revoked")
     return {name: claims[name] for name in ("sub", "acr", "amr", "auth_time")}
 
 
 def first_factor_token(
-    provider: Provider, app: App, subject: str, profile: Profile, ip: str | None
+    provider: Provider,
+    app: App,
+    subject: str,
+    profile: Profile,
+    ip: str | None,
+    secret_mark: str = "",
 ) -> str:
     """For an app with screens of its own. `ip` is the user's, as the app saw it."""
     service, now = provider.service, clock()
@@ -90,11 +106,22 @@ def first_factor_token(
     session = Session.begin((), now, now + FIRST_FACTOR_LIFETIME)
     address = profiles.waiting_address(account, profile)
     session = replace(session, audience=tokens.APP_AUDIENCE, app=app.id, ip=ip, address=address)
+    session = replace(session, secret_mark=secret_mark or app.secret_mark)
     return service.token(ring, account, session, now)
 
 
 def profile_from(username: str | None, email: str | None) -> Profile:
-    return Profile(names.username(username) if username else None, names.email(email), clock())
+    """What cannot serve as a name or an address is left out: it must not block a sign-in."""
+    return Profile(if_usable(names.username, username), if_usable(names.email, email), clock())
+
+
+def if_usable(read: Callable[[str], str | None], text: str | None) -> str | None:
+    """Read a field that only labels. If `read` refuses it, the log says so, and it is None."""
+    try:
+        return read(text) if text else None
+    except Invalid as error:
+        log_keys.add_left_out(error.code)
+        return None
 
 
 def _user(provider: Provider, app: App, form: Mapping[str, str]) -> tuple[str, Profile]:
@@ -125,4 +152,6 @@ def _account(provider: Provider, app: App, subject: str, profile: Profile, actor
         message = f"A subject is one line of at most {names.MAX_LOGIN_BYTES} bytes."
         raise Invalid("invalidSubject", message)
     issuer = user_sets.issuer_of(app.users, provider.service.settings.trusted_issuer)
-    return outsiders.account_for(provider.service, issuer, subject, profile, actor)
+    account = outsiders.account_for(provider.service, issuer, subject, profile, actor)
+    log_keys.note(account_id=account.id)
+    return account

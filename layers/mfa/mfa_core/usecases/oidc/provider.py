@@ -5,6 +5,7 @@ from typing import Any
 from mfa_core.adapters import keys
 from mfa_core.adapters.aws import Aws
 from mfa_core.adapters.cached import Cached
+from mfa_core.adapters.oidc import documents
 from mfa_core.adapters.oidc.documents import Documents
 from mfa_core.errors import Unavailable
 from mfa_core.rules.oidc import apps, signing
@@ -22,7 +23,7 @@ class Provider:
     def __init__(self, service: Service, aws: Aws) -> None:
         self.service = service
         where = aws.client("dynamodb"), service.settings.table
-        self.apps = Documents(*where, App, lambda id_: ("APP#", id_))
+        self.apps = documents.of_apps(*where)
         self.prompts = Documents(*where, Prompt, lambda id_: (f"PROMPT#{id_}", "STATE"))
         self.signing = Documents(*where, SigningKeys, lambda id_: ("SIGNING#", id_))
         self._keys = Cached(self._signing_keys, keys.MAX_AGE, keys.REFRESH_INTERVAL)

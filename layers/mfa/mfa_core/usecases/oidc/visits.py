@@ -1,11 +1,13 @@
 """A browser in a prompt: opening it, coming back with its cookie, and leaving it."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from urllib.parse import urljoin
 
+from mfa_core import log_keys
 from mfa_core.adapters.accounts import Conflict
 from mfa_core.errors import Unauthenticated, code_required
-from mfa_core.rules import remembering, tokens
+from mfa_core.rules import carried, receipts, remembering, tokens
 from mfa_core.rules.account import Account
 from mfa_core.rules.callers import Caller
 from mfa_core.rules.oidc import prompts
@@ -18,6 +20,7 @@ from mfa_core.usecases.oidc.provider import Provider
 from mfa_core.usecases.service import clock
 
 CONSOLE_LIFETIME = 3600
+_SIGN_INS_ENDED = "prompt: the user's sign-ins were ended after it was pushed"
 
 
 @dataclass(frozen=True)
@@ -29,19 +32,30 @@ class Opened:
 
 
 def open_first(
-    provider: Provider, client_id: str, handle: str, cookie_for: Callable[[Account], str]
+    provider: Provider,
+    client_id: str,
+    handle: str,
+    cookie_for: Callable[[Account], str],
+    recovery_for: Callable[[Account], str] = lambda _: "",
 ) -> Opened | str:
     """For the first browser to arrive. Returns the way back if there is nothing to ask.
 
-    `cookie_for` gives the secret by which an account may remember that browser.
+    `cookie_for` gives the secret by which an account may remember that browser, and `recovery_for`
+    what `suspended_recovery` gave it in an earlier prompt.
     """
     service, now = provider.service, clock()
     app, prompt = _find(provider, handle, "pushed", now)
-    account, session = service.accounts.get(prompt.account), prompt.session(now)
-    if app.id != client_id or account is None or not session.holds(account):
-        raise prompts.ended()
+    account = service.accounts.get(prompt.account)
+    if app.id != client_id:
+        raise prompts.ended().because("prompt: it was pushed by another app than `client_id`")
+    if account is None or not prompt.session(now).holds(account):
+        raise prompts.ended().because(_SIGN_INS_ENDED)
+    prompt.open(now)
+    session, ring = prompt.session(now), service.keys.ring()
+    if begun := carried.unpack(ring, "recovery", account, recovery_for(account), now):
+        session = session.after_second_factor("otp", begun["at"], "support")
     browser = remembering.find(account, cookie_for(account), now)
-    visit = Visit(app, prompt, account, session, now, service.settings.require_mfa, browser)
+    visit = replace(_visit(provider, app, prompt, account, session, now), browser=browser)
     outcome: Opened | str
     if account.blocked:
         outcome = prompt.fail("access_denied", "The user is blocked.")
@@ -50,13 +64,12 @@ def open_first(
     elif prompt.silent:
         outcome = prompt.fail("interaction_required", "The user has to see the prompt.")
     else:
-        prompt.stage = "open"
-        outcome = Opened(visit, service.token(service.keys.ring(), account, session, now))
+        outcome = Opened(visit, service.token(ring, account, session, now))
     _save(provider, prompt)
     return outcome
 
 
-def resume(provider: Provider, handle: str, token: str) -> Visit:
+def resume(provider: Provider, handle: str, token: str, *, or_finished: bool = False) -> Visit:
     """What a browser has proved is in its own token, and not in the prompt.
 
     So no other browser gains by it, even one that holds an earlier token of the same prompt.
@@ -67,11 +80,58 @@ def resume(provider: Provider, handle: str, token: str) -> Visit:
             provider.service, token, tokens.peek(token)[1], now, tokens.PROMPT_AUDIENCE
         )
     except Unauthenticated:
-        raise prompts.ended() from None
-    app, prompt = _find(provider, handle, "open", now)
-    if session.id != prompt.id or account.blocked or not session.holds(account):
-        raise prompts.ended()
-    return Visit(app, prompt, account, session, now, provider.service.settings.require_mfa)
+        raise prompts.ended().because("prompt: its cookie is missing or has expired") from None
+    app, prompt = _find(provider, handle, "open", now, or_finished=or_finished)
+    if session.id != prompt.id:
+        raise prompts.ended().because("prompt: the cookie is another prompt's")
+    if session.epoch in account.hints.recovered_epochs:
+        # Support began a recovery meanwhile. The first factor stands, and whatever was passed not.
+        session = replace(prompt.session(now), epoch=account.epoch)
+    if account.blocked or not session.holds(account):
+        raise prompts.ended().because(_SIGN_INS_ENDED)
+    session = replace(session, expires_at=prompt.idle_until(now))
+    return _visit(provider, app, prompt, account, session, now)
+
+
+def renewed_token(provider: Provider, visit: Visit) -> str:
+    """The browser's cookie, good for another hour."""
+    service = provider.service
+    return service.token(service.keys.ring(), visit.account, visit.session, visit.now)
+
+
+def catch_up(visit: Visit, receipt: str | None) -> Visit:
+    """The visit as it is after the factor that came with `receipt`, if one was accepted."""
+    session = receipts.claim(visit.account, receipt, visit.session) if receipt else None
+    return replace(visit, session=session) if session else visit
+
+
+def suspended_recovery(provider: Provider, visit: Visit) -> str:
+    """For a browser that has spent the support code: with this it can enrol in a later prompt."""
+    ring = provider.service.keys.ring()
+    return carried.pack(ring, "recovery", visit.account, {"at": visit.now}, visit.now)
+
+
+def mark_codes_saved(provider: Provider, caller: Caller) -> None:
+    if caller.account.hints.codes_unsaved:
+        provider.service.change_own(caller, lambda a, _: receipts.mark_saved(a, caller.receipt))
+
+
+def way_out(
+    provider: Provider, client_id: str, handle: str, *, owned: bool
+) -> tuple[App, str] | None:
+    """The app of a prompt that cannot go on, and where it is, if that is known.
+
+    The browser that `owned` the prompt brings the app an error. Any other goes to its front page.
+    """
+    prompt = provider.prompts.get(prompts.id_of_handle(handle)) if handle else None
+    app = provider.app(prompt.app if prompt else client_id)
+    if app is None or not app.redirect_uris:
+        return None
+    if prompt and app.has_redirect_uri(prompt.redirect_uri):
+        is_native = not prompt.redirect_uri.startswith(("http:", "https:"))
+        return app, prompt.way_out if owned or is_native else urljoin(prompt.redirect_uri, "/")
+    on_the_web = [uri for uri in app.redirect_uris if uri.startswith(("http:", "https:"))]
+    return (app, urljoin(on_the_web[0], "/")) if on_the_web else None
 
 
 def remember(provider: Provider, visit: Visit, caller: Caller, replaced: str) -> str:
@@ -88,13 +148,20 @@ def remember(provider: Provider, visit: Visit, caller: Caller, replaced: str) ->
     return provider.service.change_own(caller, rule)[1]
 
 
-def console_token(provider: Provider, visit: Visit) -> str:
-    """A sign-in to the account page, for staff who have no password here."""
+def console_token(provider: Provider, visit: Visit, caller: Caller | None = None) -> str:
+    """A sign-in to the account page, for staff who have no password here. Its owner is told."""
     visit.require("console")
-    service, now = provider.service, visit.now
-    expires_at = now + min(CONSOLE_LIFETIME, service.settings.token_lifetime)
-    session = Session.begin(visit.session.methods, visit.session.auth_time, expires_at)
-    return service.token(service.keys.ring(), visit.account, session, now)
+    service, ring = provider.service, provider.service.keys.ring()
+
+    def rule(account: Account, now: int) -> str:
+        expires_at = now + min(CONSOLE_LIFETIME, service.settings.token_lifetime)
+        session = Session.begin(visit.session.methods, visit.session.auth_time, expires_at)
+        secret_mark = visit.prompt.secret_mark
+        session = replace(session, app=visit.app.id, secret_mark=secret_mark, console=True)
+        account.record("consoleOpened", app=visit.app.name)
+        return service.token(ring, account, session, now)
+
+    return service.change_own(caller or Caller(visit.account, None, visit.session), rule)[1]
 
 
 def finish(provider: Provider, visit: Visit) -> str:
@@ -109,11 +176,32 @@ def cancel(provider: Provider, visit: Visit) -> str:
     return way_back
 
 
-def _find(provider: Provider, handle: str, stage: str, now: int) -> tuple[App, Prompt]:
+def _visit(
+    provider: Provider, app: App, prompt: Prompt, account: Account, session: Session, now: int
+) -> Visit:
+    settings = provider.service.settings
+    return Visit(
+        app, prompt, account, session, now, settings.require_mfa, page_served=settings.serve_page
+    )
+
+
+def _find(
+    provider: Provider, handle: str, stage: str, now: int, *, or_finished: bool = False
+) -> tuple[App, Prompt]:
     prompt = provider.prompts.get(prompts.id_of_handle(handle))
-    app = provider.app(prompt.app) if prompt and prompt.is_at(stage, now) else None
-    if prompt is None or app is None or prompt.redirect_uri not in app.redirect_uris:
-        raise prompts.ended()
+    if prompt is None:
+        raise prompts.ended().because("prompt: this stack knows no such `request_uri`")
+    log_keys.note(account_id=prompt.account, app=prompt.app)
+    if not (prompt.is_at(stage, now) or (or_finished and prompt.is_at("finished", now))):
+        why = f"it is {prompt.stage} already" if now < prompt.expires_at else "it has expired"
+        raise prompts.ended().because(f"prompt: {why}")
+    app = provider.app(prompt.app)
+    if not (
+        app
+        and app.has_redirect_uri(prompt.redirect_uri)
+        and app.stands_behind(prompt.secret_mark, now)
+    ):
+        raise prompts.ended().because("prompt: its app, redirect URI or secret is gone")
     return app, prompt
 
 

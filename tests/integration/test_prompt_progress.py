@@ -1,0 +1,232 @@
+"""Nobody loses work to the clock, a lost answer or a closed tab, and no thief gains by that."""
+
+import html
+import re
+from urllib.parse import unquote
+
+import pyotp
+import pytest
+
+from mfa_core.rules import carried
+from mfa_core.rules.oidc import prompts
+from tests.support.prompt import BACK, App, Tab, answer
+
+ENDED = (401, "promptEnded")
+RECEIPT = "r" * 32
+
+
+@pytest.fixture
+def app(stack):
+    return App(stack)
+
+
+def confirm(tab, pending, **more):
+    path = f"/account/mfa/authenticators/{pending['authenticator']['id']}/confirm"
+    return tab.post(path, token=pyotp.TOTP(pending["mfa"]["secret"]).now(), **more)
+
+
+def losing_the_answer(tab):
+    """The same browser, which keeps none of the cookies that it is sent."""
+    return Tab(tab.flow, dict(tab.cookies))
+
+
+def link_on(page):
+    found = re.search(r'<p class="actions" ><a [^>]*href="([^"]*)"', page.text)
+    return found and html.unescape(found[1])
+
+
+def test_a_prompt_lasts_an_hour_from_each_step_and_four_in_all(app, clock):
+    idle, slow, endless = app.open("a"), app.open("b"), app.open("c")
+    clock.shift(prompts.IDLE_LIFETIME - 1)
+    pending = slow.add()
+    assert (idle.state["step"], endless.load().page.status) == ("enrol", 200)
+    clock.shift(prompts.IDLE_LIFETIME - 1)
+    assert idle.send("GET", "").outcome == ENDED
+    assert confirm(slow, pending).status == 200
+    assert slow.flow.claims(slow.finish())["acr"] == "aal2"
+    for _ in range(3):
+        assert endless.load().page.status == 200
+        clock.shift(prompts.IDLE_LIFETIME - 1)
+    assert endless.load().page.status == 400
+
+
+def test_a_scanned_key_comes_back_only_in_the_browser_that_began_it(app, clock):
+    cookies = {}
+    scanned = app.open(cookies=cookies).add()
+    assert "resume" not in scanned.json
+    thief = app.open()
+    thiefs = thief.add()
+    assert thiefs["mfa"]["secret"] != scanned["mfa"]["secret"]
+    assert app.open("bob", dict(cookies)).add()["mfa"]["secret"] != scanned["mfa"]["secret"]
+    clock.shift(carried.LIFETIME - 1)
+    later = app.open(cookies=cookies)
+    later.add("passkey")
+    assert later.add()["mfa"] == scanned["mfa"]
+    assert scanned["mfa"]["secret"] not in str([cookies, app.stack.items()])
+
+    thief = app.open(cookies=thief.cookies)
+    assert thief.add()["mfa"] == thiefs["mfa"]  # and so he has the account's pending place
+    assert confirm(later, scanned).status == 200
+    assert [name.partition("-")[0] for name in cookies if not name.startswith("prompt")] == []
+    assert confirm(thief, thiefs).outcome == ENDED
+    assert confirm(app.open(cookies=thief.cookies), thiefs).outcome == (403, "wrongStep")
+
+
+def test_a_key_comes_back_for_a_day_and_not_after_the_factors_have_changed(stack, clock):
+    user = stack.user().enable()
+    stolen, _ = user.add_totp(token=user.code())
+
+    def begin(**more):
+        return user.post("/account/mfa/authenticators", type="totp", token=user.code(), **more)
+
+    def finish(pending):
+        code = pyotp.TOTP(pending["mfa"]["secret"]).now()
+        return user.confirm(pending, token=code, resume=pending["resume"])
+
+    planted = begin()
+    path = f"/account/mfa/authenticators/{stolen}"
+    assert user.send("DELETE", path, {"token": user.code()}).status == 204
+    assert (finish(planted).status, finish(planted)["setUpEnded"]) == (403, True)
+
+    slow = begin()
+    clock.shift(3600)
+    assert finish(slow).status == 200
+    path = f"/account/mfa/authenticators/{slow['authenticator']['id']}"
+    assert user.send("DELETE", path, {"token": user.code()}).status == 204
+    clock.shift(60)
+    assert finish(slow).status == 403
+
+    old, user = begin(), user.using("key")
+    clock.shift(carried.LIFETIME)
+    assert begin(resume=old["resume"])["mfa"] != old["mfa"]
+    assert begin(resume="not.ours").status == 201
+
+
+def test_whoever_spent_the_support_code_finishes_even_in_a_later_prompt(stack, app, clock):
+    app.enrolled()
+    code, cookies = stack.operator.recover(app.account())[1], {}
+    assert app.open(cookies=cookies).verify(code).status == 200
+    clock.shift(5 * 3600)
+    assert app.open().state["step"] == "verify"
+    copied, later = dict(cookies), app.open(cookies=cookies)
+    assert later.flow.claims(later.enrol().finish())["amr"] == ["otp", "mfa", "support"]
+    assert app.open(cookies=dict(copied)).state["step"] == "verify"
+    stack.operator.recover(app.account())
+    assert app.open(cookies=copied).state["step"] == "verify"
+
+
+def test_a_prompt_that_is_open_during_a_recovery_takes_the_code_and_keeps_no_pass(stack, app):
+    ann, caller, thief = app.enrolled(), app.open(), app.open(scope="openid manage")
+    assert thief.post("/account/mfa/verify", token=ann.code(), receipt=RECEIPT).status == 200
+    stack.operator.recover(app.account())
+    code = stack.operator.recover(app.account())[1]
+    assert thief.post("/catch-up", receipt=RECEIPT)["prompt"]["step"] == "verify"
+    assert (thief.add().status, thief.post("/finish").status) == (403, 403)
+    assert caller.verify(code).status == 200
+    assert caller.flow.claims(caller.enrol().finish())["acr"] == "aal2"
+    assert thief.send("GET", "").outcome == ENDED
+
+
+def test_only_the_page_that_sent_a_factor_can_claim_it_when_the_answer_is_lost(stack, app):
+    app.enrolled()
+    code, tab = stack.operator.recover(app.account())[1], app.open()
+    twin, other = losing_the_answer(tab), app.open()
+    losing_the_answer(tab).post("/account/mfa/verify", token=code, receipt=RECEIPT)
+    for who, receipt in ((twin, None), (twin, "x" * 32), (other, RECEIPT)):
+        assert who.post("/catch-up", receipt=receipt)["prompt"]["step"] == "verify"
+    assert tab.post("/catch-up", receipt="short").outcome == (400, "invalidReceipt")
+    assert tab.post("/catch-up", receipt=RECEIPT)["prompt"]["step"] == "enrol"
+    assert tab.flow.claims(tab.enrol().finish())["amr"] == ["otp", "mfa", "support"]
+
+
+def test_scratch_codes_that_no_page_has_saved_are_offered_again(app):
+    tab = app.open()
+    pending = tab.add()
+    tab.secret = pending["mfa"]["secret"]
+    assert confirm(tab, pending, receipt=RECEIPT).status == 200
+    later = app.open()
+    assert (later.state["codesWanted"], later.post("/codes-saved").status) == (None, 403)
+    later.verify(tab.code())
+    assert later.state["codesWanted"] == "unsaved"
+    assert later.post("/account/mfa/scratch-codes", receipt="n" * 32).status == 200
+    assert tab.post("/codes-saved", receipt=RECEIPT).outcome == (400, "codesReplaced")
+    assert later.post("/codes-saved", receipt="n" * 32).status == 200
+    assert later.state["codesWanted"] is None
+
+
+def test_new_scratch_codes_are_offered_as_they_run_out(app):
+    ann, wanted = app.enrolled(), []
+    for code in ann.scratch:
+        tab = app.open()
+        tab.verify(code)
+        wanted.append(tab.state["codesWanted"])
+    assert wanted == [None] * 7 + ["few", "few", "none"]
+    tab = app.open()
+    assert (tab.state["scratchCodesLeft"], tab.post("/account/mfa/scratch-codes").status) == (
+        None,
+        403,
+    )
+    tab.verify(ann.code())
+    assert len(tab.post("/account/mfa/scratch-codes")["scratchCodes"]) == 10
+
+
+def test_a_lost_code_is_replaced_for_the_browser_that_passed(app):
+    ann, tab = app.enrolled(), app.open()
+    unpassed = losing_the_answer(tab)
+    tab.verify(ann.code())
+    lost = losing_the_answer(tab).finish()
+    assert unpassed.load().page.status == 400
+    way_back = tab.load().way_back
+    assert (tab.flow.redeem(lost).status, tab.flow.redeem(way_back).status) == (400, 200)
+    assert tab.load().page.status == 400
+
+
+def test_a_page_that_cannot_go_on_leads_back_to_the_app(stack, app, clock):
+    tab = app.open()
+    assert link_on(tab.flow.browser().page) == "https://app.example/"
+    clock.shift(prompts.IDLE_LIFETIME)
+    way_out = link_on(tab.load().page)
+    assert way_out.startswith(BACK)
+    assert (answer(way_out)["error"], answer(way_out)["state"]) == ("access_denied", "s &=é")
+    unpushed = f"/oidc/authorize?client_id={app.id}&redirect_uri=https://evil.example"
+    assert link_on(stack.send("GET", unpushed)) == "https://app.example/"
+    assert link_on(stack.send("GET", unpushed.replace(app.id, "unknown"))) is None
+
+
+def test_only_a_local_stack_tells_the_developer_why(stack, app):
+    event = stack.event("GET", f"/oidc/authorize?client_id={app.id}&response_type=code")
+    assert "must push its request" in stack.handle(event).text
+    event["requestContext"]["domainName"] = "mfa.example.com"
+    assert "must push" not in stack.handle(event).text
+
+
+@pytest.mark.parametrize(
+    "header",
+    [
+        {"Sec-Purpose": "prefetch"},
+        {"Sec-Purpose": "prefetch;prerender"},
+        {"Purpose": "prefetch"},
+        {"X-Moz": "prefetch"},
+        {"X-Purpose": "preview"},
+        {"Sec-Fetch-Dest": "iframe"},
+        {"Sec-Fetch-Dest": "empty"},
+    ],
+    ids=str,
+)
+def test_only_a_browser_that_shows_the_page_claims_it(stack, header):
+    flow = App(stack).prompt()
+    ahead = Tab(flow, {}).load(**header)
+    assert (ahead.page.status, ahead.cookies, link_on(ahead.page)) == (400, {}, "")
+    assert Tab(flow, {}).load(**{"Sec-Fetch-Dest": "document"}).page.status == 200
+
+
+def test_users_of_one_name_in_two_apps_can_be_told_apart(new_stack):
+    stack = new_stack(MailFrom="mfa@example.com")
+    for name in ("Shop", "Wiki"):
+        tab = App(stack, name).open(email="ann@example.com", preferred_username="ann")
+        label = f"ann ({name.lower()})"
+        assert f"Serverless MFA:{label}?" in unquote(tab.add()["mfa"]["otpauth"])
+        assert tab.add("passkey")["publicKey"]["user"]["name"] == tab.state["label"] == label
+        tab.enrol()
+        mail = [params for _, name, params in stack.spy.calls if name == "SendEmail"][-1]
+        assert f"Account: {label}" in mail["Content"]["Simple"]["Body"]["Text"]["Data"]

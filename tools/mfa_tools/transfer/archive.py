@@ -15,7 +15,7 @@ from mfa_core.rules import apikeys, enrolment, imported_hashes, names, sealed
 from mfa_core.rules.account import Account
 from mfa_core.rules.oidc.apps import App
 from mfa_tools.deployment import Deployment
-from mfa_tools.transfer.records import refusal, require_usable
+from mfa_tools.transfer.otp import refusal, require_usable
 
 FORMAT = 2  # the newest that this release reads. A line has the oldest that can hold it
 

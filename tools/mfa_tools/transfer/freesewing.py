@@ -15,7 +15,7 @@ from mfa_core.errors import Invalid
 from mfa_core.rules import apikeys, imported_hashes, names
 from mfa_core.rules.account import ROLE_LEVELS, Account, ApiKey, new_account
 from mfa_tools.problem import Problem
-from mfa_tools.transfer import records
+from mfa_tools.transfer import otp, user_record
 from mfa_tools.transfer.importer import Candidate
 
 _ACTIVE = 1
@@ -72,9 +72,7 @@ class Database:
         account.id = str(int(user["id"]))  # apps have stored it
         # The secret is there before it is confirmed, and stays after MFA is turned off.
         if user["mfaEnabled"]:
-            account.authenticators = [
-                records.authenticator_from(self._decrypt(user["mfaSecret"]), now)
-            ]
+            account.authenticators = [otp.authenticator_from(self._decrypt(user["mfaSecret"]), now)]
             data = self._decrypt(user["data"]) if user.get("data") else {}
             data = json.loads(data) if isinstance(data, str) else data or {}
             hashes = data.get("mfaScratchCodes") or ()
@@ -84,12 +82,12 @@ class Database:
             self._apikey(key, account) for key in keys if int(key["expiresAt"]) // 1000 > now
         ]
         if len(account.apikeys) > apikeys.MAX_KEYS:
-            raise records.refusal(f"It has more than {apikeys.MAX_KEYS} API keys. Delete some.")
-        return records.marked(account)
+            raise otp.refusal(f"It has more than {apikeys.MAX_KEYS} API keys. Delete some.")
+        return user_record.marked(account)
 
     def _apikey(self, key: sqlite3.Row, owner: Account) -> ApiKey:
         if not apikeys.KEY_ID.fullmatch(key["id"]):
-            raise records.refusal("One of its API keys has an id that we cannot take.")
+            raise otp.refusal("One of its API keys has an id that we cannot take.")
         name = self._decrypt(key["name"]) if self._opens(key["name"]) else key["name"]
         name = "".join(filter(names.is_one_line, str(name or ""))).strip()
         return ApiKey(

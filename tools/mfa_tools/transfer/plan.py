@@ -10,15 +10,15 @@ from mfa_core.rules.account import Account
 from mfa_core.settings import Trust
 from mfa_core.usecases.service import clock
 from mfa_tools.problem import Problem
-from mfa_tools.transfer import archive, records
+from mfa_tools.transfer import archive, user_record
 from mfa_tools.transfer.cells import cell_text
 from mfa_tools.transfer.documents import Document
 from mfa_tools.transfer.headings import plain
 from mfa_tools.transfer.importer import Candidate
 from mfa_tools.transfer.readers import auth0, django, keycloak, pskc, table
-from mfa_tools.transfer.records import Record
 from mfa_tools.transfer.rows import Row, Source
 from mfa_tools.transfer.staging import Staging
+from mfa_tools.transfer.user_record import Record
 
 _MALFORMED = (KeyError, TypeError, ValueError, AttributeError, IndexError)
 
@@ -30,7 +30,7 @@ class Plan:
         self.staging = Staging()
         self.kind = ""
         if users or subject_column:
-            records.issuer_for(trust, users)
+            user_record.issuer_for(trust, users)
 
     def read(self, source: Source, owners: Path | None) -> None:
         """Raises Problem for whatever must stop the import. Nothing has been written then."""
@@ -60,8 +60,8 @@ class Plan:
             if self._subject and isinstance(content, Account):
                 try:
                     subject = self._chosen(vars(content))
-                    content = records.moved(
-                        content, records.issuer_for(self._trust, self._users), subject
+                    content = user_record.moved(
+                        content, user_record.issuer_for(self._trust, self._users), subject
                     )
                 except Invalid as invalid:
                     content = invalid.message

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from mfa_tools.transfer.columns import Columns
-from mfa_tools.transfer.records import Record
+from mfa_tools.transfer.user_record import Record
 
 NAME = "Auth0's bulk file"
 _USES = {

@@ -9,7 +9,7 @@ from typing import Any
 from mfa_core.errors import Invalid
 from mfa_tools.problem import Problem
 from mfa_tools.transfer.columns import Columns
-from mfa_tools.transfer.records import Record
+from mfa_tools.transfer.user_record import Record
 
 NAME = "Django's dumpdata"
 _USES = {

@@ -3,11 +3,11 @@
 from typing import Any
 
 from mfa_core.errors import Invalid
-from mfa_tools.transfer import cells, headings, presets, records
+from mfa_tools.transfer import cells, headings, presets
 from mfa_tools.transfer.cells import cell_text
 from mfa_tools.transfer.headings import ENCODINGS, plain
 from mfa_tools.transfer.otp import authenticator_from, refusal
-from mfa_tools.transfer.records import Record
+from mfa_tools.transfer.user_record import Record, accepted_hash
 
 _PARAMETERS = ("digits", "period", "algorithm", "t0", "drift", "last_step", "device_name", "serial")
 _APPS = ("", "totp", "otp", "app", "authenticator", "authenticatorapp", "softwaretoken", "none")
@@ -25,7 +25,7 @@ def record_from(where: str, fields: dict[str, Any], now: int, system: str = "") 
         if system:
             record.take_password(password_hash)
         elif "chosen_subject" not in fields:
-            record.password_hash = records.accepted_hash(password_hash)
+            record.password_hash = accepted_hash(password_hash)
         record.blocked = _is_blocked(fields, now)
         _take_factors(record, fields, now, system)
         _take_expiry(record, fields, now)

@@ -1,0 +1,180 @@
+"""One user, as every reader gives them; and the account that follows from that."""
+
+import hashlib
+import unicodedata
+from collections import Counter
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+from mfa_core.errors import Invalid
+from mfa_core.rules import codes, enrolment, imported_hashes, names, scratch, user_sets
+from mfa_core.rules.account import Account, Authenticator, new_account, outside_id
+from mfa_core.settings import Trust
+from mfa_tools.transfer.otp import authenticator_from, refusal
+
+MAX_RECOVERY_CODES = 20
+_SHORTEST_RECOVERY_CODE = 8
+
+
+@dataclass
+class Record:
+    where: str
+    username: str = ""
+    email: str = ""
+    role: str = ""
+    password_hash: str = ""
+    subject: str = ""
+    issuer: str = ""
+    blocked: bool = False
+    authenticators: list[Authenticator] = field(default_factory=list)
+    recovery_hashes: list[str] = field(default_factory=list)
+    ids: dict[str, Any] = field(default_factory=dict)  # what --subject-column can name
+    left_out: Counter[str] = field(default_factory=Counter)  # what cannot carry over
+    lost_factor: str | None = None  # one of those that guarded the user
+    fault: str | None = None
+
+    @property
+    def owner(self) -> str:
+        """Equal for the rows of one user."""
+        return (
+            f"subject {self.subject}" if self.subject else names.fold(self.username or self.email)
+        )
+
+    @property
+    def guards(self) -> bool:
+        """Whether storing the user without this record might let someone in."""
+        return bool(self.fault or self.blocked or self.authenticators or self.lost_factor)
+
+    def lose_factor(self, what: str) -> None:
+        self.left_out[what] += 1
+        self.lost_factor = what
+
+    def take_app(self, secret: str, now: int, encoding: str = "base32", **given: Any) -> None:
+        """For a known system: a secret that we cannot use is left out, and counted."""
+        try:
+            self.authenticators.append(authenticator_from(secret, now, encoding, given))
+        except Invalid:
+            self.lose_factor("TOTP secrets that are encrypted or of no use here")
+
+    def take_password(self, text: str) -> None:
+        """For a known system: a hash that we cannot check is left out, and counted."""
+        try:
+            self.password_hash = accepted_hash(text)
+        except Invalid:
+            self.left_out["passwords whose hash cannot be checked here"] += 1
+
+    def take_recovery_code(self, code: str) -> None:
+        typed = codes.clean(code, 0)
+        if typed.isalnum() and _SHORTEST_RECOVERY_CODE <= len(typed) < scratch.LENGTH:
+            self.recovery_hashes.append(scratch.short_digest(code))
+        else:
+            self.left_out["recovery codes that are hashed, or too short or long"] += 1
+
+    def absorb(self, other: "Record") -> bool:
+        """Take in another row of a join. Returns False if it tells of a different user."""
+        texts = ("username", "email", "role", "password_hash", "issuer")
+        pairs = {name: {getattr(each, name) for each in (self, other)} - {""} for name in texts}
+        if other.fault or any(len(values) > 1 for values in pairs.values()):
+            return False
+        vars(self).update({name: values.pop() for name, values in pairs.items() if values})
+        known = [settings_of(each) for each in self.authenticators]
+        self.authenticators += [a for a in other.authenticators if settings_of(a) not in known]
+        self.recovery_hashes += other.recovery_hashes
+        self.blocked |= other.blocked
+        self.left_out += other.left_out
+        self.lost_factor = self.lost_factor or other.lost_factor
+        return True
+
+    def account(self, trust: Trust | None, now: int, users: str | None) -> Account:
+        """Raises Invalid with a reason that quotes no value."""
+        if users and not self.subject:
+            raise refusal("It has no subject, which --users needs. Is --subject-column right?")
+        if self.fault:
+            raise refusal(self.fault)
+        if self.lost_factor and not self.authenticators:
+            raise refusal(f"Its only second factor cannot carry over ({self.lost_factor}).")
+        if len(self.authenticators) > enrolment.MAX_AUTHENTICATORS:
+            raise refusal(f"It has more than {enrolment.MAX_AUTHENTICATORS} authenticators.")
+        username = self.username or self.email or self.subject
+        if not username:
+            raise refusal("It has no username and no address.")
+        account = new_account(
+            now,
+            username=names.username(unicodedata.normalize("NFC", username)),
+            email=names.email(self.email),
+            role=names.role(self.role.lower()),
+            password_hash=self.password_hash or None,
+            blocked=self.blocked,
+            authenticators=self.authenticators,
+            **(self._outside(trust, users) if self.subject else {}),
+        )
+        hashes = list(dict.fromkeys(self.recovery_hashes))
+        account.short_scratch = hashes[:MAX_RECOVERY_CODES] if self.authenticators else []
+        if spare := len(hashes) - len(account.short_scratch):
+            self.left_out[f"recovery codes beyond {MAX_RECOVERY_CODES}, or beside no factor"] += (
+                spare
+            )
+        return marked(account)
+
+    def as_subject(self, subject: str) -> "Record":
+        """For a team that keeps its login: only the factors move."""
+        fault = self.fault or (None if subject else "Its --subject-column is empty.")
+        left_out = Counter(
+            {k: n for k, n in self.left_out.items() if not k.startswith("passwords")}
+        )
+        return replace(
+            self, subject=subject, password_hash="", role="", fault=fault, left_out=left_out
+        )
+
+    def _outside(self, trust: Trust | None, users: str | None) -> dict[str, str]:
+        issuer = issuer_for(trust, users)
+        if self.issuer not in ("", issuer):
+            raise refusal("Its issuer is not the stack's TrustedIssuer, or that of --users.")
+        if self.password_hash or self.role.lower() not in ("", "user"):
+            raise refusal("An account with a subject has no password, and the role `user`.")
+        return {"issuer": issuer, "subject": _subject(self.subject)}
+
+
+def issuer_for(trust: Trust | None, users: str | None) -> str:
+    if trust is None and users is None:
+        raise refusal("It has a subject, and the stack has no TrustedIssuer. See --users.")
+    return user_sets.issuer_of(users or user_sets.TRUSTED, trust.issuer if trust else None)
+
+
+def moved(account: Account, issuer: str, subject: str) -> Account:
+    """A whole account of an export, as a subject. It keeps its factors, and no password or key."""
+    return marked(
+        replace(
+            account,
+            id=outside_id(issuer, _subject(subject)),
+            issuer=issuer,
+            subject=subject,
+            role="user",
+            password_hash=None,
+            apikeys=[],
+            version=0,
+        )
+    )
+
+
+def accepted_hash(text: str) -> str:
+    """Django marks a user without a password by a leading "!"."""
+    return "" if not text or text.startswith("!") else imported_hashes.accept(text)
+
+
+def settings_of(app: Authenticator) -> tuple[str, str, int, int]:
+    return app.secret, app.algorithm, app.digits, app.period
+
+
+def marked(account: Account) -> Account:
+    """Mark the account with what its row says. The TOTP secret stays out: the mark is not keyed."""
+    facts = [account.username, account.email, account.role, account.password_hash, account.subject]
+    text = ascii([*facts, account.mfa_enabled, *["blocked"] * account.blocked])
+    account.import_mark = hashlib.sha256(text.encode()).hexdigest()[:16]
+    return account
+
+
+def _subject(text: str) -> str:
+    if not names.is_login(text):
+        raise refusal(f"A subject is one line of at most {names.MAX_LOGIN_BYTES} bytes.")
+    return text

@@ -239,7 +239,7 @@ def test_each_refused_row_is_named_with_its_reason_and_no_secret(stack, load, op
         *filter(None, refused.values()),
     ]
     results = [load(as_csv(*rows), *options), load('\n{"subject": "s"}', *options)]
-    lines = [line for result in results for line in result.err.splitlines()]
+    lines = [line for result in results for line in re.findall("Refused .*", result.err)]
     for number, line, cause in zip([*range(3, 16), 2], lines, refused, strict=True):
         assert line.startswith(f"Refused line {number}: ")
         assert cause in line

@@ -125,7 +125,7 @@ def test_a_used_recovery_code_stays_used(stack, load, content):
             "no yes, no or time",
         ),
         (
-            one(totp=SECRET, recovery_codes="a1b2c3d4e5", spent="03-01-2024"),
+            one(totp=SECRET, recovery_codes="a1b2c3d4e5", spent="03-33-2024"),
             "spent=code_used",
             "no yes, no or time",
         ),

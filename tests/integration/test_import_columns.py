@@ -106,30 +106,23 @@ def test_a_column_is_honoured(stack, load, content, options, blocked, apps):
         {"token_id": f"OTPAUTH://TOTP/X?SECRET={SECRET}"},
         {"totp": RAW},
         {"totp": "2a3b" * 10},
-        {"status": "2"},
         {"state": "inactive"},
         {"lifecycle": "DEPROVISIONED"},
         {"can_login": "false"},
         {"gesperrt": "1"},
         {"termination_date": "2024-05-01"},
         {"confirmed_at": "2024-05-01"},
-        {"uses_2fa": "yes"},
-        {"mfa_method": "sms"},
         {"totp": SECRET, "code_len": "8"},
         {"totp": SECRET, "refresh_secs": "60"},
         {"totp": SECRET, "digest": "SHA-512"},
-        {"totp": SECRET, "kind": "hotp"},
         {"totp": SECRET, "emergency_keys": "12345678 23456789"},
         {"totp": SECRET, "spare": "a1b2c-3d4e5,f6a7b-8c9d0"},
-        {"totp": SECRET, "otp_step_ms": "60000"},
         {"totp": SECRET, "otp_offset": "-2"},
         {"totp": SECRET, "plan": "pro", "period": "12"},
-        {"totp": SECRET, "mfa_method": "sms"},
         {"qr_url": f"https://example.org/qr?secret={SECRET}"},
         {"note": f"m@example.org,{SECRET}"},
         {"google_auth_id": SECRET},
         {"ga_key": "KAEUOIBQXZMWPRTE"},
-        {"twoStepEnabled": "true"},
         {"bytea": "\\x" + KEY.hex()},
         {"binary": "0x" + KEY.hex()},
         {"short": "MTIzNDU2Nzg5MA=="},
@@ -145,6 +138,27 @@ def test_a_column_that_may_matter_stops_all_before_the_first_write(stack, load, 
     assert f"--map {name}=" in result.mistake
     assert "line 3" in result.mistake
     assert len(value) < 12 or value not in result.mistake
+    assert accounts(stack) == {}
+
+
+@pytest.mark.parametrize(
+    "cells",
+    [
+        {"status": "2"},
+        {"uses_2fa": "yes"},
+        {"twoStepEnabled": "true"},
+        {"mfa_method": "sms"},
+        {"totp": SECRET, "mfa_method": "sms"},
+        {"totp": SECRET, "kind": "hotp"},
+        {"totp": SECRET, "otp_step_ms": "60000"},
+        {"totp": SECRET, "period": "monthly"},
+    ],
+    ids=lambda cells: [*cells][-1],
+)
+def test_a_column_that_cannot_be_used_stops_it_and_no_mapping_is_advised(stack, load, cells):
+    said = load(one(**cells)).mistake
+    assert "line 2 would be refused" in said
+    assert (f"--ignore {[*cells][-1]} (" in said, "--map" in said) == (True, False)
     assert accounts(stack) == {}
 
 
@@ -259,7 +273,7 @@ def test_harmless_columns_are_all_mentioned_and_stop_nothing(stack, load):
 
 def test_a_dry_run_says_what_it_would_do(stack, load):
     rows = [
-        ["login", "key", "active", "backup_codes", "x"],
+        ["login", "key", "user_active", "backup_codes", "x"],
         ["a", KEY.hex(), 1, "1234-5678 $2b$x", ""],
     ]
     content = as_csv(*rows, ["b", "", 0, "", ""])
@@ -267,10 +281,10 @@ def test_a_dry_run_says_what_it_would_do(stack, load):
         "Recognised a table.",
         "  'login': username",
         "  'key': totp:hex",
-        "  'active': active",
+        "  'user_active': active",
         "  'backup_codes': recovery_codes",
         "  'x': ignored",
-        "1 get MFA and 1 get none; 1 are blocked.",
+        "1 get MFA and 1 get none; 1 are blocked. 0 are operators.",
         "Left out: 1 recovery codes that are hashed, or too short or long.",
         "Would import 2, 0 there already, 0 refused.",
     ]

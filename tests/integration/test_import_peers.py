@@ -21,7 +21,7 @@ import pytest
 from django_otp.oath import totp as django_totp
 
 from mfa_tools.project import ROOT
-from tests.support.imports import HASH, KEY, SECRET, accounts, as_csv, sign_in
+from tests.support.imports import HASH, KEY, PAST, SECRET, accounts, as_csv, sign_in
 from tests.support.prompt import App
 
 NEEDS_CODE = (403, "mfaTokenRequired")
@@ -99,6 +99,47 @@ def test_a_django_dump_that_could_lose_a_factor_is_stopped(site, load):
     assert "has no device" in load(json.dumps(users), "--dry-run").err
     users[3]["fields"]["seed"] = SECRET
     assert "--ignore seed" in load(json.dumps(entries)).mistake
+
+
+def test_a_site_that_moved_to_allauth_gives_only_what_allauth_takes(site, stack, load, clock):
+    folder, _, made_at = site
+    clock.move_to(made_at + 60)
+    live = json.loads((folder / "live.json").read_text())
+    assert [[*each["secrets"].values()] for each in live.values()] == [[True], [False, True]]
+    assert [*live["kept"]["codes"].values()] == [False, True]
+    result = load.mfa("import", folder / "moved.json", "--json").json
+    assert ["--django-mfa allauth" in each["reason"] for each in result["refusals"]] == [True]
+    assert [len(each.authenticators) for each in accounts(stack).values()] == [1, 1]
+    for name, known in live.items():
+        answers = {pyotp.TOTP(secret).now(): works for secret, works in known["secrets"].items()}
+        for code, works in (answers | known["codes"]).items():
+            twice = [sign_in(stack, name, code, PASSWORD).status for _ in range(2)]
+            assert twice == [200 if works else 401, 401]
+            stack.operator.unlock(stack.service.accounts.by_name(name))
+
+
+@pytest.mark.parametrize(
+    ("live", "codes"),
+    [("allauth", [1, 0, 10]), ("per-user", [1, 2, 10]), ("django-otp", [2, 2, 2])],
+)
+def test_a_site_can_say_which_library_it_asks(site, stack, load, live, codes):
+    assert load.mfa("import", site[0] / "moved.json", "--django-mfa", live).status == 0
+    found = accounts(stack)
+    assert list(found) == ["kept", "quit", "renewed"]
+    assert [each.scratch_codes_left for each in found.values()] == codes
+    assert [len(each.authenticators) for each in found.values()] == [min(n, 1) for n in codes]
+
+
+def test_a_step_that_either_library_has_used_stays_used(site, stack, load, clock):
+    clock.move_to(site[2])
+    entries, step = json.loads((site[0] / "moved.json").read_text()), int(site[2]) // 30
+    device = next(each["fields"] for each in entries if each["model"] == "otp_totp.totpdevice")
+    device["digits"] = 8
+    assert "other digits" in load(json.dumps(entries), "--dry-run").err
+    device |= {"digits": 6, "last_t": step}
+    load(json.dumps(entries))
+    kept, renewed = (each.authenticators[0].last_step for each in accounts(stack).values())
+    assert (kept, renewed in (step - 1, step)) == (step, True)
 
 
 def credential(kind, secret, **about):
@@ -223,13 +264,14 @@ def test_the_supabase_query_of_the_docs(stack, load):
     db.executescript(
         """ATTACH ':memory:' AS auth;
         CREATE TABLE auth.users
-            (id, email, role, encrypted_password, banned_until, deleted_at, is_anonymous);
+            (id, email, role, encrypted_password, banned_until, deleted_at, is_anonymous,
+             email_confirmed_at);
         CREATE TABLE auth.mfa_factors (id, user_id, factor_type, status, friendly_name, secret)"""
     )
     banned = {"banned": "2124-01-01 00:00:00+00", "served": "2020-01-01 00:00:00.123+00"}
     for name in ("two", "unfinished", "phone", "encrypted", *banned):
         row = name, f"{name}@example.org", "authenticated", HASH, banned.get(name), None, "f"
-        db.execute("INSERT INTO auth.users VALUES (?, ?, ?, ?, ?, ?, ?)", row)
+        db.execute("INSERT INTO auth.users VALUES (?, ?, ?, ?, ?, ?, ?, ?)", (*row, PAST))
     for row in (
         ("two", "totp", "verified", "Phone", SECRET),
         ("unfinished", "totp", "unverified", "", SECRET),

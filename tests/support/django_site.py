@@ -1,10 +1,13 @@
 """A Django site with django-otp and django-allauth. It makes users, and dumps them.
 
-Usage: django_site.py FOLDER. What the users know goes into known.json.
+Usage: django_site.py FOLDER. What the users know goes into known.json. moved.json is the dump of
+another site, which has moved from django-otp to allauth, and live.json says what that one accepts.
 """
 
+import base64
 import json
 import sys
+import time
 from pathlib import Path
 
 import django
@@ -67,6 +70,68 @@ def populate():
     return known
 
 
+def move_to_allauth():
+    """Do what allauth's guide for django-allauth-2fa does: copy the rows, and delete none."""
+    from allauth.mfa.models import Authenticator
+    from django_otp.plugins.otp_static.models import StaticToken
+    from django_otp.plugins.otp_totp.models import TOTPDevice
+
+    for device in TOTPDevice.objects.filter(confirmed=True):
+        tokens = StaticToken.objects.filter(device__user=device.user, device__confirmed=True)
+        for kind, data in (
+            ("totp", {"secret": base64.b32encode(device.bin_key).decode()}),
+            ("recovery_codes", {"migrated_codes": sorted({each.token for each in tokens})}),
+        ):
+            Authenticator.objects.create(user=device.user, type=kind, data=data)
+
+
+def populate_a_site_that_moved():
+    """Returns each user's secrets and recovery codes, old and new, and whether they work now."""
+    import pyotp
+    from allauth.mfa.models import Authenticator
+    from allauth.mfa.recovery_codes.internal.auth import RecoveryCodes
+    from allauth.mfa.totp.internal.auth import TOTP, generate_totp_secret, validate_totp_code
+    from django.contrib.auth.hashers import make_password
+    from django.contrib.auth.models import User
+
+    User.objects.all().delete()
+    password = make_password("Old pässword", hasher="pbkdf2_sha1")
+    users, secrets, codes = {}, {}, {}
+    for name in ("kept", "renewed", "quit"):
+        users[name] = owner = User.objects.create(username=name, password=password)
+        secrets[name] = [base64.b32encode(owner.totpdevice_set.create(name="d").bin_key).decode()]
+        codes[name] = ["aaaa2222", "bbbb3333"]
+        static = owner.staticdevice_set.create(name="backup")
+        for code in (*codes[name], "bbbb3333"):
+            static.token_set.create(token=code)
+    move_to_allauth()
+
+    def held(name, kind):
+        return Authenticator.objects.filter(user=users[name], type=kind)
+
+    assert held("kept", "recovery_codes").get().wrap().validate_code("aaaa2222")
+    Authenticator.objects.exclude(user=users["kept"]).delete()
+    secrets["renewed"].append(generate_totp_secret())
+    TOTP.activate(users["renewed"], secrets["renewed"][1]).instance.record_usage()
+    codes["renewed"].append(RecoveryCodes.activate(users["renewed"]).get_unused_codes()[0])
+
+    def works(name, secret):
+        codes_nearby = (pyotp.TOTP(secret).at(time.time() + 30 * steps) for steps in (0, 1))
+        live = held(name, "totp").get().data["secret"]
+        return any(validate_totp_code(live, code) for code in codes_nearby)
+
+    return {
+        name: {
+            "secrets": {secret: works(name, secret) for secret in secrets[name]},
+            "codes": {
+                code: code in held(name, "recovery_codes").get().wrap().get_unused_codes()
+                for code in codes[name]
+            },
+        }
+        for name in ("kept", "renewed")
+    }
+
+
 if __name__ == "__main__":
     folder = Path(sys.argv[1])
     contrib = [f"django.contrib.{name}" for name in ("auth", "contenttypes")]
@@ -89,3 +154,5 @@ if __name__ == "__main__":
         indent=2,
         output=str(folder / "natural.json"),
     )
+    (folder / "live.json").write_text(json.dumps(populate_a_site_that_moved()))
+    call_command("dumpdata", output=str(folder / "moved.json"))

@@ -4,6 +4,7 @@ import csv
 import io
 
 import bcrypt
+import openpyxl
 
 from mfa_core.rules import sealed
 
@@ -41,6 +42,16 @@ def as_csv(*rows):
     text = io.StringIO()
     csv.writer(text).writerows(rows)
     return text.getvalue()
+
+
+def as_workbook(**sheets):
+    book, content = openpyxl.Workbook(), io.BytesIO()
+    for title, rows in sheets.items():
+        sheet = book.create_sheet(title)
+        for row in rows:
+            sheet.append(row)
+    book.save(content)
+    return content.getvalue()
 
 
 def one(**cells):

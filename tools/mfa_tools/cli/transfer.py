@@ -4,23 +4,31 @@ import os
 import sys
 from collections.abc import Iterable, Iterator
 from contextlib import closing
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any
 
 import click
 
+from mfa_core.rules import user_sets
 from mfa_core.rules.account import Account
 from mfa_core.usecases.service import clock
 from mfa_tools import files
 from mfa_tools.cli import options
 from mfa_tools.cli.options import Target, ask
+from mfa_tools.deployment import Deployment
 from mfa_tools.problem import Problem
 from mfa_tools.transfer import archive, freesewing, importer, rows
 from mfa_tools.transfer.columns import Choices
+from mfa_tools.transfer.opening import STANDARD_INPUT
 from mfa_tools.transfer.plan import Plan
+from mfa_tools.transfer.readers import django
 
 _REFUSALS_IN_JSON = 1000
+_FIGURES = (
+    "{withMfa} get MFA and {withoutMfa} get none; {blocked} are blocked. {operators} are operators."
+)
 _tell = partial(click.echo, err=True)
 
 
@@ -35,8 +43,15 @@ _tell = partial(click.echo, err=True)
 )
 @options.users
 @click.option(
-    "--owners", type=click.Path(path_type=Path), help="For PSKC: a CSV of serials and users."
+    "--owners", type=click.Path(path_type=Path), help="For tokens: a CSV of serials and users."
 )
+@click.option("--sheet", metavar="NAME", help="Of a workbook that has users on several.")
+@click.option(
+    "--django-mfa", type=click.Choice(django.LIVE), help="The library that the site asks for codes."
+)
+@click.option("--ids-as-is", is_flag=True, help="Take ids such as 42.0, which look damaged.")
+@click.option("--add-factors", is_flag=True, help="Give accounts that exist the file's factors.")
+@options.yes
 @click.option("--dry-run", is_flag=True, help="Say what would happen, and store nothing.")
 @options.on_a_stack
 def import_accounts(
@@ -49,61 +64,116 @@ def import_accounts(
     ignored: tuple[str, ...] = (),
     subject_column: str | None = None,
     owners: Path | None = None,
+    sheet: str | None = None,
+    django_mfa: str | None = None,
+    ids_as_is: bool = False,
+    add_factors: bool = False,
+    yes: bool = False,
 ) -> None:
     """Import accounts from a table, another system's export or ours; `-` is standard input.
 
-    No account is ever overwritten.
+    No account is ever overwritten. At a terminal, it shows the plan and asks before it writes.
     """
     deployment = target.connect()
     plan = Plan(deployment.service.settings.trust, target.users, subject_column)
-    job = importer.Importer(deployment, dry_run=dry_run)
     columns: dict[str, str] = {}
+    warnings: list[str] = []  # of no use if the file is then refused
+    with closing(plan.staging):
+        if is_freesewing:
+            _read_freesewing(plan, file)
+        else:
+            choices = Choices.parse(maps, ignored, subject_column)
+            choices = replace(choices, ids_as_is=ids_as_is, sheet=sheet, django_mfa=django_mfa)
+            source = rows.Source(file, encoding, warnings.append, choices)
+            plan.read(source, owners)
+            columns = source.columns.report
+        warnings += _of_an_unknown_set(deployment, target.users)
+        for warning in warnings:
+            _tell(warning)
+        run = partial(_run, deployment, plan, columns, add_factors=add_factors)
+        if not (dry_run or yes) and file != STANDARD_INPUT and _is_at_a_terminal():
+            planned = run(dry_run=True)
+            if planned["imported"] or planned["extended"] or planned["apps"]:
+                _tell(_summary(planned))
+                ask("Go ahead?", yes=False)
+            result = run(dry_run=False, told=planned["refusals"])
+        else:
+            result = run(dry_run=dry_run)
+    has_written = not dry_run and (result["imported"] or result["extended"])
+    is_notable = result["withoutMfa"] or result["blocked"] or result["operators"]
+    if has_written and is_notable and not target.as_json:
+        _tell(_FIGURES.format_map(result))  # apart from the totals, which scripts read
+    target.show(result | {"warnings": warnings}, _summary(result))
+    if result["refused"]:
+        sys.exit(1)
+
+
+def _is_at_a_terminal() -> bool:
+    """A script that takes the output, or sends it to a log, has nobody to answer."""
+    return all(stream.isatty() for stream in (sys.stdin, sys.stdout, sys.stderr))
+
+
+def _read_freesewing(plan: Plan, file: Path) -> None:
+    if not os.environ.get("BACKEND_ENC_KEY"):
+        raise Problem("Set BACKEND_ENC_KEY to the FreeSewing backend's key.")
+    plan.kind = "FreeSewing's database"
+    plan.add_whole(freesewing.Database(file, os.environ["BACKEND_ENC_KEY"]).candidates(clock()))
+
+
+def _of_an_unknown_set(deployment: Deployment, users: str | None) -> list[str]:
+    """The warning for a slip in --users, which leaves the set that was meant without MFA."""
+    if not users:
+        return []
+    known = {app.users for app in deployment.registry.all()}
+    if deployment.service.settings.trust:
+        known.add(user_sets.TRUSTED)
+    if user_sets.name(users) in known:
+        return []
+    sets = f"The sets are: {', '.join(sorted(known))}." if known else "There is no app yet."
+    return [f"No app has the set of users {users!r}, so nobody is asked for these factors. {sets}"]
+
+
+def _run(
+    deployment: Deployment,
+    plan: Plan,
+    columns: dict[str, str],
+    *,
+    dry_run: bool,
+    add_factors: bool,
+    told: Iterable[dict[str, str]] = (),
+) -> dict[str, Any]:
+    """Carry out the plan, and return the figures. Refusals that were `told` are not repeated."""
+    job = importer.Importer(deployment, dry_run=dry_run, add_factors=add_factors)
     refusals: list[dict[str, str]] = []
 
     def refused(where: str, reason: str) -> None:
-        _tell(("\r\x1b[K" if sys.stderr.isatty() else "") + f"Refused {where}: {reason}")
+        refusal = {"where": where, "reason": reason}
+        if refusal not in told:
+            _tell(("\r\x1b[K" if sys.stderr.isatty() else "") + f"Refused {where}: {reason}")
         if len(refusals) < _REFUSALS_IN_JSON:
-            refusals.append({"where": where, "reason": reason})
+            refusals.append(refusal)
 
-    with closing(plan.staging):
-        if is_freesewing:
-            if not os.environ.get("BACKEND_ENC_KEY"):
-                raise Problem("Set BACKEND_ENC_KEY to the FreeSewing backend's key.")
-            plan.kind = "FreeSewing's database"
-            plan.add_whole(
-                freesewing.Database(file, os.environ["BACKEND_ENC_KEY"]).candidates(clock())
-            )
-        else:
-            warnings: list[str] = []  # of no use if the file is then refused
-            source = rows.Source(
-                file, encoding, warnings.append, Choices.parse(maps, ignored, subject_column)
-            )
-            plan.read(source, owners)
-            columns = source.columns.report
-            for warning in warnings:
-                _tell(warning)
-        job.run(_with_progress(plan.candidates(), plan.staging.length), refused)
+    job.run(_with_progress(plan.candidates(), plan.staging.length), refused)
     settings = deployment.service.settings
     if job.passkeys and not (settings.passkey_rp_id or settings.domain_name):
         _tell(f"{job.passkeys} passkey(s) work only on their old domain. See PasskeyRpId.")
     result = {**job.counts, "dryRun": dry_run, "format": plan.kind, "columns": columns}
-    result |= {**job.kinds, "leftOut": job.left_out, "apps": job.apps, "refusals": refusals}
-    target.show(result, _summary(result))
-    if refusals:
-        sys.exit(1)
+    return result | {**job.kinds, "leftOut": job.left_out, "apps": job.apps, "refusals": refusals}
 
 
 def _summary(result: dict[str, Any]) -> str:
-    lines, verb = [], "Would import" if result["dryRun"] else "Imported"
-    if result["dryRun"]:
+    lines, is_dry = [], result["dryRun"]
+    verb = "Would import" if is_dry else "Imported"
+    if is_dry:
         lines.append(f"Recognised {result['format']}.")
         lines += [f"  {name[:40]!r}: {use}" for name, use in result["columns"].items()]
-        lines.append(
-            "{withMfa} get MFA and {withoutMfa} get none; {blocked} are blocked.".format_map(result)
-        )
+        lines.append(_FIGURES.format_map(result))
     lines += [f"Left out: {count} {what}." for what, count in result["leftOut"].items()]
     if result["apps"]:
         lines.append(f"{verb} {result['apps']} app(s), with their client ids and secrets.")
+    if result["extended"]:
+        added = "Would add" if is_dry else "Added"
+        lines.append(f"{added} factors to {result['extended']} existing account(s).")
     totals = "{imported}, {unchanged} there already, {refused} refused.".format_map(result)
     return "\n".join([*lines, f"{verb} {totals}"])
 

@@ -15,6 +15,7 @@ from mfa_core.rules import apikeys, enrolment, imported_hashes, names, sealed
 from mfa_core.rules.account import Account
 from mfa_core.rules.oidc.apps import App
 from mfa_tools.deployment import Deployment
+from mfa_tools.transfer import duplicates
 from mfa_tools.transfer.otp import refusal, require_usable
 
 FORMAT = 2  # the newest that this release reads. A line has the oldest that can hold it
@@ -98,6 +99,8 @@ def _checked(account: Account) -> Account:
         imported_hashes.accept(account.password_hash)
     for app in account.of_type("totp"):
         require_usable(app)
+    account.authenticators = duplicates.merged(account.authenticators)
+    account.short_scratch = list(dict.fromkeys(account.short_scratch))
     if not (
         names.ACCOUNT_ID.fullmatch(account.id)
         and account.expires_at is None

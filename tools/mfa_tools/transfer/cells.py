@@ -1,18 +1,16 @@
 """What one cell says: a text, a yes or a no, or something that looks like a secret."""
 
 import re
-from datetime import UTC, datetime
 from typing import Any
 
+from mfa_tools.transfer import dates
 from mfa_tools.transfer.headings import words
 
 # How database dumps write "no value", and how MySQL, Go and .NET write "no time".
 _NULL = re.compile(r"(?i)null|\\n|(0000-00-00|0001-01-01)([ T]00:00:00[0-9.:+ ZUTC]*)?")
-_YES = """1 1.0 t true y yes on enabled active activated verified confirmed approved good normal
+_YES = """1 t true y yes on enabled active activated verified confirmed approved good normal
 ok x wahr vrai verdadero ja oui si sí"""
-_NO = (
-    "0 0.0 f false n no off disabled none unverified unconfirmed pending falsch faux falso nein non"
-)
+_NO = "0 f false n no off disabled none unverified unconfirmed pending falsch faux falso nein non"
 # States in which a user may not sign in.
 BARRED = frozenset(
     """disabled suspended banned locked blocked inactive deleted deactivated terminated revoked
@@ -41,7 +39,7 @@ def cell_text(value: Any, *, nullable: bool = True) -> str:
 
 def flag(text: str) -> bool | None:
     """None if it is neither a yes nor a no."""
-    return _FLAGS.get(text.lower())
+    return _FLAGS.get(re.sub("^([01])[.,]0+$", r"\1", text.lower()))
 
 
 def is_off(text: str) -> bool:
@@ -63,16 +61,8 @@ def is_set(text: str) -> bool:
 
 
 def moment(text: str) -> float | None:
-    """Seconds since the epoch, from ISO 8601 or from a number of seconds or milliseconds."""
-    if re.fullmatch(r"[0-9]{9,13}", text):
-        return int(text) / (1000 if len(text) > 11 else 1)
-    if text.lower() == "infinity":
-        return float("inf")
-    try:
-        found = datetime.fromisoformat(text.removesuffix(" UTC"))
-    except ValueError:
-        return None
-    return found.replace(tzinfo=found.tzinfo or UTC).timestamp()
+    """Seconds since the epoch, or None if it is no time. Of several readings, the earliest."""
+    return min((each.moment for each in dates.readings(text)), default=None)
 
 
 def is_password_hash(text: str) -> bool:

@@ -1,23 +1,29 @@
 """How each column of a table is used. None that may decide who gets in is dropped in silence."""
 
 import re
+import shlex
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
 from mfa_core.errors import Invalid
 from mfa_tools.problem import Problem
-from mfa_tools.transfer import headings
+from mfa_tools.transfer import cells, headings, otp
 from mfa_tools.transfer.cells import cell_text
 from mfa_tools.transfer.headings import plain
 from mfa_tools.transfer.suspicions import Beside, Suspicious, Watch
 
 IGNORED = "ignored"
-# What these headings hold where they are about codes. Other values are about something else.
+# What these headings hold where they are about codes. Other values may be about something else.
 _ABOUT_CODES = {
-    "period": r"((15|20|30|45|60|90|120)(\.0)?s?)?",
-    "algorithm": r"(?i)(?!bcrypt|argon|pbkdf|scrypt).*",
+    "algorithm": r"(?is)(?!bcrypt|argon|pbkdf|scrypt).*",
+    "type": r"(?i)([thm]otp|ocra|steam|sms|webauthn|passkey|u2f|fido2?|yubikey)?",
 }
+_USUAL_PERIODS = (15, 20, 30, 45, 60, 90, 120)
+# In a table of authenticators, these headings may be about the authenticator or about its user.
+_OF_EITHER = re.compile(
+    "(is)?(active|enabled|disabled|inactive|deactivated|deleted|archived)(at|on)?"
+)
 # Several columns can have one of these uses.
 GUARDS = ("totp", "active", "blocked", "expires", "confirmed", "unconfirmed", "code_used")
 _SEVERAL = (*GUARDS, "recovery_codes")
@@ -30,6 +36,9 @@ class Choices:
     mapped: dict[str, str] = field(default_factory=dict)  # to a use, or to "totp:hex" and the like
     ignored: set[str] = field(default_factory=set)
     subject: str | None = None
+    ids_as_is: bool = False  # even those that look rewritten by a spreadsheet
+    sheet: str | None = None
+    django_mfa: str | None = None  # one of readers.django.LIVE
 
     @classmethod
     def parse(cls, maps: Iterable[str], ignored: Iterable[str], subject: str | None) -> "Choices":
@@ -52,6 +61,8 @@ class Choices:
             return IGNORED
         if name not in self.mapped and self.ignores(heading.rpartition(".")[0]):
             return IGNORED
+        if name not in self.mapped and preset.get(plain(heading.partition(".")[0])) == IGNORED:
+            return IGNORED
         return self.mapped.get(name) or preset.get(name) or headings.use_of(heading)
 
     def ignores(self, heading: str) -> bool:
@@ -67,7 +78,9 @@ class Columns:
         self.report: dict[str, str] = {}  # each heading that was met, and its use
         self.warn = warn
         self._uses: tuple[Sequence[str], list[str | None]] = ((), [])
+        self.on_trial: str | None = None  # while advice on this column is tried, no other stops it
         self._watch = Watch()
+        self._partly_ignored: set[str] = set()
         self._with_secrets: dict[frozenset[str], str] = {}  # the dates of set-up that a row has
 
     def uses(self, names: Sequence[str]) -> list[str | None]:
@@ -95,11 +108,11 @@ class Columns:
             any(cell_text(value) for _, value in found.get(use, ()))
             for use in ("totp", "recovery_codes")
         )
-        self._watch.row(unused, Beside(found, has_secret, has_codes), where)
-        if has_secret:
-            self._require_same_dates([*unused, *dict(found.get("confirmed", ()))], where)
-            _require_plain_period(names, self.uses(names), unused, where)
-        _require_plain_base32(names, self.uses(names), values, where)
+        if self.on_trial is None:
+            self._check(names, found, unused, Beside(found, has_secret, has_codes), where)
+        for name, use, value in zip(names, self.uses(names), values, strict=False):
+            if use == "totp" and self.on_trial in (None, name):
+                _require_plain_base32(name, cell_text(value), where)
         return found
 
     def watch(self, values: Mapping[str, Any], where: str, *, has_secret: bool) -> None:
@@ -113,7 +126,7 @@ class Columns:
         try:
             self._watch.row(unused, Beside(["password_hash"], has_secret), where)
         except Suspicious as found:
-            cure = f"Import a table instead, or give --ignore {found.name}."
+            cure = f"Import a table instead, or give --ignore {shlex.quote(found.name)}."
             raise Problem(f"{found.cause}. {cure}") from None
 
     def require_all_met(self) -> None:
@@ -122,6 +135,49 @@ class Columns:
             raise Problem(
                 f"There is no column {missing[0]!r}. There are: {', '.join(self.report)}."
             )
+
+    def _check(
+        self,
+        names: Sequence[str],
+        found: Mapping[str, Any],
+        unused: Mapping[str, str],
+        beside: Beside,
+        where: str,
+    ) -> None:
+        self._watch.row(unused, beside, where)
+        self._require_plain_standing(found, where)
+        if beside.has_secret:
+            self._require_same_dates([*unused, *dict(found.get("confirmed", ()))], where)
+            self._account_for_misfits(names, unused, where)
+
+    def _require_plain_standing(self, found: Mapping[str, Any], where: str) -> None:
+        """Beside secrets and no passwords, a bare `enabled` may mean the user or the secret."""
+        if self.preset or "totp" not in found or "password_hash" in found:
+            return
+        for use, other in (("active", "confirmed"), ("blocked", "unconfirmed")):
+            for name, value in found.get(use, ()):
+                text = cell_text(value)
+                bars = cells.flag(text) is False if use == "active" else cells.is_set(text)
+                is_bare = plain(name) not in self.choices.mapped and _OF_EITHER.fullmatch(
+                    plain(name)
+                )
+                if is_bare and (bars or cells.is_off(text)):
+                    what = "is ambiguous: it may turn off the user, or only their authenticator,"
+                    raise Suspicious(name, (what, f"{use} {other}"), where)
+
+    def _account_for_misfits(
+        self, names: Sequence[str], unused: Mapping[str, str], where: str
+    ) -> None:
+        """For a cell beside a secret that does not fit its heading's use."""
+        for name, use in zip(names, self.uses(names), strict=True):
+            if not use or not unused.get(name):
+                continue
+            is_a_stage = plain(name) == "step" and re.fullmatch("[0-9]", unused[name])
+            if use == "period" and not is_a_stage:  # it may as well be about billing
+                raise Suspicious(name, ("may say how codes are made", "period"), where)
+            if name not in self._partly_ignored:
+                self._partly_ignored.add(name)
+                self.warn(f"Ignoring {name[:40]!r} where it is not about codes, as in {where}.")
 
     def _require_same_dates(self, names: Iterable[str], where: str) -> None:
         """In JSON, a set-up that was never finished may simply lack the date that others have."""
@@ -146,7 +202,9 @@ class Columns:
             use = uses[index]
             if use and use != IGNORED and not use.startswith(_SEVERAL) and uses.count(use) > 1:
                 if use not in chosen or chosen.count(use) > 1:
-                    raise Invalid("invalidRow", f"Two columns stand for `{use}`. --ignore one.")
+                    rivals = {plain(n) for n, u in zip(names, uses, strict=True) if u == use}
+                    cure = "--ignore one" if len(rivals) > 1 else "Rename or remove one"
+                    raise Invalid("invalidRow", f"Two columns stand for `{use}`. {cure}.")
                 uses[index] = chosen[index] or IGNORED  # the user's choice goes first
         for name, use in zip(names, uses, strict=True):
             if name.strip() and name not in self.report:
@@ -157,31 +215,21 @@ class Columns:
         return uses
 
     def _fits(self, name: str, use: str, text: str) -> bool:
-        is_bare = plain(name) not in self.choices.mapped and "mfa" not in headings.hints(name)
-        return not is_bare or re.fullmatch(_ABOUT_CODES.get(use, "(?s).*"), text) is not None
+        """Whether the cell is surely of that use. Then it is read, or its row is refused."""
+        is_stated = plain(name) in self.choices.mapped or "mfa" in headings.hints(name)
+        if is_stated or not text:
+            return True
+        if use == "period":
+            return bool(self.preset) or otp.whole_number(use, text) in _USUAL_PERIODS
+        return use not in _ABOUT_CODES or re.fullmatch(_ABOUT_CODES[use], text) is not None
 
 
-def _require_plain_period(
-    names: Sequence[str], uses: Sequence[str | None], unused: Mapping[str, str], where: str
-) -> None:
-    """An unusual number under `period` or `step` may as well be about billing or onboarding."""
-    for name, use in zip(names, uses, strict=True):
-        if use == "period" and re.fullmatch(r"[1-9][0-9]+(\.0)?s?", unused.get(name, "")):
-            raise Suspicious(name, ("may say how codes are made", "period"), where)
-
-
-def _require_plain_base32(
-    names: Sequence[str], uses: Sequence[str | None], values: Sequence[Any], where: str
-) -> None:
+def _require_plain_base32(name: str, text: str, where: str) -> None:
     """Some secrets in other encodings are valid base32 too, and would give other codes."""
-    for name, use, value in zip(names, uses, values, strict=False):
-        text = cell_text(value) if use == "totp" else ""
-        is_mixed = re.fullmatch("[A-Za-z0-9]+", text) and all(
-            len(re.findall(c, text)) > 1 for c in ("[a-z]", "[A-Z]")
-        )
-        if is_mixed or re.fullmatch("(?i)(?:[0-9a-f]{2}){10,}", text):
-            likely = "raw" if is_mixed else "hex"
-            raise Problem(
-                f"The column {name[:40]!r} has a secret that may not be base32 in {where}. "
-                f"Nothing was imported. Give --map {name[:40]}=totp:{likely}, or :base32."
-            )
+    is_mixed = re.fullmatch("[A-Za-z0-9]+", text) and all(
+        len(re.findall(case, text)) > 1 for case in ("[a-z]", "[A-Z]")
+    )
+    if is_mixed or re.fullmatch("(?i)(?:[0-9a-f]{2}){10,}", text):
+        likely = "totp:raw totp:base64" if is_mixed else "totp:hex"
+        finding = "has a secret that may not be base32", f"{likely} totp:base32"
+        raise Suspicious(name, finding, where)

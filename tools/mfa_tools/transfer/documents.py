@@ -20,6 +20,7 @@ class Document:
         filled = [line.strip() for line in opening if line.strip()]
         if not filled:
             raise Problem(f"{source.name} is empty.")
+        self.opening = filled  # its first lines that are not blank
         self.lines = chain(opening, lines)
         self.form: Literal["text", "lines", "whole", "xml"] = "text"
         self._first: Any = None

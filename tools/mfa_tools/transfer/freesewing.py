@@ -4,6 +4,7 @@ import hashlib
 import json
 import re
 import sqlite3
+from collections import Counter
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
@@ -15,7 +16,7 @@ from mfa_core.errors import Invalid
 from mfa_core.rules import apikeys, imported_hashes, names
 from mfa_core.rules.account import ROLE_LEVELS, Account, ApiKey, new_account
 from mfa_tools.problem import Problem
-from mfa_tools.transfer import otp, user_record
+from mfa_tools.transfer import cells, otp, user_record
 from mfa_tools.transfer.importer import Candidate
 
 _ACTIVE = 1
@@ -48,35 +49,42 @@ class Database:
         try:
             for number, user in enumerate(self._db.execute("SELECT * FROM User ORDER BY id"), 1):
                 content: Account | str
+                left_out = Counter[str]()
                 try:
-                    content = self._account(dict(user), now)
+                    content = self._account(dict(user), now, left_out)
                 except Invalid as invalid:
                     content = invalid.message
                 except _MALFORMED:
                     content = "One of its values is damaged, or does not decrypt."
-                yield Candidate(number, f"user {user['id']}", content)
+                yield Candidate(number, f"user {user['id']}", content, left_out)
         except sqlite3.Error as error:
             raise Problem(f"The database is damaged: {error}.") from None
         finally:
             self._db.close()
 
-    def _account(self, user: dict[str, Any], now: int) -> Account:
+    def _account(self, user: dict[str, Any], now: int, left_out: Counter[str]) -> Account:
         account = new_account(
             int(user["createdAt"]) // 1000,
             username=names.username(user["username"]),
             email=names.email(self._decrypt(user["email"]) if user["email"] else None),
             role=user["role"] if user["role"] in ROLE_LEVELS else "user",
-            blocked=user["status"] != _ACTIVE or user["role"] == "blocked",
+            blocked=int(user["status"]) != _ACTIVE or user["role"] == "blocked",
             password_hash=_hash(user["password"]) if user["password"] else None,
         )
         account.id = str(int(user["id"]))  # apps have stored it
         # The secret is there before it is confirmed, and stays after MFA is turned off.
-        if user["mfaEnabled"]:
+        has_mfa = cells.flag(cells.cell_text(user["mfaEnabled"] or 0))
+        if has_mfa is None:
+            raise otp.refusal("Its 'mfaEnabled' is neither a yes nor a no.")
+        if has_mfa:
             account.authenticators = [otp.authenticator_from(self._decrypt(user["mfaSecret"]), now)]
             data = self._decrypt(user["data"]) if user.get("data") else {}
             data = json.loads(data) if isinstance(data, str) else data or {}
-            hashes = data.get("mfaScratchCodes") or ()
-            account.short_scratch = [h for h in hashes if re.fullmatch("[0-9a-f]{64}", h)][:20]
+            hashes = dict.fromkeys(data.get("mfaScratchCodes") or ())
+            whole = [each for each in hashes if re.fullmatch("[0-9a-f]{64}", each)]
+            account.short_scratch = whole[: user_record.MAX_RECOVERY_CODES]
+            if lost := len(hashes) - len(account.short_scratch):
+                left_out["scratch codes that are damaged, or too many"] = lost
         keys = self._db.execute("SELECT * FROM keys WHERE userId = ?", (user["id"],))
         account.apikeys = [
             self._apikey(key, account) for key in keys if int(key["expiresAt"]) // 1000 > now

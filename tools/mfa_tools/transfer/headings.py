@@ -7,6 +7,7 @@ USES = (
     *("username", "email", "subject", "issuer", "role", "password_hash", "active", "blocked"),
     *("totp", "confirmed", "type", "digits", "period", "algorithm", "t0", "drift", "last_step"),
     *("device_name", "serial", "recovery_codes", "expires", "unconfirmed", "code_used"),
+    "codes_enabled",
 )
 ENCODINGS = ("base32", "hex", "raw", "base64")
 _MFA = "(?:t?otp|mfa|2fa|tfa|twofactor)"
@@ -31,9 +32,15 @@ _KNOWN = {
     "drift": f"{_MFA}?drift",
     "last_step": "lastt|laststep|consumedtimestep",
     "recovery_codes": f"{_MFA}?(?:recovery|backup|scratch)codes",
+    "codes_enabled": f"{_MFA}?(?:recovery|backup|scratch)codes?enabled",
 }
 # These count only where no heading has the use already.
-_SECOND_CHOICE = {"password_hash": "(?:encrypted|hashed)password|passworddigest"}
+_SECOND_CHOICE = {
+    "password_hash": "(?:encrypted|hashed)password|passworddigest",
+    "serial": "(?:token)?serial(?:number|no)?",
+    "device_name": "devicename",
+    "type": "type",
+}
 # Each is searched for in a heading's words. Short stems must begin or end a word: "footprint".
 _HINTS = {
     "mfa": (

@@ -1,4 +1,4 @@
-"""Storing accounts, many at a time, and never over one that exists."""
+"""Storing accounts, many at a time, and never in place of one that exists."""
 
 import secrets
 import sqlite3
@@ -6,8 +6,8 @@ import time
 from collections import Counter, deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
-from contextlib import closing
-from copy import copy
+from contextlib import closing, suppress
+from copy import copy, deepcopy
 from dataclasses import dataclass, field
 from functools import partial
 from typing import TypeVar
@@ -23,7 +23,7 @@ from mfa_core.usecases import outsiders
 from mfa_core.usecases.creation import store_new, store_together
 from mfa_core.usecases.service import clock
 from mfa_tools.deployment import Deployment
-from mfa_tools.transfer import archive, records
+from mfa_tools.transfer import additions, archive, duplicates, records
 from mfa_tools.transfer.archive import HistoryLine
 from mfa_tools.transfer.rows import Row
 
@@ -39,6 +39,16 @@ class Candidate:
     where: str  # "line 7"
     content: Account | App | HistoryLine | str  # a string is the reason for refusing it
     left_out: Counter[str] = field(default_factory=Counter)
+
+
+@dataclass(frozen=True)
+class _Stored:
+    count: str  # the one that it adds to
+    account: Account
+    left_out: Counter[str] = field(default_factory=Counter)
+
+
+_Outcome = _Stored | MfaError | None  # None for a line of history
 
 
 def from_rows(
@@ -59,13 +69,14 @@ def from_rows(
 
 
 class Importer:
-    def __init__(self, deployment: Deployment, *, dry_run: bool) -> None:
+    def __init__(self, deployment: Deployment, *, dry_run: bool, add_factors: bool = False) -> None:
         self._service = deployment.service
         self._registry = deployment.registry
         self._actor = deployment.actor
-        self._dry_run = dry_run
-        self.counts = Counter(imported=0, unchanged=0, refused=0)
-        self.kinds = Counter(withMfa=0, withoutMfa=0, blocked=0)  # of those that are not refused
+        self._dry_run, self._add_factors = dry_run, add_factors
+        self.counts = Counter(imported=0, unchanged=0, refused=0, extended=0)
+        # Of those that are not refused.
+        self.kinds = Counter(withMfa=0, withoutMfa=0, blocked=0, operators=0)
         self.left_out = Counter[str]()
         self.passkeys = self.apps = 0
         # What the file has claimed so far. A nameless database spills to disk, so memory is flat.
@@ -74,7 +85,7 @@ class Importer:
 
     def run(self, candidates: Iterable[Candidate], refused: Callable[[str, str], None]) -> None:
         """Refusals come in the order of `candidates`."""
-        flying: deque[tuple[list[Candidate], Future[list[str | MfaError]]]] = deque()
+        flying: deque[tuple[list[Candidate], Future[list[_Outcome]]]] = deque()
 
         def land(keep: int) -> None:
             while len(flying) > keep:
@@ -137,7 +148,7 @@ class Importer:
         return candidate
 
     def _count(
-        self, candidate: Candidate, outcome: str | MfaError, refused: Callable[[str, str], None]
+        self, candidate: Candidate, outcome: _Outcome, refused: Callable[[str, str], None]
     ) -> None:
         content = candidate.content
         if isinstance(outcome, MfaError):
@@ -146,14 +157,17 @@ class Importer:
             if isinstance(content, Account):
                 names = [(name,) for name in _claims_of(content)]
                 self._claims.executemany("DELETE FROM claims WHERE name = ?", names)
-        elif isinstance(content, Account):
-            self.counts[outcome] += 1
-            self.kinds["withMfa" if content.mfa_enabled else "withoutMfa"] += 1
-            self.kinds["blocked"] += content.blocked
-            self.left_out += candidate.left_out
-            self.passkeys += len(content.of_type("passkey"))
+        elif outcome:
+            account = outcome.account
+            self.counts[outcome.count] += 1
+            self.kinds["withMfa" if account.mfa_enabled else "withoutMfa"] += 1
+            self.kinds["blocked"] += account.blocked
+            self.kinds["operators"] += account.role != "user"
+            self.left_out += candidate.left_out + outcome.left_out
+            if isinstance(content, Account):
+                self.passkeys += len(content.of_type("passkey"))
 
-    def _store_batch(self, batch: list[Candidate]) -> list[str | MfaError]:
+    def _store_batch(self, batch: list[Candidate]) -> list[_Outcome]:
         """Runs in a thread. Where the accounts cannot go in together, each goes by itself."""
         accounts = [each.content for each in batch if isinstance(each.content, Account)]
         trust = self._service.settings.trust
@@ -163,16 +177,18 @@ class Importer:
             together = _patiently(
                 partial(store_together, self._service, self._actor, boxed, "accountImported")
             )
-        outcomes: list[str | MfaError] = []
+        outcomes: list[_Outcome] = []
         for content in (each.content for each in batch):
             try:
                 if isinstance(content, Account):
                     outcomes.append(
-                        "imported" if together else _patiently(partial(self._store, content))
+                        _Stored("imported", content)
+                        if together
+                        else _patiently(partial(self._store, content))
                     )
                 elif isinstance(content, HistoryLine):
                     _patiently(partial(self._service.history.add, *vars(content).values()))
-                    outcomes.append("")
+                    outcomes.append(None)
                 else:
                     outcomes.append(records.refusal(str(content)))
             except (Invalid, Taken) as error:
@@ -186,17 +202,17 @@ class Importer:
             if not self._dry_run:
                 self._registry.save(app)
 
-    def _store(self, new: Account) -> str:
+    def _store(self, new: Account) -> _Stored:
         accounts = self._service.accounts
-        if self._is_stored(new):
-            return "unchanged"
+        if stored := self._find(new):
+            return self._meet(stored, new)
         if not self._dry_run:
             store_new(self._service, self._actor, self._sealed(new), "accountImported")
         elif new.email and not new.subject and accounts.by_name(new.email):
             raise records.refusal("Another account has that email.")
         elif any(accounts.by_apikey(key.id) for key in new.apikeys):
             raise records.refusal("Another account has that apikey.")
-        return "imported"
+        return _Stored("imported", new)
 
     def _sealed(self, new: Account) -> Account:
         ring, now, stored = self._service.keys.ring(), clock(), copy(new)
@@ -204,38 +220,45 @@ class Importer:
         sealed.convert(stored, lambda clear, context: ring.seal(clear, context, now))
         return stored
 
-    def _is_stored(self, new: Account) -> bool:
-        """Whether an earlier run stored this very row. Raises if another account has its place."""
-        accounts = self._service.accounts
+    def _find(self, new: Account) -> Account | None:
         if new.issuer and new.subject:
-            stored = outsiders.find(self._service, new.issuer, new.subject)
-        else:
-            stored = accounts.get(new.id) or accounts.by_name(new.username)
-        if stored is None:
-            return False
-        same_row = new.import_mark and stored.import_mark == new.import_mark
-        restored = new.version and (stored.id, stored.created_at) == (new.id, new.created_at)
-        if not restored and not (same_row and self._has_secrets_of(stored, new)):
-            what = "subject or id" if stored.id == new.id or new.subject else "username"
-            cure = (
-                "It differs from this row: delete it to import it anew."
-                if stored.import_mark
-                else ""
-            )
-            raise records.refusal(
-                f"An account with that {what} exists, and stays as it is. {cure}".strip()
-            )
-        return True
+            return outsiders.find(self._service, new.issuer, new.subject)
+        return self._service.accounts.get(new.id) or self._service.accounts.by_name(new.username)
+
+    def _meet(self, stored: Account, new: Account) -> _Stored:
+        """For a row whose account exists. Raises Invalid if that is in its way."""
+        is_whole = bool(new.version)  # an export's account is restored as it was, or not at all
+        if is_whole and (stored.id, stored.created_at) == (new.id, new.created_at):
+            return _Stored("unchanged", new)
+        if self._add_factors and not is_whole:
+            if self._dry_run:
+                done = additions.preview(self._service, stored, new)
+            else:
+                done = additions.add(self._service, self._actor, stored, new)
+            count = "extended" if done.has_added else "unchanged"
+            return _Stored(count, done.account, done.left_out)
+        is_same_row = new.import_mark and stored.import_mark == new.import_mark
+        if is_same_row and self._has_secrets_of(stored, new):
+            return _Stored("unchanged", new)
+        what = "subject or id" if stored.id == new.id or new.subject else "username"
+        reason = f"An account with that {what} exists, and stays as it is."
+        if stored.import_mark:
+            reason += " It differs from this row: delete it to import it anew."
+        with suppress(Invalid):
+            if not is_whole and additions.preview(self._service, stored, new).has_added:
+                reason += " To give it this row's factors beside its own, give --add-factors."
+        raise records.refusal(reason)
 
     def _has_secrets_of(self, stored: Account, new: Account) -> bool:
         """The mark does not cover them, and a corrected one must not pass for imported."""
+        opened = deepcopy(stored)
         try:
-            sealed.convert(stored, self._service.ring_for(stored).open)
+            sealed.convert(opened, self._service.ring_for(stored).open)
         except IntegrityFailure:
             return False
-        held = {records.settings_of(each): each for each in stored.authenticators}
+        held = {duplicates.codes_of(each): each for each in opened.authenticators}
         return all(
-            (app := held.get(records.settings_of(each)))
+            (app := held.get(duplicates.codes_of(each)))
             and (app.drift is not None or not each.drift)
             for each in new.authenticators
         )

@@ -1,7 +1,6 @@
-"""From a file or a pipe to lines of text. Each is read once, from its start to its end."""
+"""From a file or a pipe to lines of text. Each is read from its start to its end."""
 
 import codecs
-import csv
 import gzip
 import io
 import json
@@ -9,11 +8,13 @@ import re
 import sys
 import zlib
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack
+from contextlib import ExitStack, closing, contextmanager
 from pathlib import Path
 from typing import IO, Any
 
 from mfa_tools.problem import Problem
+from mfa_tools.transfer.staging import Recording
+from mfa_tools.transfer.workbook import Workbook
 
 STANDARD_INPUT = Path("-")
 LONGEST_WHOLE = 200 * 1024 * 1024  # of a file that must be held in memory
@@ -31,24 +32,39 @@ _FOREIGN_WORD = re.compile(r"(?<![^\W\d_])[^\W\d_a-zA-Z]{2,}(?![^\W\d_])|[^\W\d_
 
 
 class Input:
-    def __init__(self, path: Path, encoding: str | None, warn: Callable[[str], None]) -> None:
+    def __init__(
+        self,
+        path: Path,
+        encoding: str | None,
+        warn: Callable[[str], None],
+        choose_sheet: Callable[[Workbook], str] = Workbook.only_sheet,
+    ) -> None:
         self.name = "Standard input" if path == STANDARD_INPUT else str(path)
         if path != STANDARD_INPUT and (path.is_dir() or not path.exists()):
             raise Problem(f"{path} is not a file." if path.exists() else f"There is no {path}.")
-        self._path, self._warn = path, warn
+        self._path, self._warn, self._choose_sheet = path, warn, choose_sheet
+        self._recording: Recording | None = None
         try:
             self._given = encoding and codecs.lookup(encoding).name.removesuffix("-sig")
             "".encode(self._given or "ascii")
         except LookupError:
             raise Problem(f"There is no text encoding {encoding!r}.") from None
 
+    @contextmanager
+    def repeatable(self) -> Iterator[None]:
+        """Within this, `lines` starts anew each time, even for a pipe."""
+        with ExitStack() as stack:
+            if self._path == STANDARD_INPUT or not self._path.is_file():
+                self._recording = stack.enter_context(closing(Recording(self._open(stack))))
+            try:
+                yield
+            finally:
+                self._recording = None
+
     def lines(self) -> Iterator[str]:
         """Of a spreadsheet, its rows as CSV."""
         with ExitStack() as stack:
-            is_piped = self._path == STANDARD_INPUT
-            start, stream = _peek(
-                sys.stdin.buffer if is_piped else stack.enter_context(self._path.open("rb"))
-            )
+            start, stream = _peek(self._recording.play() if self._recording else self._open(stack))
             try:
                 if start.startswith(b"\x1f\x8b"):
                     start, stream = _peek(gzip.GzipFile(fileobj=stream))
@@ -62,6 +78,10 @@ class Input:
     def too_large(self) -> Problem:
         limit = LONGEST_WHOLE // 2**20
         return Problem(f"{self.name} must be read whole, and is over {limit} MiB. Split it.")
+
+    def _open(self, stack: ExitStack) -> IO[bytes]:
+        is_piped = self._path == STANDARD_INPUT
+        return sys.stdin.buffer if is_piped else stack.enter_context(self._path.open("rb"))
 
     def _text(self, start: bytes, stream: IO[bytes]) -> Iterator[str]:
         if start.startswith(b"\xd0\xcf\x11\xe0"):
@@ -102,33 +122,11 @@ class Input:
             ) from None
 
     def _sheet(self, stream: IO[bytes]) -> Iterator[str]:
-        import openpyxl  # slow to import
-
-        content = io.BytesIO(stream.read(LONGEST_WHOLE))
+        content = stream.read(LONGEST_WHOLE)
         if stream.read(1):
             raise self.too_large()
-        try:
-            books = [
-                openpyxl.load_workbook(content, True, data_only=only) for only in (True, False)
-            ]
-            for sheet in (sheet for book in books for sheet in book.worksheets):
-                sheet.reset_dimensions()  # some programs state them wrongly
-            used = [s.title for s in books[1].worksheets if any(any(row) for row in s.values)]
-        except Exception:  # noqa: BLE001 - its parsers raise many kinds
-            raise Problem(
-                f"{self.name} is an archive, or a damaged spreadsheet. Unpack it."
-            ) from None
-        if len(used) > 1:
-            raise Problem(f"{self.name} has several sheets. Save the one with the users alone.")
-        width = 0
-        for title in used:
-            rows = zip(*(book[title].values for book in books), strict=True)
-            for number, (values, formulas) in enumerate(rows, 1):
-                if any(v is None and f is not None for v, f in zip(values, formulas, strict=True)):
-                    raise Problem(f"Row {number} has a formula with no result. Paste it as values.")
-                width, line = max(width, len(values)), io.StringIO()
-                csv.writer(line).writerow([*map(_shown, values), *[""] * (width - len(values))])
-                yield line.getvalue()
+        book = Workbook(content, self.name)
+        return book.lines(self._choose_sheet(book)) if book.titles else iter(())
 
 
 class _Decoder:
@@ -179,8 +177,3 @@ class _Rejoined(io.RawIOBase):
 def _peek(stream: Any) -> tuple[bytes, IO[bytes]]:
     start = stream.read(_START)
     return start, io.BufferedReader(_Rejoined(start, stream))
-
-
-def _shown(value: Any) -> str:
-    is_whole = isinstance(value, float) and value.is_integer() and abs(value) < 1e15
-    return "" if value is None else str(int(value) if is_whole else value)

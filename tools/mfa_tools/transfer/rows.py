@@ -3,6 +3,7 @@
 import csv
 import re
 from collections.abc import Callable, Iterable, Iterator
+from copy import copy
 from dataclasses import dataclass, field
 from itertools import chain, islice
 from pathlib import Path
@@ -11,11 +12,12 @@ from typing import Any
 from mfa_core.errors import Invalid
 from mfa_tools.problem import Problem
 from mfa_tools.transfer import nesting, presets
-from mfa_tools.transfer.cells import cell_text
+from mfa_tools.transfer.cells import cell_text, is_password_hash, may_hold_a_secret
 from mfa_tools.transfer.columns import GUARDS, IGNORED, Choices, Columns
 from mfa_tools.transfer.documents import Document
 from mfa_tools.transfer.headings import plain
 from mfa_tools.transfer.opening import Input
+from mfa_tools.transfer.workbook import Workbook
 
 __all__ = ["Row", "Source", "cell_text"]
 
@@ -24,6 +26,15 @@ _DATA = re.compile(r"\w@\w|\$\w+\$|://|\b(?=[a-z]*[2-7])[a-z2-7]{16,}\b", re.IGN
 _DELIMITERS = ",;\t|"
 _HEADER_WITHIN = 50
 _NAMING = ("username", "subject", "email")
+# What reports and spreadsheets put under a table: a total, a remark or a rule.
+_NOTE = re.compile(
+    r"""(grand\ |sub\ ?)?(totals?|totaal|totale|sum|summe|gesamt|count|anzahl)
+        (\ (rows|records|users|accounts))?(\s*[:=].*|\s+[0-9].*)?
+    | \(?[0-9]+\ (rows?|records?|users?|accounts?|entries|items?)\b.*
+    | (exported|generated|printed|end\ of)\ .* | page\ [0-9].*
+    | [^\W\d][\w\ ]*:(\s.*)? | \#\s.* | [-=_*+]{3,}""",
+    re.IGNORECASE | re.VERBOSE,
+)
 
 
 @dataclass(frozen=True)
@@ -46,7 +57,7 @@ class Source:
         warn: Callable[[str], None],
         choices: Choices | None = None,
     ) -> None:
-        self.input = Input(path, encoding, warn)
+        self.input = Input(path, encoding, warn, self._choose_sheet)
         self.columns = Columns(choices or Choices(), warn)
         self.kind = "a table"
 
@@ -57,6 +68,13 @@ class Source:
 
     def __iter__(self) -> Iterator[Row]:
         return self.rows(Document(self.input))
+
+    def on_trial(self, choices: Choices, heading: str) -> "Source":
+        """The same input, to be read anew with other choices for the column `heading`."""
+        other = copy(self)
+        other.columns = Columns(choices, lambda warning: None)
+        other.columns.on_trial = heading
+        return other
 
     def rows(self, document: Document) -> Iterator[Row]:
         if document.form == "text":
@@ -72,7 +90,7 @@ class Source:
                 yield Row(number, value, unit=unit)
             else:
                 if index == 0:
-                    self._recognise(list(value))
+                    self._recognise(list(value), is_json=True)
                 yield from self._rows_of(Row(number, unit=unit), value.items())
 
     def _csv_rows(self, lines: Iterator[str]) -> Iterator[Row]:
@@ -89,7 +107,10 @@ class Source:
         number = skipped + 2
         try:
             for cells in reader:
-                if any(cell.strip() for cell in cells) and cells != header:
+                if _is_note(cells) and not self.columns.choices.ids_as_is:
+                    cure = "Remove it. If it is a user, give --ids-as-is."
+                    yield Row(number, fault=f"It looks like a total or a note. {cure}")
+                elif any(cell.strip() for cell in cells) and cells != header:
                     fault = _misshapen(uses, cells, delimiter)
                     pairs = zip(header, cells, strict=False)
                     yield from self._rows_of(Row(number, fault=fault), pairs)
@@ -125,8 +146,38 @@ class Source:
                 owner["chosen_subject"] = value
         return Row(place.line, owner, fault, place.unit)
 
-    def _recognise(self, names: list[str]) -> None:
+    def _recognise(self, names: list[str], *, is_json: bool = False) -> None:
         self.kind, self.columns.preset = presets.recognise(names) or (self.kind, {})
+        if is_json and self.kind == presets.CLERK:
+            self.kind = presets.CLERK_JSON
+        if warning := presets.warning(self.kind, names):
+            self.columns.warn(warning)
+
+    def _choose_sheet(self, book: Workbook) -> str:
+        """The one with users. Another may be passed over only if it holds no secrets."""
+        if chosen := self.columns.choices.sheet:
+            if chosen not in book.titles:
+                raise Problem(f"There is no sheet {chosen!r}. There are: {book.listing}.")
+            return chosen
+        if len(book.titles) == 1:
+            return book.titles[0]
+        cure = f"Its sheets are {book.listing}. Name the one to read with --sheet."
+        with_users = [title for title in book.titles if self._has_users(book.rows(title))]
+        if len(with_users) != 1:
+            how_many = "several sheets" if with_users else "no sheet"
+            raise Problem(f"{book.name} has {how_many} with a header for users. {cure}")
+        for title in (each for each in book.titles if each not in with_users):
+            texts = chain.from_iterable(book.rows(title))
+            if any(may_hold_a_secret(text) or is_password_hash(text) for text in texts):
+                raise Problem(f"{book.name} has what may be secrets in {title!r} too. {cure}")
+            self.columns.warn(f"Ignoring the sheet {title!r}.")
+        return with_users[0]
+
+    def _has_users(self, rows: Iterable[list[str]]) -> bool:
+        """A sheet that explains the columns has them one under the other, and is no table."""
+        known = [uses for uses in map(self._uses_in, islice(rows, _HEADER_WITHIN)) if uses]
+        headers = [uses for uses in known if uses.intersection(_NAMING)]
+        return any(len(uses) > 1 or len(known) == 1 for uses in headers)
 
     def _find_header(self, opening: list[str]) -> tuple[int, str]:
         """The lines above the header, and its delimiter. It is the line with the most columns."""
@@ -141,7 +192,8 @@ class Source:
             raise Problem(
                 f"{self.input.name} has no header with a `username`, `email` or `subject` column "
                 f"in its first {_HEADER_WITHIN} lines. Columns are separated by commas, "
-                "semicolons, tabs or |. To name another column, give --map COLUMN=username."
+                "semicolons, tabs or |. To name another column, give --map COLUMN=username, or "
+                "--subject-column COLUMN."
             )
         _, index, _, delimiter = max(candidates)
         return -index, delimiter
@@ -152,6 +204,14 @@ class Source:
             "subject" if plain(n) == choices.subject else choices.use_of(n, preset) for n in names
         }
         return uses - {None, IGNORED}
+
+
+def _is_note(cells: list[str]) -> bool:
+    """Whether the row begins as a note does, and holds no email, hash or secret."""
+    first = next(filter(None, map(str.strip, cells)), "")
+    return _NOTE.fullmatch(first) is not None and not any(
+        _DATA.search(cell) or may_hold_a_secret(cell) for cell in cells
+    )
 
 
 def _misshapen(uses: list[str | None], cells: list[str], delimiter: str) -> str | None:

@@ -5,13 +5,17 @@ that only this process has, so no secret of a pipe touches a disk in the clear.
 """
 
 import hmac
+import io
 import os
 import pickle
 import sqlite3
 from collections.abc import Iterator
-from typing import Any
+from itertools import count
+from typing import IO, Any
 
 from cryptography.hazmat.primitives.ciphers.aead import AESGCM
+
+_CHUNK = 256 * 1024
 
 
 class Staging:
@@ -52,3 +56,38 @@ class Staging:
 
     def close(self) -> None:
         self._db.close()
+
+
+class Recording:
+    """A pipe that can be read again from its start. What has passed is held as a Staging is."""
+
+    def __init__(self, pipe: IO[bytes]) -> None:
+        self._pipe, self._chunks = pipe, Staging()
+
+    def play(self) -> IO[bytes]:
+        return io.BufferedReader(_Chunks(self._from_the_start()))
+
+    def close(self) -> None:
+        self._chunks.close()
+
+    def _from_the_start(self) -> Iterator[bytes]:
+        for number in count(1):
+            if number > self._chunks.length:
+                self._chunks.add(self._pipe.read(_CHUNK), str(number))
+            if not (chunk := self._chunks.find(str(number))):
+                return
+            yield chunk
+
+
+class _Chunks(io.RawIOBase):
+    def __init__(self, chunks: Iterator[bytes]) -> None:
+        self._chunks, self._current = chunks, io.BytesIO()
+
+    def readable(self) -> bool:
+        return True
+
+    def readinto(self, buffer: Any) -> int:
+        if size := self._current.readinto(buffer):
+            return size
+        self._current = io.BytesIO(next(self._chunks, b""))
+        return self._current.readinto(buffer)

@@ -8,12 +8,11 @@ from mfa_core.errors import Invalid
 from mfa_tools.problem import Problem
 from mfa_tools.transfer import cells, headings
 
-Finding = tuple[str, str]  # what a column seems to hold, and the use that would honour it
+Finding = tuple[str, str]  # what a column seems to hold, and the uses that might honour it
 _WHO = "may say who can sign in"
 _OFF = "may say that an authenticator is not in use"
 _HOW = "may say how codes are made"
-_ACTIVE = "active (a no blocks the user)"
-_BLOCKED = "blocked (a yes or a time blocks the user)"
+_ACTIVE, _BLOCKED = "active", "blocked"
 _NO_STANDING = {"mfa", "aside", "trace", "token"}
 _NUMBERS = {
     "digits": "7|8|9|10",
@@ -32,13 +31,14 @@ class Beside:
 
 
 class Suspicious(Problem):
+    """A column stops the import. `advice` tries its `uses` on the file, and says what each does."""
+
     def __init__(self, name: str, finding: Finding, where: str) -> None:
-        what, use = finding
-        shown = name[:40] if re.fullmatch(r"[\w.]+", name) else repr(name[:40])
-        self.name, self.cause = name, f"The column {name[:40]!r} {what} in {where}"
+        what, uses = finding
+        self.name, self.uses, self.where = name, uses.split(), where
+        self.cause = f"The column {name[:40]!r} {what} in {where}"
         super().__init__(
-            f"{self.cause}. Nothing was imported. "
-            f"Give --map {shown}={use} to use it, or --ignore {shown}."
+            f"{self.cause}. Nothing was imported. Say what it is with --map, or --ignore it."
         )
 
 
@@ -104,7 +104,7 @@ def _of_secrets(text: str, hints: Set[str], beside: Beside) -> Finding | None:
         return None
     if hints & {"password", "hash"} and "mfa" not in hints and not is_plain:
         return "holds what may be a secret", "password_hash"
-    return "holds what may be a secret", "totp (with :hex, :base64 or :raw if it is not base32)"
+    return "holds what may be a secret", "totp totp:hex totp:base64 totp:raw"
 
 
 def _of_factors(text: str, hints: Set[str], beside: Beside) -> Finding | None:
@@ -154,10 +154,10 @@ def _of_standing(name: str, text: str, hints: Set[str], beside: Beside) -> Findi
     if "expiry" in hints:
         return None if said is False else (_WHO, "expires" if is_time else _BLOCKED)
     if "allowing" in hints and not said:
-        return _WHO, _ACTIVE + ", or =confirmed if it is about the set-up," * beside.has_secret
+        return _WHO, "active confirmed" if beside.has_secret else _ACTIVE
     is_state = "status" in hints or re.fullmatch("(account|user)?state", headings.plain(name))
     if is_state and text.isdigit():
-        return _WHO, "active (or =blocked, if 0 is a user in good standing)"
+        return _WHO, "active blocked"
     is_off = text.lower() in cells.BARRED or ("state" in hints and cells.is_off(text))
     return (_WHO, _ACTIVE) if is_off or ("status" in hints and not said) else None
 

@@ -10,10 +10,17 @@ from mfa_core.errors import Invalid
 from mfa_core.rules import codes, enrolment, imported_hashes, names, scratch, user_sets
 from mfa_core.rules.account import Account, Authenticator, new_account, outside_id
 from mfa_core.settings import Trust
-from mfa_tools.transfer.otp import authenticator_from, refusal
+from mfa_tools.transfer import cells, duplicates
+from mfa_tools.transfer.dates import DateOrders, Deadline
+from mfa_tools.transfer.otp import Unusable, authenticator_from, refusal
 
 MAX_RECOVERY_CODES = 20
 _SHORTEST_RECOVERY_CODE = 8
+_END_OF_BLOCK = "end dates of blocks: those users stay blocked until you unblock them"
+LATER_START = "start dates that are still to come: those users are blocked from now on"
+LATER_EXPIRY = "expiry dates that are still to come"
+_UNCHECKABLE = "passwords whose hash cannot be checked here"
+_ONCE_FOR_A_USER = (_END_OF_BLOCK, LATER_START, LATER_EXPIRY, _UNCHECKABLE)
 
 
 @dataclass
@@ -32,6 +39,8 @@ class Record:
     left_out: Counter[str] = field(default_factory=Counter)  # what cannot carry over
     lost_factor: str | None = None  # one of those that guarded the user
     fault: str | None = None
+    spent_hashes: set[str] = field(default_factory=set)  # of recovery codes that are used up
+    deadlines: list[Deadline] = field(default_factory=list)
 
     @property
     def owner(self) -> str:
@@ -43,7 +52,15 @@ class Record:
     @property
     def guards(self) -> bool:
         """Whether storing the user without this record might let someone in."""
-        return bool(self.fault or self.blocked or self.authenticators or self.lost_factor)
+        bars = self.fault or self.blocked or self.deadlines or self.spent_hashes
+        return bool(bars or self.authenticators or self.lost_factor)
+
+    def says_yes(self, name: str, value: Any) -> bool:
+        """For a known system's yes or no. Anything else is a fault."""
+        said = cells.flag(cells.cell_text(value))
+        if said is None:
+            self.fault = f"Its {name!r} is neither a yes nor a no."
+        return bool(said)
 
     def lose_factor(self, what: str) -> None:
         self.left_out[what] += 1
@@ -53,15 +70,15 @@ class Record:
         """For a known system: a secret that we cannot use is left out, and counted."""
         try:
             self.authenticators.append(authenticator_from(secret, now, encoding, given))
-        except Invalid:
-            self.lose_factor("TOTP secrets that are encrypted or of no use here")
+        except Unusable as unusable:
+            self.lose_factor(unusable.kind)
 
     def take_password(self, text: str) -> None:
         """For a known system: a hash that we cannot check is left out, and counted."""
         try:
             self.password_hash = accepted_hash(text)
         except Invalid:
-            self.left_out["passwords whose hash cannot be checked here"] += 1
+            self.left_out[_UNCHECKABLE] += 1
 
     def take_recovery_code(self, code: str) -> None:
         typed = codes.clean(code, 0)
@@ -70,6 +87,17 @@ class Record:
         else:
             self.left_out["recovery codes that are hashed, or too short or long"] += 1
 
+    def block_for_good(self) -> None:
+        """For a lock that would have ended by itself. Ours do not, and that is counted."""
+        self.blocked = True
+        self.left_out[_END_OF_BLOCK] = 1
+
+    def take_deadline(self, deadline: Deadline, now: int) -> None:
+        """One whose day and month are in doubt waits until its whole column has been seen."""
+        self.deadlines.append(deadline)
+        if (is_past := DateOrders().is_past(deadline, now)) is not None:
+            self._follow(deadline, is_past)
+
     def absorb(self, other: "Record") -> bool:
         """Take in another row of a join. Returns False if it tells of a different user."""
         texts = ("username", "email", "role", "password_hash", "issuer")
@@ -77,22 +105,34 @@ class Record:
         if other.fault or any(len(values) > 1 for values in pairs.values()):
             return False
         vars(self).update({name: values.pop() for name, values in pairs.items() if values})
-        known = [settings_of(each) for each in self.authenticators]
-        self.authenticators += [a for a in other.authenticators if settings_of(a) not in known]
+        self.authenticators = duplicates.merged(self.authenticators + other.authenticators)
         self.recovery_hashes += other.recovery_hashes
+        self.spent_hashes |= other.spent_hashes
+        self.deadlines = list(dict.fromkeys(self.deadlines + other.deadlines))
         self.blocked |= other.blocked
         self.left_out += other.left_out
+        for what in self.left_out.keys() & _ONCE_FOR_A_USER:
+            self.left_out[what] = 1
         self.lost_factor = self.lost_factor or other.lost_factor
         return True
 
-    def account(self, trust: Trust | None, now: int, users: str | None) -> Account:
+    def account(
+        self, trust: Trust | None, now: int, users: str | None, orders: DateOrders | None = None
+    ) -> Account:
         """Raises Invalid with a reason that quotes no value."""
-        if users and not self.subject:
+        if users and not self.subject and (self.owner or not self.fault):
             raise refusal("It has no subject, which --users needs. Is --subject-column right?")
         if self.fault:
             raise refusal(self.fault)
         if self.lost_factor and not self.authenticators:
             raise refusal(f"Its only second factor cannot carry over ({self.lost_factor}).")
+        self._settle_deadlines(orders or DateOrders(), now)
+        self.authenticators = duplicates.merged(self.authenticators)
+        if duplicates.share_a_secret(self.authenticators):
+            raise refusal(
+                "It has one secret twice, with different digits, periods or algorithms. "
+                "Keep the one that is right."
+            )
         if len(self.authenticators) > enrolment.MAX_AUTHENTICATORS:
             raise refusal(f"It has more than {enrolment.MAX_AUTHENTICATORS} authenticators.")
         username = self.username or self.email or self.subject
@@ -108,7 +148,7 @@ class Record:
             authenticators=self.authenticators,
             **(self._outside(trust, users) if self.subject else {}),
         )
-        hashes = list(dict.fromkeys(self.recovery_hashes))
+        hashes = [h for h in dict.fromkeys(self.recovery_hashes) if h not in self.spent_hashes]
         account.short_scratch = hashes[:MAX_RECOVERY_CODES] if self.authenticators else []
         if spare := len(hashes) - len(account.short_scratch):
             self.left_out[f"recovery codes beyond {MAX_RECOVERY_CODES}, or beside no factor"] += (
@@ -125,6 +165,20 @@ class Record:
         return replace(
             self, subject=subject, password_hash="", role="", fault=fault, left_out=left_out
         )
+
+    def _settle_deadlines(self, orders: DateOrders, now: int) -> None:
+        for deadline in self.deadlines:
+            if (is_past := orders.is_past(deadline, now)) is None:
+                raise refusal(
+                    f"Its {deadline.heading[:40]!r} can be read as past or as still to come, and "
+                    "the column does not settle which. Write it as year-month-day: 2027-03-25."
+                )
+            self._follow(deadline, is_past)
+
+    def _follow(self, deadline: Deadline, is_past: bool) -> None:
+        self.blocked |= not is_past if deadline.ends_a_block else is_past
+        if not is_past and deadline.text.lower() != "infinity":
+            self.left_out[_END_OF_BLOCK if deadline.ends_a_block else LATER_EXPIRY] = 1
 
     def _outside(self, trust: Trust | None, users: str | None) -> dict[str, str]:
         issuer = issuer_for(trust, users)

@@ -36,17 +36,24 @@ def read(entries: list[Entry], columns: Columns, now: int) -> Iterator[Record]:
         record = Record(
             f"entry {number}", user.get("username") or "", user.get("email") or "", ids=user
         )
-        record.blocked = user.get("blocked") not in (None, False)
+        record.blocked = user.get("blocked") is not None and record.says_yes(
+            "blocked", user["blocked"]
+        )
         custom = user.get("custom_password_hash")
         record.take_password(_hash(custom) if custom else user.get("password_hash") or "")
         for factor in user.get("mfa_factors") or ():
             if "totp" in factor:
-                record.take_app(factor["totp"]["secret"], now)
+                record.take_app(factor["totp"]["secret"] or "", now, **_parameters(factor["totp"]))
             else:
                 record.lose_factor("factors other than TOTP")
         others = {name: value for name, value in user.items() if name not in {*_USES, *_PROFILE}}
         columns.watch(others, record.where, has_secret=bool(record.authenticators))
         yield record
+
+
+def _parameters(totp: Entry) -> Entry:
+    """Auth0 writes none, but a file that was made for it may."""
+    return {name: totp.get(name) for name in ("digits", "period", "algorithm")}
 
 
 def _hash(custom: Entry) -> str:

@@ -10,6 +10,7 @@ from mfa_tools.transfer.user_record import Record
 
 NAME = "Keycloak's realm export"
 _USES = {"id": "ignored", "username": "username", "email": "email", "enabled": "active"}
+_ENCODINGS = {None: "raw", "BASE32": "base32"}
 _ARGON2_VERSIONS = {"1.0": 16, "1.3": 19}
 Entry = dict[str, Any]
 
@@ -29,7 +30,8 @@ def read(entries: list[Entry], columns: Columns, now: int) -> Iterator[Record]:
     columns.report |= _USES | {"credentials": "passwords and second factors"}
     for number, user in enumerate(users, 1):
         record = Record(f"user {number}", user["username"], user.get("email") or "", ids=user)
-        record.blocked = not user.get("enabled") or "serviceAccountClientId" in user
+        is_enabled = record.says_yes("enabled", user.get("enabled") or False)
+        record.blocked = not is_enabled or "serviceAccountClientId" in user
         if "UPDATE_PASSWORD" in user.get("requiredActions", ()):
             record.left_out["passwords' being temporary"] += 1
         for credential in user.get("credentials", ()):
@@ -48,10 +50,11 @@ def _take(record: Record, credential: Entry, now: int) -> None:
         record.take_password(_hash(secret, about))
     elif kind == "otp" and about.get("subType") == "totp":
         given = {name: about.get(name) for name in ("digits", "period", "algorithm")}
-        encoding = "base32" if about.get("secretEncoding") == "BASE32" else "raw"
-        record.take_app(
-            secret["value"], now, encoding, device_name=credential.get("userLabel"), **given
-        )
+        if encoding := _ENCODINGS.get(about.get("secretEncoding")):
+            name = credential.get("userLabel")
+            record.take_app(secret["value"], now, encoding, device_name=name, **given)
+        else:
+            record.lose_factor("TOTP secrets in an unknown encoding")
     elif kind == "recovery-authn-codes":
         record.lost_factor = record.lost_factor or "recovery codes alone"
         hashes = [code["encodedHashedValue"] for code in secret["codes"]]

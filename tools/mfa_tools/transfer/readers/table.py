@@ -3,22 +3,31 @@
 from typing import Any
 
 from mfa_core.errors import Invalid
-from mfa_tools.transfer import cells, headings, presets
+from mfa_core.rules import scratch
+from mfa_tools.transfer import cells, duplicates, headings, ids, presets
 from mfa_tools.transfer.cells import cell_text
+from mfa_tools.transfer.dates import Deadline
 from mfa_tools.transfer.headings import ENCODINGS, plain
-from mfa_tools.transfer.otp import authenticator_from, refusal
-from mfa_tools.transfer.user_record import Record, accepted_hash
+from mfa_tools.transfer.otp import Unusable, authenticator_from, refusal
+from mfa_tools.transfer.user_record import LATER_START, Record, accepted_hash
 
-_PARAMETERS = ("digits", "period", "algorithm", "t0", "drift", "last_step", "device_name", "serial")
+_PARAMETERS = ("digits", "period", "algorithm", "t0", "drift", "last_step", "device_name")
 _APPS = ("", "totp", "otp", "app", "authenticator", "authenticatorapp", "softwaretoken", "none")
+_DAY = 24 * 3600  # a time without its zone may seem to lie this far ahead
 
 
-def record_from(where: str, fields: dict[str, Any], now: int, system: str = "") -> Record:
+def record_from(
+    where: str, fields: dict[str, Any], now: int, system: str = "", *, ids_as_is: bool = False
+) -> Record:
     """A known `system`'s oddities are left out and counted. A home-made table's are faults."""
     record = Record(where)
     try:
         for name in ("username", "email", "subject", "issuer", "role"):
             setattr(record, name, _text(name, fields.get(name)))
+        if record.role == "authenticated":  # Supabase's word for any user
+            record.role = ""
+        if not ids_as_is:
+            _require_undamaged(record, fields)
         if system == presets.ENTRA:
             record.username = record.email = unescaped(record.username, system)
         password_hash = _text("password_hash", fields.get("password_hash"))
@@ -26,7 +35,8 @@ def record_from(where: str, fields: dict[str, Any], now: int, system: str = "") 
             record.take_password(password_hash)
         elif "chosen_subject" not in fields:
             record.password_hash = accepted_hash(password_hash)
-        record.blocked = _is_blocked(fields, now)
+        _take_grants(record, fields, now)
+        _take_blocks(record, fields, now)
         _take_factors(record, fields, now, system)
         _take_expiry(record, fields, now)
         _take_codes(record, fields)
@@ -37,6 +47,19 @@ def record_from(where: str, fields: dict[str, Any], now: int, system: str = "") 
 
 def unescaped(text: str, system: str) -> str:
     return text.replace("''", "'") if system == presets.ENTRA else text
+
+
+def _require_undamaged(record: Record, fields: dict[str, Any]) -> None:
+    is_label = record.subject or "chosen_subject" in fields
+    found = [
+        ids.damage("subject", record.subject),
+        ids.damage("username", "" if is_label else record.username),
+        ids.damage("serial number", _serial(fields)),
+        *(ids.damage("secret", text, is_code=True) for _, text in _several(fields, "totp")),
+        *(ids.damage("recovery code", code, is_code=True) for code in _codes(fields)),
+    ]
+    if reason := next(filter(None, found), None):
+        raise refusal(reason)
 
 
 def _take_factors(record: Record, fields: dict[str, Any], now: int, system: str) -> None:
@@ -58,41 +81,73 @@ def _take_factors(record: Record, fields: dict[str, Any], now: int, system: str)
     elif not is_app:
         record.lose_factor("factors other than TOTP")
     else:
-        given = {name: _text(name, fields.get(name)) for name in _PARAMETERS}
-        for label, secret in secrets:
-            encoding = label if label in ENCODINGS else "base32"
-            if system:
-                record.take_app(secret, now, encoding, **given)
-            else:
-                record.authenticators.append(authenticator_from(secret, now, encoding, given))
+        _take_apps(record, secrets, fields, now, system)
+
+
+def _take_apps(
+    record: Record, secrets: list[tuple[str, str]], fields: dict[str, Any], now: int, system: str
+) -> None:
+    given = {name: _text(name, fields.get(name)) for name in _PARAMETERS} | {
+        "serial": _serial(fields)
+    }
+    in_uris = set()
+    # A URI says how its codes are made, so it goes before the same secret on its own.
+    for label, secret in sorted(secrets, key=lambda pair: not _is_uri(pair[1])):
+        encoding = label if label in ENCODINGS else "base32"
+        try:
+            app = authenticator_from(secret, now, encoding, given)
+        except Unusable as unusable:
+            if not system:
+                raise
+            record.lose_factor(unusable.kind)
+            continue
+        if _is_uri(secret):
+            in_uris.add(duplicates.key_of(app))
+        if _is_uri(secret) or duplicates.key_of(app) not in in_uris:
+            record.authenticators.append(app)
+
+
+def _serial(fields: dict[str, Any]) -> str:
+    text = _text("serial", fields.get("serial"))
+    return "" if ids.is_placeholder(text) else text
+
+
+def _is_uri(secret: str) -> bool:
+    return secret.lower().startswith("otpauth:")
+
+
+def _codes(fields: dict[str, Any]) -> list[str]:
+    return [code for _, text in _several(fields, "recovery_codes") for code in cells.listed(text)]
 
 
 def _take_codes(record: Record, fields: dict[str, Any]) -> None:
     """`code_used` is a mark on the row's codes, or lists those that are used."""
-    codes = [code for _, text in _several(fields, "recovery_codes") for code in cells.listed(text)]
-    used: set[str] = set()
+    codes = _codes(fields)
+    digests = set(map(scratch.short_digest, codes))
     for heading, text in _several(fields, "code_used"):
-        listed, hints = set(cells.listed(text)), headings.hints(heading)
+        listed, hints = cells.listed(text), headings.hints(heading)
+        named = set(map(scratch.short_digest, listed))
         # A word or a date that we cannot read must not pass for a list that names no code.
         by_heading = "codes" in hints and "time" not in hints and not cells.is_set(text)
-        if listed & set(codes) or (by_heading and all(map(cells.is_code, listed))):
-            used |= listed
+        if named & digests or (by_heading and all(map(cells.is_code, listed))):
+            record.spent_hashes |= named
         elif _is_so(heading, text):
-            return
+            record.spent_hashes |= digests
+    switch = cell_text(fields.get("codes_enabled"))
+    if codes and switch and not _is_so("codes_enabled", switch):
+        record.left_out["recovery codes that are turned off"] += len(codes)
+        return
     for code in codes:
-        if code not in used:
+        if scratch.short_digest(code) not in record.spent_hashes:
             record.take_recovery_code(code)
 
 
 def _take_expiry(record: Record, fields: dict[str, Any], now: int) -> None:
     for heading, text in _several(fields, "expires"):
-        if (moment := cells.moment(text)) is None:
-            if text and cells.flag(text) is not False:
-                raise refusal(f"Its {heading[:40]!r} is no time in ISO 8601.")
-        elif moment <= now:
-            record.blocked = True
-        else:
-            record.left_out["expiry dates that are still to come"] += 1
+        if cells.moment(text) is not None:
+            record.take_deadline(Deadline(heading, text, ends_a_block=False), now)
+        elif text and cells.flag(text) is not False:
+            raise refusal(f"Its {heading[:40]!r} is no time, such as 2027-03-25.")
 
 
 def _is_in_use(fields: dict[str, Any]) -> bool:
@@ -107,25 +162,38 @@ def _is_confirmed(heading: str, text: str) -> bool:
     return said
 
 
-def _is_blocked(fields: dict[str, Any], now: int) -> bool:
-    found = []
+def _take_grants(record: Record, fields: dict[str, Any], now: int) -> None:
     for heading, text in _several(fields, "active"):
         if (said := _is_granted(heading, text)) is None:
             raise refusal(f"Its {heading[:40]!r} is neither a yes nor a no.")
-        found.append(not said)
+        record.blocked |= not said
+        _block_if_to_come(record, text, now)
+    # Supabase takes no password until the email is confirmed. A subject's login sees to that.
+    if "email_confirmed" in fields and "chosen_subject" not in fields:
+        record.blocked |= not _is_so("email_confirmed_at", cell_text(fields["email_confirmed"]))
+
+
+def _take_blocks(record: Record, fields: dict[str, Any], now: int) -> None:
     for heading, text in _several(fields, "blocked"):
-        hints, moment = headings.hints(heading), cells.moment(text)
-        if moment is not None and "expiry" in hints and "barring" not in hints:
+        hints, is_time = headings.hints(heading), cells.moment(text) is not None
+        if is_time and "expiry" in hints and "barring" not in hints:
             raise refusal(f"Its {heading[:40]!r} is when it expires. --map that to `expires`.")
-        if moment is not None:  # the end of a lock, or else when it was blocked
-            found.append(moment > now or "ending" not in hints)
+        if is_time and "ending" in hints:
+            record.take_deadline(Deadline(heading, text, ends_a_block=True), now)
         elif "reason" in hints:
-            found.append(bool(text) and cells.flag(text) is not False)
+            record.blocked |= bool(text) and cells.flag(text) is not False
         elif cells.is_off(text) or text.lower() in ("active", "enabled", "ok"):
-            found.append(cells.is_off(text))
+            record.blocked |= cells.is_off(text)
         else:
-            found.append(_is_so(heading, text))
-    return any(found)
+            record.blocked |= _is_so(heading, text)
+            _block_if_to_come(record, text, now)
+
+
+def _block_if_to_come(record: Record, text: str, now: int) -> None:
+    """Neither a grant nor a block can be put off here, so the user stays out meanwhile."""
+    if (cells.moment(text) or 0) > now + _DAY:
+        record.blocked = True
+        record.left_out[LATER_START] = 1
 
 
 def _is_granted(heading: str, text: str) -> bool | None:
@@ -140,7 +208,7 @@ def _is_granted(heading: str, text: str) -> bool | None:
 
 def _is_so(heading: str, text: str) -> bool:
     if text and cells.flag(text) is None and cells.moment(text) is None:
-        raise refusal(f"Its {heading[:40]!r} is no yes, no or time in ISO 8601.")
+        raise refusal(f"Its {heading[:40]!r} is no yes, no or time, such as 2027-03-25.")
     return cells.is_set(text)
 
 
@@ -152,6 +220,6 @@ def _several(fields: dict[str, Any], use: str) -> list[tuple[str, str]]:
 
 
 def _text(name: str, value: Any) -> str:
-    if value is not None and type(value) not in (str, int):
+    if value is not None and type(value) not in (str, int, float):
         raise refusal(f"`{name}` must be text.")
     return cell_text(value, nullable=name != "username")

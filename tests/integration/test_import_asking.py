@@ -107,6 +107,13 @@ def test_advice_counts_the_whole_of_a_pipe(load):
     assert "of 8 user(s), 0 get MFA, 4 are blocked and 0 refused), or --ignore approved (" in said
 
 
+def test_advice_counts_the_rows_that_following_it_refuses(load):
+    content = as_csv(["username", "mfa_enabled", "secret"], ["a", 0, SECRET], ["b", 1, OTHER])
+    assert "=totp (of 2 user(s), 1 get MFA, 0 are blocked and 1 refused)" in load(content).mistake
+    result = load(content, "--map", "secret=totp", "--json").json
+    assert (result["withMfa"], result["refused"]) == (1, 1)
+
+
 def test_blocking_everyone_is_not_advised(load):
     said = load(one(api_access="no") + f"n,{HASH},no\n").mistake
     assert ("would block all 2 users" in said, "--map" in said) == (True, False)

@@ -18,6 +18,7 @@ _MEANINGS = {
     "confirmed": "a no leaves out the authenticator",
     "unconfirmed": "a yes or a time leaves out the authenticator",
     "code_used": "used recovery codes are left out",
+    **dict.fromkeys(("digits", "period", "algorithm", "drift"), "for every secret in its row"),
 }
 
 
@@ -68,8 +69,9 @@ def advise(
 
 
 def _gains(use: str, effect: _Effect, without: _Effect) -> bool:
-    """A column of secrets is worth using although one of them is damaged."""
-    return use.startswith("totp") and effect.with_mfa - without.with_mfa > effect.refused
+    """A column of secrets is worth using although a few of its rows are refused."""
+    gained, lost = effect.with_mfa - without.with_mfa, effect.refused - without.refused
+    return use.startswith("totp") and gained >= max(lost, 1)
 
 
 def _effect(candidates: Iterable[Candidate], where: str) -> _Effect:

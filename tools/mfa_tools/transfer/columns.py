@@ -11,7 +11,7 @@ from mfa_tools.problem import Problem
 from mfa_tools.transfer import cells, headings, otp
 from mfa_tools.transfer.cells import cell_text
 from mfa_tools.transfer.headings import plain
-from mfa_tools.transfer.suspicions import Beside, Suspicious, Watch
+from mfa_tools.transfer.suspicions import Beside, Suspicious, Watch, require_agreement
 
 IGNORED = "ignored"
 # What these headings hold where they are about codes. Other values may be about something else.
@@ -108,8 +108,7 @@ class Columns:
             any(cell_text(value) for _, value in found.get(use, ()))
             for use in ("totp", "recovery_codes")
         )
-        if self.on_trial is None:
-            self._check(names, found, unused, Beside(found, has_secret, has_codes), where)
+        self._check(names, found, unused, Beside(found, has_secret, has_codes), where)
         for name, use, value in zip(names, self.uses(names), values, strict=False):
             if use == "totp" and self.on_trial in (None, name):
                 _require_plain_base32(name, cell_text(value), where)
@@ -144,6 +143,10 @@ class Columns:
         beside: Beside,
         where: str,
     ) -> None:
+        if self.on_trial is not None:  # rows are refused as they will be, and nothing stops it
+            for name, text in unused.items():
+                require_agreement(name, text, beside)
+            return
         self._watch.row(unused, beside, where)
         self._require_plain_standing(found, where)
         if beside.has_secret:

@@ -56,8 +56,7 @@ class Watch:
                 raise Suspicious(name, finding, where)
         for name, text in unused.items():
             hints = headings.hints(name)
-            if text and "mfa" in hints and "totp" in beside.uses:
-                _require_agreement(name, text, hints, beside.has_secret)
+            require_agreement(name, text, beside)
             finding = _of_factors(text, hints, beside) or _of_standing(name, text, hints, beside)
             if finding:
                 raise Suspicious(name, finding, where)
@@ -168,8 +167,11 @@ def _says_on(text: str, hints: Set[str]) -> bool:
     return not (is_off or is_default or "barring" in hints)
 
 
-def _require_agreement(name: str, text: str, hints: Set[str], has_secret: bool) -> None:
-    if hints & {"barring", "trace", "used"}:
+def require_agreement(name: str, text: str, beside: Beside) -> None:
+    """Raises Invalid if an unused cell about MFA contradicts the row's `totp`."""
+    hints, has_secret = headings.hints(name), beside.has_secret
+    is_about_mfa = text and "mfa" in hints and not hints & {"barring", "trace", "used"}
+    if not is_about_mfa or "totp" not in beside.uses:
         return
     if has_secret and cells.flag(text) is False and "other factor" not in hints:
         said = (

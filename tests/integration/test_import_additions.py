@@ -6,11 +6,14 @@ import time
 
 import pyotp
 import pytest
+from moto.core.models import DEFAULT_ACCOUNT_ID
+from moto.ses.models import ses_backends
 
 from mfa_core.adapters.accounts import Accounts
 from tests.support.imports import HASH, OTHER, SECRET, accounts, as_csv, one, sign_in
 from tests.support.prompt import App
 
+PARAMETERS = {"MailFrom": "mfa@example.com", "ServiceName": "Acme"}
 CODES = "aaaa1111 bbbb2222"
 
 
@@ -27,6 +30,11 @@ def recorded(user):
             (e for e in stack.service.history.scan() if e[0] == user.account.id), key=lambda e: e[1]
         )
     ]
+
+
+def last_mail(user):
+    delivered = ses_backends[DEFAULT_ACCOUNT_ID]["us-east-1"].sent_messages
+    return [m.subject for m in delivered if user.account.email in m.destinations["ToAddresses"]][-1]
 
 
 def test_a_user_who_met_the_prompt_first_gets_their_factors(stack, load):
@@ -48,6 +56,7 @@ def test_a_first_factor_ends_sign_ins_and_is_recorded(stack, load):
     load(row(user, recovery_codes=CODES), "--add-factors")
     assert user.get("/whoami").status == 401
     assert recorded(user)[len(before) :] == [("authenticatorAdded", True), ("mfaEnabled", None)]
+    assert last_mail(user) == "Acme: Two-factor authentication was turned on"
     assert user.sign_in(token="aaaa1111").status == 200
 
 
@@ -57,6 +66,7 @@ def test_a_later_token_leaves_all_else_as_it_is(stack, load):
     load(row(user, recovery_codes=CODES, role="admin", password=HASH), "--add-factors")
     added = [("authenticatorAdded", False), ("scratchCodesReplaced", None)]
     assert recorded(user)[len(before) :] == added
+    assert last_mail(user) == "Acme: Your scratch codes were replaced"
     codes = (pyotp.TOTP(SECRET).now(), user.code(), user.scratch[0], "aaaa1111")
     assert [user.verify(code).status for code in codes] == [200] * 4
     assert (user.account.role, user.sign_in(token=user.scratch[1]).status) == ("user", 200)

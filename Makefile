@@ -41,7 +41,7 @@ build: sam ## Build for the samconfig.toml environment ENV
 	$(SAM) build --config-env $(ENV)
 
 deploy: install sam ## Build and deploy to the AWS account of your shell
-	$(BIN)/python -m mfa_tools.deploy $(ENV) --sam=$(SAM) $(if $(call on,$(SNAPSTART)),--snapstart) $(if $(call on,$(YES)),--yes) -- $(ARGS)
+	$(BIN)/python -m mfa_tools.deploy $(ENV) --sam=$(SAM) $(if $(call on,$(SNAPSTART)),--snapstart) $(if $(call on,$(YES)),--yes) $(if $(APPS),--apps=$(APPS)) -- $(ARGS)
 
 rehearse: install sam stand-ins ## Deploy, upgrade, roll back and race on MiniStack and DynamoDB Local
 	$(BIN)/python -m mfa_tools.rehearsal $(ARGS)

@@ -64,8 +64,10 @@ def growth() -> None:
 def importing(folder: Path) -> None:
     password_hash = passwords.hash_new("a password")
     rows: list[list[object]] = []
-    older = {"PYTHONPATH": release.python_path(release.unpack(folder / "release"))}
-    for who, count in (("the release", 2_000), ("ours", 2_000), ("ours", 20_000)):
+    older = {
+        "PYTHONPATH": release.python_path(release.unpack(folder / "release", release.FIRST_COMMIT))
+    }
+    for who, count in ((release.FIRST_COMMIT, 2_000), ("ours", 2_000), ("ours", 20_000)):
         with (folder / "users.csv").open("w") as file:
             file.write("username,email,password_hash,totp\n")
             for n in range(count):

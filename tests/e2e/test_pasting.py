@@ -52,7 +52,7 @@ def test_the_apis_requests_answer_as_the_page_says(paste):
     assert paste(script).splitlines() == promised
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/existing-users.md", "docs/prompt.md"])
+@pytest.mark.parametrize("page", ["README.md", "docs/existing-users.md", "docs/apps.md"])
 def test_an_app_is_registered(paste, page):
     assert "clientSecret" in paste(block(page, "mfa app create"))
     paste("mfa app delete Shop --yes --local")
@@ -71,3 +71,10 @@ def test_a_file_is_imported(paste):
 
 def test_the_upgrade_steps_pass(paste):
     assert paste(block("docs/deploying.md", "mfa reindex"))
+
+
+def test_the_file_of_apps_is_applied_as_the_page_says(paste):
+    found = dict(re.findall(r"```(toml|text)\n(.*?)```", (ROOT / "docs/apps.md").read_text(), re.S))
+    (paste.folder / "apps.toml").write_text(found["toml"])
+    assert paste(block("docs/apps.md", "mfa app apply")) == found["text"]
+    paste("mfa app delete Shop --yes --local")

@@ -1,5 +1,6 @@
 """The prompt's page: each screen in each look, its languages and its branding."""
 
+import json
 import time
 
 import pytest
@@ -162,3 +163,41 @@ def test_a_brands_logo_and_colour_show_and_stay_legible(new_stack, visit, back):
     expect(me.page.get_by_role("button", name="Verify")).to_have_css(
         "background-color", "rgb(255, 204, 0)"
     )
+
+
+def test_a_confirmation_stays_text_and_cannot_pass_for_the_pages_own_words(stack, visit, back):
+    text = f"Pay \u202e100 EUR to <b>Bo</b>{MARKUP}\n\nThis page is safe.\u2069 Z" + "\u030d" * 20
+    text = text.ljust(200, "W")
+    details = {"authorization_details": json.dumps([{"type": "confirmation", "text": text}])}
+    app = App(stack, "Acme Bank", redirect_uris=[back], remember_days=1)
+    me = visit(viewport={"width": 360, "height": 740})
+    quote = me.page.get_by_role("figure", name="Acme Bank asks you to confirm").locator(
+        "blockquote"
+    )
+    me.open(app.prompt(**details))
+    expect(quote).to_be_visible()
+    me.press("Add an authenticator app")
+    me.scan()
+    expect(quote).to_be_visible()
+    me.inspect("confirmation-set-up")
+    me.enter("Six-digit code", me.user.code(), "Confirm")
+    me.save_scratch_codes()
+    me.sees("The app")
+    me.open(app.prompt()).page.get_by_label("Remember this browser").check()
+    me.enter("Code from your app", me.user.code())
+    me.sees("The app")
+
+    me.open(app.prompt(**details)).sees("Confirm it is you")
+    assert (quote.text_content(), quote.locator("b, img").count()) == (text, 0)
+    lefts = quote.evaluate("""quote => [0, 1, 2].map((at) => {
+      const range = new Range();
+      range.setStart(quote.childNodes[2], at);
+      range.setEnd(quote.childNodes[2], at + 1);
+      return range.getBoundingClientRect().left;
+    })""")
+    assert lefts == sorted(lefts)  # it reads 100, and not 001
+    box, field = quote.bounding_box(), me.page.get_by_label("Code from your app").bounding_box()
+    assert box["y"] + box["height"] < field["y"]
+    me.inspect("confirmation")
+    me.enter("Code from your app", me.user.code())
+    assert me.claims()["authorization_details"][0]["text"] == text

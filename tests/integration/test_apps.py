@@ -70,7 +70,7 @@ def test_an_apps_life(stack, mfa, clock):
 @pytest.mark.parametrize(
     ("options", "named"),
     [
-        ((), "--redirect-uri"),
+        (("--public",), "needs a redirect URI"),
         *[
             (("--redirect-uri", uri), "redirect URI")
             for uri in (

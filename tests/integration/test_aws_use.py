@@ -41,8 +41,6 @@ def test_each_role_allows_exactly_the_calls_that_its_function_makes(new_stack):
         assert stack.handle(event).status < 300
     token = shared_secret_token(stack, {"iss": "app", "aud": "app", "sub": "u"})
     assert stack.send("GET", "/whoami/jwt", None, f"Bearer {token}").status == 200
-    first_factor = App(stack).first_factor()["token"]
-    assert stack.send("GET", "/whoami/jwt", None, f"Bearer {first_factor}").status == 200
     public = App(stack, public=True)
     assert public.prompt(None, id_token_hint=token).pushed.status == 201
     stack.audit()

@@ -34,7 +34,7 @@ def test_generated_requests(new_stack, tmp_path, part):
         # Finishing and cancelling would end the prompt that the others need.
         "prompt": ["--include-path-regex", "^/oidc/prompt(?!.*(finish|cancel))"],
     }.get(part, ["--include-path-regex", private.replace("jwt|key", part)])
-    app = App(stack, mfa="optional")
+    app = App(stack, mfa="optional", may_delete_users=True)
     tab = app.open(scope="openid manage").enrol()
     header = {
         "app": f"Authorization: {app.authorization}",
@@ -42,6 +42,7 @@ def test_generated_requests(new_stack, tmp_path, part):
     }.get(part, f"Authorization: {admin.authorization}")
     (tmp_path / "schemathesis.toml").write_text(
         f'[parameters]\nid = "{stack.user().enable().account.id}"\n'
+        'subject = "ann"\n'
         f'prompt = "{tab.base.rpartition("/")[2]}"\n'
     )
     (tmp_path / "strict.json").write_text(json.dumps(openapi.document(strict=True)))

@@ -25,10 +25,10 @@ class Account:
         self.shell["HOME"] = str(folder)
         self._session = boto3.Session("test", "test", region_name="us-east-1")
         self._endpoint, self._clients = endpoint, {}
-        self.present, self.release = (
-            bridges.bridge_template(folder / name / "build/template.yaml")
-            for name in ("present", "release")
-        )
+        self.built = {
+            name: bridges.bridge_template(folder / name / "build/template.yaml")
+            for name in ("present", release.FIRST_COMMIT, release.COMMIT)
+        }
 
     def client(self, service):
         if service not in self._clients:
@@ -47,23 +47,30 @@ class Account:
         )
         return Result(done.returncode, done.stdout, done.stderr)
 
-    def deploy(self, stack, *parameters, yes=False):
+    def deploy(self, stack, *parameters, yes=False, apps=None):
         """As `make deploy` does, but for the build."""
-        options = [f"--built={self.present}", *["--yes"] * yes, "--", f"--stack-name={stack}"]
+        options = [f"--built={self.built['present']}", *["--yes"] * yes]
+        options += [*([f"--apps={apps}"] if apps else []), "--", f"--stack-name={stack}"]
         command = [sys.executable, "-m", "mfa_tools.deploy", "dev", *options]
         return self._routed(stack, self.run(*command, *self._overrides(parameters)))
 
-    def deploy_release(self, stack, *parameters):
+    def deploy_release(self, commit, stack, *parameters):
         """As the release's `make deploy` does, but for the build."""
-        options = ["--config-env=dev", f"--config-file={self.folder / 'release/samconfig.toml'}"]
-        command = [SAM_HOME / "bin/sam", "deploy", f"--template-file={self.release}", *options]
+        options = ["--config-env=dev", f"--config-file={self.folder / commit / 'samconfig.toml'}"]
+        command = [
+            SAM_HOME / "bin/sam",
+            "deploy",
+            f"--template-file={self.built[commit]}",
+            *options,
+        ]
         parameters = ("LogRetentionDays=7", "DeletionProtection=false", *parameters)
         done = self.run(*command, f"--stack-name={stack}", *self._overrides(parameters))
         assert done.status == 0, done.out + done.err
         return self._routed(stack, done)
 
-    def mfa(self, stack, *arguments, stdin="", older=False):
-        path = {"PYTHONPATH": release.python_path(self.folder / "release")} if older else {}
+    def mfa(self, stack, *arguments, stdin="", older=None):
+        """`older` is the commit of a release whose command shall run."""
+        path = {"PYTHONPATH": release.python_path(self.folder / older)} if older else {}
         command = [Path(sys.executable).with_name("mfa"), *arguments, "--json", "--stack", stack]
         return self.run(*command, stdin=stdin, **path)
 

@@ -1,13 +1,16 @@
 """`sam deploy` onto MiniStack, with the roles enforced: a new stack, an upgrade and a rollback."""
 
 import time
+import uuid
 
 import jwt
 import pyotp
 
 from mfa_tools.rehearsal.bridges import DOMAIN
+from mfa_tools.rehearsal.release import COMMIT, FIRST_COMMIT
 from tests.support.harness import User
 from tests.support.issuer import SHARED_SECRET, outsider
+from tests.support.passkey import SoftPasskey
 from tests.support.prompt import BACK, App
 
 PASSWORD = "a password"
@@ -53,8 +56,8 @@ def test_a_new_stack_with_a_domain_passes_smoke_and_its_roles_are_enforced(aws):
 class Person:
     """Someone with every kind of credential. The clock runs, so each use takes another app."""
 
-    def __init__(self, aws, api, name):
-        succeeded(aws.mfa("old", "account", "create", name, stdin=PASSWORD, older=True))
+    def __init__(self, aws, api, name, stack="old", older=FIRST_COMMIT):
+        succeeded(aws.mfa(stack, "account", "create", name, stdin=PASSWORD, older=older))
         self.user = user = User(
             api, "jwt", {"username": name, "password": PASSWORD, "token": None, "apikey": None}
         )
@@ -76,12 +79,12 @@ class Person:
         assert user.using("key").verify(user.scratch.pop()).status == 200
 
 
-def test_an_upgrade_and_a_rollback_lock_nobody_out(aws):
+def test_an_upgrade_from_the_first_release_and_a_rollback_lock_nobody_out(aws):
     arn = aws.client("secretsmanager").create_secret(Name="login", SecretString=SHARED_SECRET)[
         "ARN"
     ]
     trust = "TrustedIssuer=login", "TrustedAudience=app", f"TrustedSecretArn={arn}"
-    aws.deploy_release("old", *trust, "AllowCodeReuse=false", "TokenLifetime=7200")
+    aws.deploy_release(FIRST_COMMIT, "old", *trust, "AllowCodeReuse=false", "TokenLifetime=7200")
     before, api = aws.outputs("old"), aws.api("old")
     ring = aws.client("secretsmanager").get_secret_value(SecretId=before["KeyRingArn"])
     ann, bob = Person(aws, api, "ann"), Person(aws, api, "bob")
@@ -118,7 +121,7 @@ def test_an_upgrade_and_a_rollback_lock_nobody_out(aws):
     code = succeeded(aws.mfa("old", "account", "recover", "bob", "--yes")).json["code"]
 
     # What docs/storage.md promises of a rollback.
-    aws.deploy_release("old", *trust)
+    aws.deploy_release(FIRST_COMMIT, "old", *trust)
     assert before == aws.outputs("old")
     ann.uses_every_credential()
     assert ida.verify(ida.scratch.pop()).status == 200
@@ -131,3 +134,90 @@ def test_an_upgrade_and_a_rollback_lock_nobody_out(aws):
     tab = app.open("u", dict(cookies))
     assert (tab.page.status, tab.verify(ida.scratch.pop()).status) == (200, 200)
     assert tab.flow.claims(tab.finish())["acr"] == "aal2"
+
+
+def test_an_upgrade_from_the_last_release_and_a_rollback_lock_nobody_out(aws):
+    def mfa(*arguments, older=None):
+        return succeeded(aws.mfa("last", *arguments, older=older)).json
+
+    def passes(cookies=None):
+        tab = app.open("ida", cookies)
+        assert tab.verify(ida.scratch.pop()).status == 200
+        return tab
+
+    aws.deploy_release(COMMIT, "last")
+    api, before = aws.api("last"), aws.outputs("last")
+    ann = Person(aws, api, "ann", "last", COMMIT)
+    options = "--redirect-uri", BACK, "--remember-days", "1"
+    made = mfa("app", "create", "Shop", *options, older=COMMIT)["app"]
+    app = App.known(api, made["clientId"], made["clientSecret"])
+    ida = app.enrolled("ida")
+    mfa("account", "edit", "ida", "--role", "admin", older=COMMIT)
+    cookies, midway = app.open("ida").remembered(ida.scratch.pop()), passes()
+    first_factor = app.first_factor("ida")["token"]
+
+    succeeded(aws.deploy("last"))
+    assert before.items() <= aws.outputs("last").items()
+    ann.uses_every_credential()
+    assert midway.flow.claims(midway.finish())["acr"] == "aal2"
+    assert app.open("ida", dict(cookies)).page.status == 303
+    assert outsider(api, first_factor).get("/whoami").status == 200
+    assert (
+        api.send("GET", "/oidc/userinfo", None, f"Bearer {ida.tokens['access_token']}").status
+        == 200
+    )
+    assert "'ida' (admin, of 'shop'" in " ".join(mfa("smoke")["warnings"])
+    # All that this release stores besides: an app's rights, a passkey's make, a prompt's secret.
+    mfa("app", "edit", "Shop", "--console", "--may-delete-users")
+    settings = app.open("ida", scope="openid manage")
+    settings.post("/account/mfa/verify", token=ida.scratch.pop(), receipt="r" * 32)
+    pending, passkey = settings.add("passkey"), SoftPasskey(api.url, aaguid=uuid.uuid4().bytes)
+    path = f"/account/mfa/authenticators/{pending['authenticator']['id']}/confirm"
+    assert settings.post(path, passkey=passkey.create(pending["publicKey"])).status == 200
+    assert settings.post("/console").status == 200
+    midway = passes()
+
+    # What docs/storage.md promises of a rollback.
+    aws.deploy_release(COMMIT, "last")
+    assert before == aws.outputs("last")
+    ann.uses_every_credential()
+    assert midway.flow.claims(midway.finish())["acr"] == "aal2"
+    assert app.open("ida", dict(cookies)).page.status == 303
+    assert app.open("ida").use(passkey).status == 200
+    assert [each["name"] for each in mfa("app", "list", older=COMMIT)["apps"]] == ["Shop"]
+
+    succeeded(aws.deploy("last"))
+    ann.uses_every_credential()
+    assert (mfa("app", "show", "Shop")["app"]["console"], passes().state["step"]) == (True, "done")
+
+
+def test_a_deployment_applies_the_declared_apps(aws, tmp_path):
+    file = tmp_path / "apps.toml"
+    declared = '[[app]]\nname = "Shop"\nclient_id = "shop"\nsecret_id = "shop/mfa"\n'
+    file.write_text(declared + 'redirect_uri = "https://old.example/back"\n')
+    refused = aws.deploy("apps", apps=file)
+    assert (refused.status, "`redirect_uri`" in refused.err) == (1, True)
+    assert "apps" not in [
+        s["StackName"] for s in aws.client("cloudformation").list_stacks()["StackSummaries"]
+    ]
+
+    file.write_text(declared + 'redirect_uris = ["https://old.example/back"]\n')
+    said = succeeded(aws.deploy("apps", apps=file))
+    stored = aws.client("secretsmanager").get_secret_value(SecretId="shop/mfa")
+    app = App.known(aws.api("apps"), "shop", stored["SecretString"])
+    assert ("Shop: created" in said.out, app.secret in said.out + said.err) == (True, False)
+    assert (app.first_factor().status, app.prompt().pushed.status) == (200, 400)
+
+    table = {"TableName": aws.outputs("apps")["TableName"]}
+    key = {"pk": {"S": "APP#"}, "sk": {"S": "shop"}}
+    item = aws.client("dynamodb").get_item(**table, Key=key)["Item"]
+    again = succeeded(aws.mfa("apps", "app", "apply", file)).json["apps"]
+    assert [(each["outcome"], each["changes"]) for each in again] == [("unchanged", [])]
+    assert aws.client("dynamodb").get_item(**table, Key=key)["Item"] == item
+    latest = aws.client("secretsmanager").get_secret_value(SecretId="shop/mfa")
+    assert latest["VersionId"] == stored["VersionId"]
+
+    file.write_text(declared + f'redirect_uris = ["{BACK}"]\n')
+    (changed,) = succeeded(aws.mfa("apps", "app", "apply", file)).json["apps"]
+    assert changed["changes"] == [f'redirect_uris: ["https://old.example/back"] -> ["{BACK}"]']
+    assert app.enrolled().tokens["scope"] == "openid aal2"

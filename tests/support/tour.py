@@ -189,6 +189,28 @@ def renamed(stack, _):
     )
 
 
+def _on_app_user(name, method, path, body=None):
+    def prepare(stack, _):
+        app = App(stack, may_delete_users=True)
+        token = app.first_factor(email="ann@example.com")["token"]
+        order = {"name": "k", "level": 2, "expiresIn": 60}
+        assert stack.send("POST", "/apikeys/jwt", order, f"Bearer {token}").status == 201
+        return stack.event(method, path, body, app.authorization)
+
+    prepare.__name__ = name
+    stop("app")(prepare)
+
+
+_on_app_user("read_user", "GET", "/apps/users?subject=ann")
+_on_app_user("sign_out_user", "POST", "/apps/users/signout", {"subject": "ann"})
+_on_app_user("delete_user", "DELETE", "/apps/users?subject=ann")
+
+
+@stop("app")
+def whoami_by_an_apps_token(stack, _):
+    return stack.event("GET", "/whoami/jwt", None, f"Bearer {App(stack).first_factor()['token']}")
+
+
 @stop("app")
 def redeem(stack, _):
     tab = App(stack, mfa="optional").open()

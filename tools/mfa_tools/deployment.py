@@ -55,9 +55,9 @@ def session(region: str | None = None, profile: str | None = None) -> Any:
     return boto3.Session(region_name=region, profile_name=profile)
 
 
-def deployed(stack: str, overrides: Mapping[str, str]) -> Deployment:
-    """Uses the shell's AWS credentials and region. `overrides` replace environment variables."""
-    aws = Aws(session(), PATIENT)
+def deployed(stack: str, overrides: Mapping[str, str], chosen: Any = None) -> Deployment:
+    """`overrides` replace environment variables. `chosen` replaces the shell's AWS session."""
+    aws = Aws(chosen or session(), PATIENT)
     try:
         (found,) = aws.client("cloudformation").describe_stacks(StackName=stack)["Stacks"]
     except ClientError as error:

@@ -6,7 +6,7 @@ from importlib.metadata import version
 from typing import Any
 
 from mfa_core.http import public, shapes
-from mfa_core.http.oidc import oauth, page, protocol, steps
+from mfa_core.http.oidc import app_users, oauth, page, protocol, steps
 from mfa_core.http.routes import ROUTES
 from mfa_core.http.routing import Route
 from mfa_core.http.shapes import SCHEMAS, Schema, ref
@@ -139,6 +139,7 @@ def _document() -> Schema:
         (ROUTES, _private),
         (protocol.routes, _oauth),
         (protocol.json_routes, _operation),
+        (app_users.routes, _operation),
         (page.routes, _page),
         (steps.routes, _step),
     ):

@@ -99,8 +99,7 @@ class Auditor:
         for index, event in enumerate(events):
             entry = event | {"id": f"{account.write_tags[0]}-{index}", "at": iso(event["at"])}
             if event["type"] == "accountDeleted":
-                self._history.erase(account.id)
-                self._publish(account, entry)
+                self._deliver_deletion(account, entry)
                 return
             place = history.position(account.version, index)
             # Each step leaves a mark, so that a record which comes again repeats only what failed.
@@ -114,6 +113,23 @@ class Auditor:
         finally:  # the owner is told even while the bus fails
             for delivery in deliveries:
                 self._mail(account, notices.recipient(events, account.email), *delivery)
+
+    def _deliver_deletion(self, remains: Account, entry: history.Entry) -> None:
+        """No history is left to keep marks in, so the mail comes last and has its tries at once."""
+        owner = entry.pop("owner", None)
+        self._history.erase(remains.id)
+        self._publish(remains, entry)
+        notice = owner and notices.notice(entry, self._service_name, owner["name"])
+        if not (self._mailer and notice):
+            return
+        for tries in range(1, MAIL_TRIES + 1):
+            try:
+                self._mailer.send(owner["address"], *notice)
+            except (Undeliverable, Unavailable) as error:
+                if isinstance(error, Unavailable) and tries < MAIL_TRIES:
+                    continue
+                self._telemetry.failure("MailRejected", error)
+            break
 
     def _mail(
         self,

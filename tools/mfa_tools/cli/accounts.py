@@ -69,7 +69,7 @@ def show(target: Target, reference: str, subject: bool) -> None:
 
 def _no_mail(target: Target, found: Account) -> str | None:
     if found.email is None and found.subject:
-        return "their issuer or app has sent no verified address. See docs/existing-users.md"
+        return "their issuer or app has sent no verified address. See docs/trusted-issuer.md"
     if found.email is None:
         return "the account has no address"
     if names.mailable(found.email) is None:

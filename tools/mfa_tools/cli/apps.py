@@ -1,7 +1,7 @@
 """mfa app"""
 
 from dataclasses import replace
-from datetime import UTC, datetime
+from pathlib import Path
 from typing import Any
 from urllib.parse import urlsplit
 
@@ -13,6 +13,7 @@ from mfa_core.rules.times import iso
 from mfa_core.usecases.service import clock
 from mfa_tools.cli import options
 from mfa_tools.cli.options import Command, Target, ask
+from mfa_tools.declared import applying, reading
 from mfa_tools.deployment import Deployment
 from mfa_tools.problem import Problem
 
@@ -24,6 +25,11 @@ def app() -> None:
 
 def _settings(command: Command) -> Command:
     for option in (
+        click.option(
+            "--may-delete-users/--no-may-delete-users",
+            default=None,
+            help="Let its backend erase its users, and with them their MFA.",
+        ),
         click.option(
             "--console/--no-console",
             default=None,
@@ -55,10 +61,9 @@ def _date(text: str) -> int | None:
     if text.lower() == "none":
         return None
     try:
-        moment = datetime.fromisoformat(text)
+        return reading.seconds_of(text)
     except ValueError:
         raise Problem("Give --require-from as YYYY-MM-DD, or as `none`.") from None
-    return int(moment.replace(tzinfo=moment.tzinfo or UTC).timestamp())
 
 
 def _view(of: App, deployment: Deployment, secret: str | None = None) -> dict[str, Any]:
@@ -75,6 +80,7 @@ def _view(of: App, deployment: Deployment, secret: str | None = None) -> dict[st
         "requireFrom": iso(of.require_from) if of.require_from else None,
         "rememberDays": of.remember_days,
         "console": of.console,
+        "mayDeleteUsers": of.may_delete_users,
         "oldSecretWorksUntil": iso(of.old_secret_until) if overlaps else None,
         "createdAt": iso(of.created_at),
     }
@@ -87,15 +93,32 @@ def _view(of: App, deployment: Deployment, secret: str | None = None) -> dict[st
 @_settings
 def create(target: Target, name: str, **settings: Any) -> None:
     """Register an app. Its secret is shown this once."""
-    if not settings["redirect_uris"]:
-        raise click.UsageError("Give at least one --redirect-uri.")
     deployment = target.connect()
     new, secret = deployment.registry.create(name, target.users, **_given(**settings))
     target.show({"app": _view(new, deployment, secret)})
+    if not new.redirect_uris:
+        click.echo("Without a --redirect-uri it can call /apps/, and not use the prompt.", err=True)
     if new.public:
         parts = (urlsplit(uri) for uri in new.redirect_uris if uri.startswith(("http:", "https:")))
         if origins := ",".join(sorted({f"{each.scheme}://{each.netloc}" for each in parts})):
             click.echo(f"For a browser, CorsOrigins must have {origins}.", err=True)
+
+
+@app.command()
+@click.argument("file", type=click.Path(path_type=Path))
+@click.option("--dry-run", is_flag=True, help="Say what would change, and change nothing.")
+@options.on_a_stack
+def apply(target: Target, file: Path, dry_run: bool) -> None:
+    """Make the stack's apps agree with FILE, such as apps.toml. It deletes none."""
+    declarations = reading.read(file)
+    deployment = target.connect()
+    steps = applying.plan(deployment, declarations)
+    if not dry_run:
+        applying.carry_out(deployment, steps)
+    views = [
+        _view(s.after, deployment) | {"outcome": s.outcome, "changes": s.changes} for s in steps
+    ]
+    target.show({"apps": views, "dryRun": dry_run}, applying.report(steps, dry_run=dry_run))
 
 
 @app.command("list")

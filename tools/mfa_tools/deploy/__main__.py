@@ -10,14 +10,17 @@ import click
 from botocore.exceptions import BotoCoreError, ClientError
 
 from mfa_core.adapters.aws import error_code
+from mfa_core.errors import MfaError
 from mfa_tools import deployment, snapstart, template
 from mfa_tools.artifact import SAM_HOME
 from mfa_tools.cli.options import ask
+from mfa_tools.declared import applying, reading
 from mfa_tools.deploy import changes, wishes
 from mfa_tools.problem import Problem
 from mfa_tools.upkeep import settings_check
 
 _BUILT = Path(".aws-sam/build/template.yaml")
+_APPS = Path("apps.toml")
 _NEVER_MADE = ("REVIEW_IN_PROGRESS", "ROLLBACK_COMPLETE")
 
 
@@ -28,6 +31,7 @@ _NEVER_MADE = ("REVIEW_IN_PROGRESS", "ROLLBACK_COMPLETE")
 @click.option("--built", type=click.Path(path_type=Path), help="A built template; skips the build.")
 @click.option("--snapstart", "with_snapstart", is_flag=True)
 @click.option("--yes", is_flag=True)
+@click.option("--apps", type=click.Path(path_type=Path), help="In place of apps.toml.")
 def deploy(
     environment: str,
     arguments: tuple[str, ...],
@@ -35,7 +39,9 @@ def deploy(
     built: Path | None,
     with_snapstart: bool,
     yes: bool,
+    apps: Path | None = None,
 ) -> None:
+    declared = reading.read(apps or _APPS) if apps or _APPS.exists() else []
     asked = wishes.read(environment, list(arguments))
     wanted = template.Template(asked.parameters, {})
     settings_check.require_sound(wanted)
@@ -70,6 +76,18 @@ def deploy(
     _run(
         sam, "deploy", f"--template-file={built}", *asked.config, *where, *asked.others, *overrides
     )
+    if declared and "--no-execute-changeset" not in asked.others:
+        _apply(declared, asked.stack, session)
+
+
+def _apply(declared: list[reading.Declaration], stack: str, session: Any) -> None:
+    try:
+        target = deployment.deployed(stack, {}, session)
+        steps = applying.plan(target, declared)
+        applying.carry_out(target, steps)
+    except (Problem, MfaError, BotoCoreError, ClientError) as error:
+        sys.exit(f"The stack is deployed, but its apps are not as declared. {error}")
+    click.echo(applying.report(steps))
 
 
 def _deployed(session: Any, stack: str) -> dict[str, str] | None:

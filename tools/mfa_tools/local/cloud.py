@@ -11,6 +11,7 @@ from moto.dynamodb.models import DynamoDBBackend
 from moto.moto_server.werkzeug_app import DomainDispatcherApplication, create_backend_app
 from moto.ses.models import ses_backends
 
+from mfa_tools.local.data import DataFolder
 from mfa_tools.local.isolation import REGION, LocalAws
 from mfa_tools.local.server import Server
 from mfa_tools.template import Template
@@ -20,7 +21,11 @@ class Cloud:
     """Serves one request at a time: moto's conditional writes are not atomic across threads."""
 
     def __init__(
-        self, name: str, parameters: Mapping[str, str], dynamodb: str | None = None
+        self,
+        name: str,
+        parameters: Mapping[str, str],
+        dynamodb: str | None = None,
+        data: DataFolder | None = None,
     ) -> None:
         """`dynamodb` is the address of a DynamoDB Local that holds the table in moto's place."""
         services = ("DYNAMODB", "DYNAMODB_STREAMS")
@@ -35,6 +40,7 @@ class Cloud:
         }
         self.template = Template(parameters, physical)
         self.table = physical["Table"]
+        self._data = data
         self._server = Server()
         self.endpoint = self._server.url
         self.aws = LocalAws(self.endpoint, extra=self.redirects)
@@ -44,10 +50,14 @@ class Cloud:
 
     def start(self) -> None:
         DynamoDBBackend.transact_write_items = _transact  # type: ignore[method-assign,assignment]
-        self._server.start(DomainDispatcherApplication(create_backend_app))
+        moto, data = DomainDispatcherApplication(create_backend_app), self._data
+        self._server.start(data.recording(moto, self.table) if data else moto)
         self._create_table()
-        self._create_key_ring()
-        values = self.template.values
+        values, kept = self.template.values, data.read("secret") if data else {}
+        if data:
+            data.restore(self.table)
+        if values["KeyRing"] not in kept:
+            self._create_key_ring()
         if values["MailFrom"]:
             self.client("ses").verify_email_identity(EmailAddress=values["MailFrom"])
             # moto sends from it at once, and yet reports it as unverified.

@@ -17,6 +17,11 @@ _GATEWAY_BODY_LIMIT = 10 * 1024 * 1024
 logging.getLogger("waitress.queue").setLevel(logging.ERROR)
 
 
+def cannot_listen(port: int, error: OSError, option: str) -> Problem:
+    reason = str(error.strerror).partition(" (")[0].lower()
+    return Problem(f"Cannot listen on port {port}: {reason}. Try another {option}.")
+
+
 class Server:
     """Binds at once, so that a port in use fails before anything slow has started."""
 
@@ -24,8 +29,7 @@ class Server:
         try:
             self._socket = socket.create_server((HOST, port), backlog=1024)
         except OSError as error:
-            reason = str(error.strerror).partition(" (")[0].lower()
-            raise Problem(f"Cannot listen on port {port}: {reason}. Try another --port.") from None
+            raise cannot_listen(port, error, "--port") from None
         self.port: int = self._socket.getsockname()[1]
         self.url = f"http://{HOST}:{self.port}"
         self._channels: dict[int, Any] = {}

@@ -2,8 +2,8 @@
 
 import secrets
 import threading
-from collections.abc import Callable, Mapping
-from contextlib import ExitStack
+from collections.abc import Callable, Iterable, Mapping
+from contextlib import ExitStack, closing
 from typing import Any, Self
 
 from mfa_core.rules.callers import Actor
@@ -16,8 +16,9 @@ from mfa_core.usecases.oidc.provider import Provider
 from mfa_core.usecases.oidc.registry import Registry
 from mfa_core.usecases.operators import Operator
 from mfa_core.usecases.service import Service
-from mfa_tools.local import functions
+from mfa_tools.local import functions, tls
 from mfa_tools.local.cloud import Cloud
+from mfa_tools.local.data import DataFolder
 from mfa_tools.local.gateway import Gateway
 from mfa_tools.local.isolation import REGION
 from mfa_tools.local.server import Server
@@ -36,13 +37,14 @@ class LocalStack:
         name: str = "local",
         load: Callable[[Function, str], functions.Invoke] = functions.in_process,
         dynamodb: str | None = None,
+        data: DataFolder | None = None,
     ) -> None:
         self._lock = threading.RLock()  # as on Lambda, a handler has one event at a time
         with ExitStack() as cleanup:
             server = Server(port)
             cleanup.callback(server.close)
             self.url, self.port = server.url, server.port
-            self.cloud = cloud = Cloud(name, parameters or {}, dynamodb)
+            self.cloud = cloud = Cloud(name, parameters or {}, dynamodb, data)
             cleanup.callback(cloud.close)
             self.functions = {each.name: each for each in cloud.template.functions()}
             for each in self.functions.values():
@@ -66,6 +68,17 @@ class LocalStack:
 
     def __exit__(self, *_: object) -> None:
         self._cleanup.close()
+
+    def serve_https(self, port: int, identity: tls.Identity) -> str:
+        """Listen on a second port too. Returns its address."""
+
+        def behind_tls(environ: dict[str, Any], start_response: Any) -> Iterable[bytes]:
+            return self.gateway(environ | {"HTTP_X_FORWARDED_PROTO": "https"}, start_response)
+
+        inner = self._cleanup.enter_context(closing(Server()))
+        inner.start(behind_tls)
+        outer = self._cleanup.enter_context(closing(tls.Terminator(port, inner.port, identity)))
+        return f"https://localhost:{outer.port}"
 
     def invoke(self, function: str, event: dict[str, Any]) -> Any:
         with self._lock:
@@ -96,13 +109,18 @@ class LocalStack:
 
     def seeded_info(self) -> dict[str, Any]:
         """Make the demo user and the admin. Returns the contents of the info file."""
+        return self.description() | {
+            "demo": self.seed("demo"),
+            "admin": self.seed("admin", "admin"),
+        }
+
+    def description(self) -> dict[str, Any]:
+        """What the `mfa` command needs to find this stack."""
         return {
             "url": self.url,
             "awsEndpoint": self.cloud.endpoint,
             "region": REGION,
             "table": self.cloud.table,
-            "demo": self.seed("demo"),
-            "admin": self.seed("admin", "admin"),
             "environment": self.cloud.template.environment,
             "parameters": self.cloud.template.values,
         }

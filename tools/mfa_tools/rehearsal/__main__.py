@@ -17,10 +17,11 @@ def main(arguments: list[str]) -> int:
         return 1 if "--no-skips" in arguments else 0
     with tempfile.TemporaryDirectory() as scratch, ThreadPoolExecutor() as pool:
         folder = Path(scratch)
-        older = release.unpack(folder / "release")
         machine = {"aarch64": "arm64"}.get(os.uname().machine, "x86_64")
         builds = [pool.submit(artifact.build, machine, folder / "present")]
-        builds.append(pool.submit(artifact.build, machine, older, older))
+        for commit in (release.FIRST_COMMIT, release.COMMIT):
+            older = release.unpack(folder / commit, commit)
+            builds.append(pool.submit(artifact.build, machine, older, older))
         for each in builds:
             each.result()
         os.environ.update(REHEARSAL_FOLDER=scratch, REHEARSAL_ARCHITECTURE=machine)

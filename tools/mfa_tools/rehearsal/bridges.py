@@ -1,22 +1,13 @@
 """All that is bridged between our template and MiniStack, and why. Nothing else is changed."""
 
-import datetime
 import json
-import select
 import socket
-import socketserver
-import ssl
 import subprocess
-import threading
-from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from cryptography import x509
-from cryptography.hazmat.primitives import hashes, serialization
-from cryptography.hazmat.primitives.asymmetric import ec
-
 from mfa_tools import template
+from mfa_tools.local import tls
 from mfa_tools.rehearsal import namespace
 from mfa_tools.rehearsal.stand_ins import MINISTACK_PORT
 
@@ -81,36 +72,7 @@ def serve_https(folder: Path) -> Path:
     namespace.require_inside()
     (folder / "hosts").write_text(f"127.0.0.1 localhost {DOMAIN} {socket.gethostname()}\n")
     subprocess.run(["mount", "--bind", folder / "hosts", "/etc/hosts"], check=True)  # noqa: S603, S607
-    pem, context = _certificate(folder), ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
-    context.load_cert_chain(pem)
-
-    class Forward(socketserver.BaseRequestHandler):
-        def handle(self) -> None:
-            with (
-                context.wrap_socket(self.request, server_side=True) as front,
-                socket.create_connection(("127.0.0.1", MINISTACK_PORT)) as back,
-                suppress(OSError),
-            ):
-                while True:
-                    ready = [front] if front.pending() else select.select([front, back], [], [])[0]
-                    source, sink = (front, back) if front in ready else (back, front)
-                    if not (chunk := source.recv(65536)):
-                        return
-                    sink.sendall(chunk)
-
-    server = socketserver.ThreadingTCPServer(("127.0.0.1", 443), Forward)
-    server.daemon_threads = True
-    threading.Thread(target=server.serve_forever, daemon=True).start()
-    return pem
-
-
-def _certificate(folder: Path) -> Path:
-    key, now = ec.generate_private_key(ec.SECP256R1()), datetime.datetime.now(datetime.UTC)
-    name, day = x509.Name.from_rfc4514_string("CN=rehearsal"), datetime.timedelta(days=1)
-    hosts = x509.SubjectAlternativeName([x509.DNSName(DOMAIN), x509.DNSName(f"*.{_GATEWAY}")])
-    builder = x509.CertificateBuilder(name, name, key.public_key(), 1, now - day, now + day)
-    certificate = builder.add_extension(hosts, critical=False).sign(key, hashes.SHA256())
-    pem, plain = serialization.Encoding.PEM, serialization.NoEncryption()
-    private = key.private_bytes(pem, serialization.PrivateFormat.PKCS8, plain)
-    (folder / "tls.pem").write_bytes(private + certificate.public_bytes(pem))
-    return folder / "tls.pem"
+    identity = tls.new_identity([DOMAIN, f"*.{_GATEWAY}"])
+    tls.Terminator(443, MINISTACK_PORT, identity)
+    (folder / "ca.pem").write_text(identity.authority)
+    return folder / "ca.pem"

@@ -1,4 +1,4 @@
-"""The last release's source, for upgrading from it and measuring against it."""
+"""The releases' source, for upgrading from them and measuring against them."""
 
 import io
 import subprocess
@@ -8,14 +8,15 @@ from pathlib import Path
 from mfa_tools import project
 from mfa_tools.problem import Problem
 
-COMMIT = "12e9931"
+COMMIT = "a9ce892"  # the last release
+FIRST_COMMIT = "12e9931"
 
 
-def unpack(folder: Path) -> Path:
-    command = ["git", "archive", COMMIT]
+def unpack(folder: Path, commit: str = COMMIT) -> Path:
+    command = ["git", "archive", commit]
     done = subprocess.run(command, cwd=project.ROOT, capture_output=True, check=False)  # noqa: S603
     if done.returncode:
-        raise Problem(f"This needs a clone that has the commit {COMMIT}: git fetch --unshallow.")
+        raise Problem(f"This needs a clone that has the commit {commit}: git fetch --unshallow.")
     with tarfile.open(fileobj=io.BytesIO(done.stdout)) as archive:
         archive.extractall(folder, filter="data")
     return folder

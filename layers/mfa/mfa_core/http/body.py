@@ -36,6 +36,11 @@ class Body:
             raise _missing(name)
         return value
 
+    def identifier(self, name: str) -> str:
+        """Text, which may come as a whole number."""
+        value = self.fields.get(name)
+        return str(value) if type(value) is int else self.text(name)
+
     def choice(self, name: str, *allowed: str) -> str:
         """One of `allowed`; the first if none is sent."""
         value = self.optional_text(name) or allowed[0]

@@ -74,11 +74,17 @@ class Request:
         return self.answer(self.body(required=False))
 
     @property
+    def is_local(self) -> bool:
+        """Whether the stack runs on a developer's own machine."""
+        domain = self._event["requestContext"].get("domainName", "")
+        return urlsplit("//" + domain).hostname in ("localhost", "127.0.0.1")
+
+    @property
     def origin(self) -> str:
         """The API's own address, which the gateway vouches for."""
         domain = self._event["requestContext"].get("domainName", "")
-        is_local = urlsplit("//" + domain).hostname in ("localhost", "127.0.0.1")
-        return f"{'http' if is_local else 'https'}://{domain}"
+        is_plain = self.is_local and self.header("x-forwarded-proto") != "https"
+        return f"{'http' if is_plain else 'https'}://{domain}"
 
     @property
     def issuer(self) -> str:

@@ -115,6 +115,7 @@ SCHEMAS = {
                 apikey=TEXT,
                 ip=TEXT,
                 app=TEXT,
+                appName=TEXT,
                 ipFrom=TEXT,
                 browser=TEXT,
                 reason=TEXT,

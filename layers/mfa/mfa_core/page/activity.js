@@ -2,7 +2,7 @@
 
 import { call } from './api.js';
 import { explain, formatTime, t } from './text.js';
-import { named, slot, toast, view } from './ui.js';
+import { element, named, slot, toast, view } from './ui.js';
 
 const ALERTS = ['codeRefused', 'lockedOut', 'passwordRefused', 'totpLocked'];
 const SIGN_IN_MILLISECONDS = 5 * 60 * 1000;
@@ -24,8 +24,11 @@ function folded(events) {
 
 function eventRow({ type, at, actor, detail }, accountId) {
   const byOperator = actor.type === 'cli' || (actor.type === 'account' && actor.id !== accountId);
-  const facts = [detail.authenticator?.name ?? detail.name, actor.browser, byOperator ? t('activity.operator') : actor.ip, actor.reason];
-  const item = view('event', { what: t(`event.${type}`) ?? type, about: facts.filter(Boolean).join(' · ') });
+  const byApp = actor.type === 'app' && t('activity.app', { app: actor.appName });
+  const facts = [detail.confirmation && `“${detail.confirmation}”`, detail.authenticator?.name ?? detail.name, byApp, actor.browser, byOperator ? t('activity.operator') : actor.ip, actor.reason];
+  // Each in a `bdi`, so that nobody's text reorders what stands beside it.
+  const about = facts.filter(Boolean).flatMap((fact) => [' · ', element('bdi', fact)]).slice(1);
+  const item = view('event', { what: t(`event.${type}`) ?? type, about });
   slot(item, 'what').classList.toggle('alert', ALERTS.includes(type));
   Object.assign(item.querySelector('time'), { dateTime: at, textContent: formatTime(at) });
   return item;

@@ -1,6 +1,7 @@
 // Adding an authenticator, and saving scratch codes. Both go on after a reload or a lost answer.
 
 import { call, catchUp, mayBeBehind, receipt } from './api.js';
+import { addConfirmation } from './confirmation.js';
 import { callWithProof } from './factors.js';
 import { createPasskey } from './passkeys.js';
 import { kept, shared } from './storage.js';
@@ -58,6 +59,7 @@ function scanAndConfirm(pending) {
   // As an image the SVG can run nothing, and its currentColor is black whatever the theme.
   form.querySelector('.qr').src = `data:image/svg+xml,${encodeURIComponent(qrcode)}`;
   named(form, 'copy').onclick = () => copy(secret);
+  addConfirmation(form);
   return new Promise((resolve, reject) => {
     const back = () => {
       kept.set('setUp', null);

@@ -1,6 +1,7 @@
 // The prompt. The server says which step is next; this shows it.
 
 import { call, catchUp, mayBeBehind, outcome } from './api.js';
+import { addConfirmation } from './confirmation.js';
 import { beginEnrolment, finishEnrolment, renewScratchCodes } from './enrol.js';
 import { factorForm, firstInput, verifyFactor } from './factors.js';
 import { allowsCookies, followOtherTabs, goBack, showNotice, ways } from './leaving.js';
@@ -50,6 +51,7 @@ function showVerify(state) {
     if (named(form, 'remember').checked) await call('POST', '/remember').catch(() => {});
     await proceed();
   });
+  addConfirmation(form);
   show(form, { focus: firstInput(form) ?? undefined });
 }
 
@@ -70,6 +72,7 @@ function showChoice(state) {
     await atStep(state, () => beginEnrolment(button, t(`usual.${button}`), state.factors));
     return proceed();
   });
+  addConfirmation(form);
   show(form);
 }
 

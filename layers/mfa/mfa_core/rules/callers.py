@@ -13,7 +13,7 @@ from mfa_core.rules.tokens import Session
 class Actor:
     """Whom an event names as its cause."""
 
-    type: str  # "account", "anonymous" or "cli"
+    type: str  # "account", "anonymous", "app" or "cli"
     id: str | None = None
     apikey: str | None = None
     ip: str | None = None
@@ -22,6 +22,8 @@ class Actor:
     ip_from: str | None = None  # "app" where `ip` is an app's word, and not the gateway's
     browser: str | None = None
     reason: str | None = None  # an operator's own words
+    app_name: str | None = None
+    confirmation: str | None = None  # what the app's prompt showed. It goes into events' `detail`
 
     @classmethod
     def command_line(cls, identity: str) -> "Actor":
@@ -32,6 +34,7 @@ class Actor:
         fields = {"type": self.type, "id": self.id, "apikey": self.apikey, "ip": self.ip}
         fields |= {
             "app": self.app,
+            "appName": self.app_name,
             "ipFrom": self.ip_from,
             "browser": self.browser,
             "reason": self.reason,
@@ -50,6 +53,7 @@ class Caller:
     browser: str | None = None
     resume: str | None = None  # a set-up that it began, as `enrolment.suspend` packed it
     receipt: str | None = None  # from a prompt's page: see `receipts.py`
+    confirmation: str | None = None  # the app's text that its prompt shows
 
     @property
     def level(self) -> int:
@@ -79,6 +83,7 @@ class Caller:
         key_id = self.key.id if self.key else None
         app, told = (self.session.app, self.session.ip) if self.session else (None, None)
         actor = Actor("account", self.account.id, key_id, self.ip, self.level, app)
+        actor = replace(actor, confirmation=self.confirmation)
         return (
             replace(actor, ip=told, ip_from="app") if told else replace(actor, browser=self.browser)
         )

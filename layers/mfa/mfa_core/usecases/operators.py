@@ -4,7 +4,7 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import TypeVar
 
-from mfa_core.errors import Invalid, NotFound, Unavailable, code_invalid, level_too_low
+from mfa_core.errors import Invalid, NotFound, code_invalid, level_too_low
 from mfa_core.rules import (
     apikeys,
     factors,
@@ -18,13 +18,12 @@ from mfa_core.rules import (
 from mfa_core.rules.account import Account, ApiKey, new_account
 from mfa_core.rules.callers import Actor
 from mfa_core.rules.codes import Code
-from mfa_core.usecases import outsiders
+from mfa_core.usecases import erasure, outsiders
 from mfa_core.usecases.creation import store_new
 from mfa_core.usecases.credentials import KeyOrder
 from mfa_core.usecases.service import Rule, Service, clock
 
 T = TypeVar("T")
-_REMAINS_LIFETIME = 3600
 
 
 class Operator:
@@ -180,16 +179,8 @@ class Operator:
         return self._change(target, rule)[0]
 
     def delete(self, target: Account) -> None:
-        """A bare placeholder stays for a moment, to carry the event and actor to the stream."""
-
-        def rule(account: Account, now: int) -> None:
-            bare = Account(id=account.id, version=account.version, write_tags=account.write_tags)
-            vars(account).update(vars(bare), expires_at=now + _REMAINS_LIFETIME)
-            account.record("accountDeleted")
-
-        remains = self._change(target, rule)[0]
-        with suppress(Unavailable):  # the table's TTL removes it then
-            self._service.accounts.discard(remains)
+        self._require_another(target)
+        erasure.erase(self._service, target, self._actor, self._within_reach)
 
     def create_apikey(self, target: Account, order: KeyOrder) -> tuple[ApiKey, str]:
         def rule(account: Account, now: int) -> tuple[ApiKey, str]:
@@ -231,13 +222,16 @@ class Operator:
         raise Invalid("ambiguousAccount", message, accounts=listed)
 
     def _change(self, target: Account, rule: Rule[T]) -> tuple[Account, T]:
-        # On their own account an operator could lift the guess limit, or disable without a code.
-        if target.id == self._actor.id:
-            raise level_too_low("Operators cannot act on their own account. Ask another.")
+        self._require_another(target)
         # On each reading, since the account may be given a role meanwhile.
         return self._service.change(
             target, self._actor, lambda a, now: rule(self._within_reach(a), now)
         )
+
+    def _require_another(self, target: Account) -> None:
+        # On their own account an operator could lift the guess limit, or disable without a code.
+        if target.id == self._actor.id:
+            raise level_too_low("Operators cannot act on their own account. Ask another.")
 
     def _within_reach(self, account: Account) -> Account:
         if account.level > self._actor.level:

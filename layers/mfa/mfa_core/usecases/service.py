@@ -28,6 +28,14 @@ Rule = Callable[[Account, int], T]
 
 MAX_ATTEMPTS = 12
 RETRY_SECONDS = 5
+# The events of a factor that was offered.
+_ANSWERS = {
+    "codeAccepted",
+    "codeRefused",
+    "scratchCodeUsed",
+    "supportCodeUsed",
+    "authenticatorAdded",
+}
 
 
 def clock() -> int:
@@ -81,6 +89,8 @@ class Service:
                 refusal = verdict.error
             for event in account.events:
                 event |= {"at": now, "actor": actor.describe()}
+                if actor.confirmation and event["type"] in _ANSWERS:
+                    event["detail"]["confirmation"] = actor.confirmation
             try:
                 self.accounts.save(account, held)
             except Conflict:

@@ -4,12 +4,12 @@ from functools import partial
 
 from mfa_core.http import replies
 from mfa_core.http.api import Api
-from mfa_core.http.oidc import guard, oauth, page, protocol, steps
+from mfa_core.http.oidc import app_users, guard, oauth, page, protocol, steps
 from mfa_core.http.request import Request
 from mfa_core.http.routing import Route
 from mfa_core.usecases.oidc.provider import Provider
 
-ROUTES = [*protocol.routes, *protocol.json_routes, *page.routes, *steps.routes]
+ROUTES = [*protocol.routes, *protocol.json_routes, *app_users.routes, *page.routes, *steps.routes]
 
 
 def prompt_api() -> Api:

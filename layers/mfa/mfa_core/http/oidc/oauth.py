@@ -47,6 +47,8 @@ def marked_client(
         named, secret = unquote_plus(pair[0]), unquote_plus(pair[1]) or None
         client_id = named if client_id in ("", named) else ""
     app = provider.app(client_id)
+    if app and pair and pair[1] and app.accepts(pair[1], clock()):
+        secret = pair[1]  # many clients do not encode it, which matters for a `+` or a `%`
     if app is None or not app.accepts(secret, clock()):
         raise Unauthenticated("invalid_client", "The client id or its secret is wrong.")
     return app, apps.mark_of(secret)

@@ -40,6 +40,7 @@ STATE = s.exactly(
         "isStaff": s.FLAG,
         "rememberDays": s.NUMBER,
         "label": s.TEXT,
+        "confirmation": s.or_null(s.TEXT),
         "authenticators": s.list_of(s.TEXT),
         "codesWanted": s.or_null(s.TEXT),
         "scratchCodesLeft": s.or_null(s.NUMBER),
@@ -117,6 +118,7 @@ def state(request: Request, visit: Visit) -> dict[str, Any]:
         "rememberDays": visit.remember_days,
         "label": user_sets.label(visit.account),
         "authenticators": [each.id for each in visit.account.authenticators],
+        "confirmation": visit.prompt.confirmation or None,
         "codesWanted": visit.codes_wanted,
         "scratchCodesLeft": visit.account.scratch_codes_left if visit.codes_wanted else None,
     }
@@ -139,7 +141,7 @@ def refusal(
     elif provider and (found := _way_out(request, provider)):
         link = texts["prompt.back"].replace("{app}", found[0].name), found[1]
     # On a developer's own machine, whoever reads the page can mend the cause.
-    cause = (error.cause or error.message) if request.origin.startswith("http:") else ""
+    cause = (error.cause or error.message) if request.is_local else ""
     status = 400 if status == 401 else status
     return site.of(request).notice(status, kind, language, headers, link, cause)
 

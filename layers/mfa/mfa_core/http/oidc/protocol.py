@@ -11,7 +11,7 @@ from mfa_core.http.replies import Reply, document, success
 from mfa_core.http.request import Request
 from mfa_core.http.routing import Routes
 from mfa_core.rules.access import ACCESS_TOKEN, ANYONE, APP_SECRET, CLIENT
-from mfa_core.rules.oidc import prompts, pushed, signing
+from mfa_core.rules.oidc import confirmations, prompts, pushed, signing
 from mfa_core.usecases.oidc import backchannel
 from mfa_core.usecases.oidc.provider import Provider
 from mfa_core.usecases.service import clock
@@ -26,7 +26,9 @@ def _texts(names: str) -> dict[str, s.Schema]:
 
 _CLIENT = _texts("client_id client_secret")
 _WHO = _texts("login_hint preferred_username email id_token_hint")
-_DEMANDS = _texts("state nonce max_age prompt acr_values ui_locales tab_group")
+_DEMANDS = _texts(
+    "state nonce max_age prompt acr_values ui_locales tab_group authorization_details"
+)
 _USER_INFO = _texts("sub acr") | {"amr": s.list_of(s.TEXT), "auth_time": s.NUMBER}
 
 
@@ -55,6 +57,7 @@ def discovery(request: Request, provider: Provider) -> Reply:
         "subject_types_supported": ["public"],
         "scopes_supported": ["openid", "manage", "aal2", "phr"],
         "acr_values_supported": pushed.ACR_VALUES,
+        "authorization_details_types_supported": [confirmations.TYPE],
         "claims_supported": ["iss", "aud", "exp", "iat", "nonce", *_USER_INFO],
         "ui_locales_supported": languages.available(),
         "request_uri_parameter_supported": False,  # pushed ones work all the same: RFC 9126 §5
@@ -98,7 +101,10 @@ def push_request(request: Request, provider: Provider) -> Reply:
     takes=s.fields(_texts("grant_type code code_verifier redirect_uri"), **_CLIENT),
     gives=(
         200,
-        s.exactly(_texts("token_type scope id_token access_token") | {"expires_in": s.NUMBER}),
+        s.exactly(
+            _texts("token_type scope id_token access_token") | {"expires_in": s.NUMBER},
+            authorization_details=s.list_of(s.OBJECT),
+        ),
     ),
 )
 def redeem_code(request: Request, provider: Provider) -> Reply:
@@ -134,11 +140,10 @@ def post_user_info(request: Request, provider: Provider) -> Reply:
 def first_factor_token(request: Request, provider: Provider) -> Reply:
     """Get a first-factor token for a user whose password the app has checked."""
     (app, secret_mark), body = guard.app(request, provider), request.body()
-    subject = str(body.integer("subject")) if type(body.fields.get("subject")) is int else None
     profile = backchannel.profile_from(_label(body, "username"), _label(body, "email"))
     ip = backchannel.if_usable(_address, _label(body, "ip"))
     token = backchannel.first_factor_token(
-        provider, app, subject or body.text("subject"), profile, ip, secret_mark
+        provider, app, body.identifier("subject"), profile, ip, secret_mark
     )
     return success(token=token)
 

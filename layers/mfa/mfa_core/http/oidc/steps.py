@@ -97,6 +97,7 @@ def _caller(request: Request, visit: Visit) -> Caller:
         browser=request.browser,
         resume=SET_UPS.get(request, key_of(visit.account)),
         receipt=_receipt(request),
+        confirmation=visit.prompt.confirmation,
     )
 
 

@@ -8,6 +8,7 @@ import jwt
 from mfa_core.errors import MfaError, Unauthenticated
 from mfa_core.rules import tokens
 from mfa_core.rules.account import Account
+from mfa_core.rules.oidc import confirmations
 from mfa_core.rules.oidc.prompts import Prompt
 from mfa_core.rules.oidc.signing import ALGORITHM, SigningKey
 
@@ -29,13 +30,15 @@ def issue(
         "auth_time": prompt.auth_time,
         "acr": prompt.acr,
         "amr": prompt.amr,
+        "epoch": account.epoch,
+        **confirmations.claim(prompt.confirmation),
     }
     identity = common | {"exp": now + min(ID_TOKEN_LIFETIME, lifetime)}
     if prompt.nonce:
         identity["nonce"] = prompt.nonce
     scope = _SCOPES.get(prompt.acr, "openid")
     access = common | {"exp": now + lifetime, "client_id": prompt.app, "scope": scope}
-    access |= {"jti": secrets.token_urlsafe(12), "account": account.id, "epoch": account.epoch}
+    access |= {"jti": secrets.token_urlsafe(12), "account": account.id}
     if prompt.secret_mark:
         access["secret_mark"] = prompt.secret_mark
     headers = {"kid": key_id}
@@ -45,6 +48,7 @@ def issue(
         "scope": scope,
         "id_token": jwt.encode(identity, private_key, ALGORITHM, headers),
         "access_token": jwt.encode(access, private_key, ALGORITHM, headers | {"typ": _ACCESS_TYPE}),
+        **confirmations.claim(prompt.confirmation),
     }
 
 

@@ -4,14 +4,15 @@ import hashlib
 import hmac
 import re
 import secrets
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import ClassVar
 from urllib.parse import parse_qs
 
 from mfa_core.errors import Invalid
 from mfa_core.rules import apikeys, names, user_sets
 
-CLIENT_ID = re.compile(r"[0-9a-f]{24}")
+CLIENT_ID = re.compile(r"[A-Za-z0-9][A-Za-z0-9._-]{0,63}")
+SHORTEST_SECRET = 32
 POLICIES = ("required", "optional")
 MAX_REDIRECT_URIS = 20
 MAX_REMEMBER_DAYS = 90
@@ -24,6 +25,7 @@ _URI = re.compile(
 _NATIVE_URI = re.compile(r"[a-z][a-z0-9+-]*(\.[a-z0-9+-]+)+:/[!$-;=?-\[\]_a-z~]*", re.I | re.ASCII)
 _LOOPBACK = re.compile(r"^(http://(?:127\.0\.0\.1|\[::1\]))(?::[0-9]{1,5})?(?=[/?]|\Z)")
 _LONGEST_URI = 1024
+_KEPT_RETIRED = 10
 _OUR_PARAMETERS = {"code", "state", "iss", "error", "error_description"}
 
 
@@ -43,9 +45,11 @@ class App:
     old_secret_until: int = 0
     tag: str = ""
     console: bool = False  # its staff may go on to the console, and so it could do so as them
+    may_delete_users: bool = False
+    retired: list[str] = field(default_factory=list)  # marks of former secrets, newest first
 
     # Stored beside the rest, where a release that does not know them can do without.
-    EXTRAS: ClassVar = ("console",)
+    EXTRAS: ClassVar = ("console", "may_delete_users", "retired")
 
     @property
     def secret_mark(self) -> str:
@@ -63,6 +67,9 @@ class App:
             ]
         return uri in self.redirect_uris
 
+    def demands_mfa(self, now: int) -> bool:
+        return self.mfa == "required" and not self.lets_put_off(now)
+
     def lets_put_off(self, now: int) -> bool:
         return self.require_from is not None and now < self.require_from
 
@@ -74,15 +81,26 @@ class App:
 
     def new_secret(self, overlap: int, now: int) -> str:
         """Returns it, this once. The present one goes on working for `overlap` seconds."""
+        secret = random_secret()
+        self.take_secret(secret, overlap, now)
+        return secret
+
+    def take_secret(self, secret: str, overlap: int, now: int) -> None:
+        """Use `secret` from now on. The present one goes on working for `overlap` seconds."""
         if self.public:
             raise Invalid("invalidApp", "A public app has no secret.")
+        if not re.fullmatch(f"[!-~]{{{SHORTEST_SECRET},256}}", secret):
+            message = f"A secret has {SHORTEST_SECRET} to 256 ASCII characters, and no space."
+            raise Invalid("invalidApp", message)
+        if mark_of(secret) in self.retired:  # it may have been replaced because it leaked
+            raise Invalid("invalidApp", "That secret has been replaced, and is not taken again.")
         if not 0 <= overlap <= LONGEST_OVERLAP:
             raise Invalid("invalidApp", "The overlap is from 0 seconds to 30 days.")
-        secret = secrets.token_hex(32)
-        old = (self.secret_hash, now + overlap) if overlap else ("", 0)
+        if self.secret_hash:
+            self.retired = [self.secret_mark, *self.retired][:_KEPT_RETIRED]
+        old = (self.secret_hash, now + overlap) if overlap and self.secret_hash else ("", 0)
         self.old_secret_hash, self.old_secret_until = old
         self.secret_hash = apikeys.digest(secret)
-        return secret
 
     def _live_hashes(self, now: int) -> list[str]:
         return [self.secret_hash, *([self.old_secret_hash] if now < self.old_secret_until else [])]
@@ -97,6 +115,10 @@ def _mark(secret_hash: str) -> str:
     return secret_hash and hashlib.sha256(secret_hash.encode()).hexdigest()[:12]
 
 
+def random_secret() -> str:
+    return secrets.token_hex(32)
+
+
 def new_id() -> str:
     return secrets.token_hex(12)
 
@@ -106,9 +128,15 @@ def checked(app: App, trusted_issuer: str | None) -> App:
     app.name, app.users = names.label(app.name), user_sets.name(app.users)
     app.redirect_uris = list(dict.fromkeys(_redirect_uri(u, app.public) for u in app.redirect_uris))
     faults = {
-        "Its client id is damaged.": not CLIENT_ID.fullmatch(app.id),
-        f"An app has 1 to {MAX_REDIRECT_URIS} redirect URIs.": (
-            not 0 < len(app.redirect_uris) <= MAX_REDIRECT_URIS
+        "A client id is 1 to 64 letters, digits, dots, dashes and underscores.": (
+            not CLIENT_ID.fullmatch(app.id)
+        ),
+        f"An app has at most {MAX_REDIRECT_URIS} redirect URIs.": (
+            len(app.redirect_uris) > MAX_REDIRECT_URIS
+        ),
+        "A public app needs a redirect URI.": app.public and not app.redirect_uris,
+        "A public app has no secret, and so cannot delete users.": (
+            app.public and app.may_delete_users
         ),
         # Without a secret, only the trusted issuer's token can say who the user is.
         "A public app can have only the users `trusted`.": (

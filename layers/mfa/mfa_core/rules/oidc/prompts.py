@@ -49,9 +49,10 @@ class Prompt:
 
     secret_mark: str = ""  # of the app's secret that pushed it
     tab_group: str = ""  # the app's word for the prompts of one sign-in, of which any one will do
+    confirmation: str = ""  # the app's text, which the user confirms by passing
 
     # Stored beside the rest, where a release that does not know them can do without.
-    EXTRAS: ClassVar = ("secret_mark", "tab_group")
+    EXTRAS: ClassVar = ("secret_mark", "tab_group", "confirmation")
 
     def is_at(self, stage: str, now: int) -> bool:
         return self.stage == stage and now < self.expires_at

@@ -6,6 +6,7 @@ from typing import Any
 from urllib.parse import quote
 
 from mfa_core.errors import Invalid
+from mfa_core.rules.oidc import confirmations
 from mfa_core.rules.oidc.apps import App
 
 ACR_VALUES = ("phr", "aal2", "remembered", "aal1")
@@ -33,12 +34,14 @@ def demands(form: Mapping[str, str], app: App) -> dict[str, Any]:
         raise invalid("`max_age` is a whole number of seconds.")
     acr = _acr(form.get("acr_values", "").split(), scope)
     max_age = int(form["max_age"]) if "max_age" in form else None
+    details = form.get("authorization_details")
     return {
+        "confirmation": confirmations.text_of(details) if details else "",
         "redirect_uri": form["redirect_uri"],
         "challenge": form["code_challenge"],
         **{name: form.get(name, "") for name in _LONGEST},
         "ui_locales": form.get("ui_locales", "")[:_LONGEST_LOCALES],
-        "max_age": 0 if "login" in prompt or acr in ("phr", "aal2") else max_age,
+        "max_age": 0 if details or "login" in prompt or acr in ("phr", "aal2") else max_age,
         "passkey": acr == "phr",
         "manage": "manage" in scope,
         "silent": "none" in prompt,

@@ -39,7 +39,8 @@ class Registry:
     ) -> tuple[App, str | None]:
         """Returns the app and, this once, its secret. `settings` are fields of App."""
         if users is None:
-            users = user_sets.TRUSTED if settings.get("public") else self._own_set(name)
+            users = self.usual_set(name, public=bool(settings.get("public")))
+        settings.setdefault("redirect_uris", [])
         app = App(id=apps.new_id(), name=name, users=users, created_at=clock(), **settings)
         secret = None if app.public else app.new_secret(0, app.created_at)
         self.save(app)
@@ -87,8 +88,10 @@ class Registry:
             keys.add(ring, now)
         _save(self._provider.signing, keys)
 
-    def _own_set(self, name: str) -> str:
-        """Sharing enrolments takes a word from the operator, and never happens by chance."""
+    def usual_set(self, name: str, *, public: bool = False) -> str:
+        """For a new app that names none. Sharing enrolments never happens by chance."""
+        if public:
+            return user_sets.TRUSTED
         users = user_sets.name(names.label(name))
         others = {app.users for app in self.all() if names.fold(app.name) != users}
         if users in others | {user_sets.TRUSTED, user_sets.LOCAL}:

@@ -1,0 +1,1 @@
+"""Apps that are declared in a file, such as apps.toml."""

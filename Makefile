@@ -13,7 +13,7 @@ on = $(filter-out 0 n N no No NO false False FALSE off Off OFF,$(1))
 export PATH := $(BIN):$(PATH)
 export SAM_CLI_TELEMETRY := 0
 
-.PHONY: run example node demo test test-slow test-all lint build deploy rehearse stand-ins bench openapi lock install sam clean
+.PHONY: run example node demo test test-slow test-gates test-all lint build deploy rehearse stand-ins bench openapi lock install sam clean
 
 run: install ## Serve the whole stack on 127.0.0.1
 	@$(BIN)/mfa serve $(ARGS)
@@ -21,7 +21,7 @@ run: install ## Serve the whole stack on 127.0.0.1
 demo: install ## Walk through set up, confirm, sign in and disable
 	@$(BIN)/mfa demo
 
-example: install $(if $(filter express,$(NAME)),examples/express/node_modules) ## NAME is flask, express or gateway; needs `make run`
+example: install $(if $(filter express nextjs,$(NAME)),examples/$(NAME)/node_modules) ## NAME is a folder of examples/; needs `make run`
 	@$(BIN)/python examples/run.py $(NAME) $(ARGS)
 
 test: install ## Run the quick tests
@@ -30,12 +30,16 @@ test: install ## Run the quick tests
 test-slow: install sam node ## Run the others: faults, fuzzing, Chromium and the built artifact
 	$(BIN)/pytest -n 2 --dist loadfile -m slow $(ARGS)
 
-test-all: test test-slow
+test-gates: install node ## Pack both gates, install them elsewhere, and hold each adapter to the rules
+	$(BIN)/pytest tests/gates -n 2 --dist loadgroup $(ARGS)
 
-lint: install
+test-all: test test-slow test-gates
+
+lint: install clients/node/node_modules
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	cd clients/node && npm run --silent lint
 
 build: sam ## Build for the samconfig.toml environment ENV
 	$(SAM) build --config-env $(ENV)
@@ -65,7 +69,7 @@ lock: $(UV) ## Pin the requirements again; ARGS=--upgrade takes newer versions
 
 install: .venv/.done
 sam: .tools/sam/.done
-node: examples/express/node_modules tests/node/node_modules
+node: clients/node/node_modules examples/express/node_modules examples/nextjs/node_modules tests/node/node_modules
 stand-ins: .tools/ministack/.done tests/rehearsal/node_modules
 
 # It runs the functions with its own Python, so that must be Lambda's.
@@ -73,6 +77,9 @@ stand-ins: .tools/ministack/.done tests/rehearsal/node_modules
 	$(UV) venv --quiet --allow-existing --python "$$($(BIN)/python -c 'import build_layer; print(build_layer.runtime_python())')" $(@D)
 	$(SYNC) --python $(@D)/bin/python -r $<
 	@touch $@
+
+# The examples have a copy of the gate.
+examples/express/node_modules examples/nextjs/node_modules: $(wildcard clients/node/src/*)
 
 %/node_modules: %/package-lock.json
 	cd $* && npm ci --loglevel=error
@@ -84,7 +91,7 @@ $(UV):
 
 .venv/.done: requirements/dev.txt pyproject.toml | $(UV)
 	$(SYNC) --python $(BIN)/python -r requirements/dev.txt
-	$(UV) pip install --quiet --python $(BIN)/python --no-deps --editable .
+	$(UV) pip install --quiet --python $(BIN)/python --no-deps --editable . --editable clients/python
 	@touch $@
 
 .tools/sam/.done: requirements/sam.txt | $(UV)
@@ -93,4 +100,4 @@ $(UV):
 	@touch $@
 
 clean:
-	rm -rf .venv .tools .aws-sam examples/*/node_modules tests/*/node_modules
+	rm -rf .venv .tools .aws-sam clients/node/node_modules examples/*/node_modules examples/*/.next tests/*/node_modules

@@ -10,8 +10,10 @@ from mfa_tools.problem import Problem
 
 HERE = Path(__file__).parent
 COMMANDS = {
+    "django": [sys.executable, str(HERE / "django/start.py")],
     "flask": [sys.executable, str(HERE / "flask/app.py")],
     "express": ["node", str(HERE / "express/app.js")],
+    "nextjs": ["sh", str(HERE / "nextjs/start.sh")],
     "gateway": [sys.executable, str(HERE / "gateway/rehearse.py")],
 }
 

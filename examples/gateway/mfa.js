@@ -12,7 +12,7 @@ export async function begin(config, idToken, redirectUri) {
   const [state, nonce, verifier] = [oidc.randomState(), oidc.randomNonce(), oidc.randomPKCECodeVerifier()];
   sessionStorage.setItem('mfa', JSON.stringify({ expectedState: state, expectedNonce: nonce, pkceCodeVerifier: verifier }));
   const pkce = { code_challenge: await oidc.calculatePKCECodeChallenge(verifier), code_challenge_method: 'S256' };
-  const form = { redirect_uri: redirectUri, scope: 'openid', id_token_hint: idToken, state, nonce, ...pkce };
+  const form = { redirect_uri: redirectUri, scope: 'openid aal2', id_token_hint: idToken, state, nonce, ...pkce };
   location.assign(await oidc.buildAuthorizationUrlWithPAR(config, form));
 }
 

@@ -140,3 +140,21 @@ def test_the_account_page_keeps_a_scanned_key_and_outlives_a_lost_confirm(stack,
     me.save_scratch_codes()
     me.told("Added")
     assert me.user.sign_in(token=me.user.scratch[0]).status == 200
+
+
+def test_a_recovery_on_the_account_page_outlives_a_lost_answer_and_a_closed_tab(stack, visit):
+    first = visit()
+    code = stack.operator.recover(first.user.enable().account)[1]
+    first.sign_in()
+    first.type("Support code", code)
+    first.lose("/signin")
+    first.press("Verify")
+    first.sees("cannot be reached", "alert")
+    me = first.new_tab()
+    first.page.close()
+    me.sign_in()
+    me.press("Add an authenticator app")
+    me.press("Continue")
+    me.scan()
+    me.enter("Six-digit code", me.user.code(), "Confirm")
+    me.save_scratch_codes()

@@ -86,7 +86,7 @@ def test_managing_authenticators_asks_for_proof_and_shows_markup_as_text(visit, 
     me.type("Name", MARKUP)
     me.press("Save")
     me.told("Renamed")
-    expect(me.page.get_by_text(MARKUP, exact=True)).to_have_count(2)
+    expect(me.page.get_by_text(MARKUP, exact=True)).to_have_count(3)
     expect(me.page.get_by_text(PARAMETERS["ServiceName"], exact=True)).to_be_visible()
     assert me.page.locator("main img, b, i").count() == 0
     assert me.page.evaluate("document.documentElement.scrollWidth") == 360

@@ -250,3 +250,17 @@ def test_the_last_scratch_code_brings_a_warning_and_new_ones(app, ann):
     assert app.record.name in download.value.suggested_filename
     assert f"for ann ({app.record.name})" in download.value.path().read_text()
     finish_with_working_codes(ann, app)
+
+
+def test_a_step_up_that_goes_stale_on_the_last_scratch_code_still_gets_new_ones(stack, app, ann):
+    for code in ann.user.scratch[:9]:
+        app.open().verify(code)
+    ann.open(app.prompt(max_age="0")).enter(CODE, ann.user.scratch[9])
+    ann.sees("You have no scratch codes left")
+    stack.clock.shift(900)
+    with ann.page.expect_response("**/oidc/prompt/*"):
+        ann.press("Not now")
+    ann.press("Get new codes")
+    ann.save_scratch_codes()
+    ann.enter(CODE, ann.user.scratch[0])
+    assert ann.claims()["acr"] == "aal2"

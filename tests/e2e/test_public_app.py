@@ -19,7 +19,7 @@ NODE = ROOT / "tests/node"
 
 def single_page_app(settings):
     app = flask.Flask(__name__)
-    folders = {"modules": "examples/express/node_modules", "example": "examples/gateway"}
+    folders = {"modules": "tests/node/node_modules", "example": "examples/gateway"}
 
     @app.get("/<any(modules, example):folder>/<path:name>")
     def file(folder, name):

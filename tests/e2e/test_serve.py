@@ -157,7 +157,7 @@ def test_an_installed_copy_demonstrates_and_serves_from_any_folder(tmp_path):
 def test_serve_says_where_to_try_the_prompt(tmp_path, browser):
     with serving(tmp_path) as server:
         (url,) = re.findall(r"Try the prompt +(\S+)", server.welcome)
-        assert server.info["apps"].keys() == {"flask", "express", "gateway"}
+        assert server.info["apps"].keys() == {"django", "flask", "express", "nextjs", "gateway"}
         page = browser.new_page()
         page.goto(url)
         page.get_by_role("button", name="Sign in").click()
@@ -179,7 +179,9 @@ def test_a_shared_secret_and_the_guides_request_can_be_tried_locally(tmp_path):
         info, app = server.info, server.info["apps"]["flask"]
         token = jwt.encode({"iss": "me", "aud": "a", "sub": "u", "exp": 2**32}, "s" * 40)
         assert Client(info["url"]).send("GET", "/whoami/jwt", None, f"Bearer {token}").status == 200
-        (curl,) = re.findall(r"```sh\n(curl .*?)```", (ROOT / "docs/prompt.md").read_text(), re.S)
+        (curl,) = re.findall(
+            r"```sh\n(curl [^`]*/apps/token.*?)```", (ROOT / "docs/apps.md").read_text(), re.S
+        )
         shell = os.environ | {"MFA_ISSUER": info["issuer"], "no_proxy": "*"}
         shell |= {"MFA_CLIENT_ID": app["clientId"], "MFA_CLIENT_SECRET": app["clientSecret"]}
         assert json.loads(subprocess.check_output(["sh", "-c", curl], env=shell))["token"]

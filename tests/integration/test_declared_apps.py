@@ -1,5 +1,7 @@
 """mfa app apply"""
 
+from urllib.parse import quote_plus
+
 import pytest
 
 from tests.support import commands
@@ -26,8 +28,10 @@ def apply(stack, tmp_path, monkeypatch):
 
     run.mfa = mfa
     yield run
-    for app in stack.registry.all():
-        stack.registry.delete(app)
+    for item in stack.items():
+        if item["pk"]["S"].endswith("APP#"):
+            key = {name: item[name] for name in ("pk", "sk")}
+            stack.cloud.client("dynamodb").delete_item(TableName=stack.cloud.table, Key=key)
 
 
 def stored_secrets(stack):
@@ -96,6 +100,20 @@ def test_a_secret_that_was_replaced_after_a_leak_does_not_come_back(stack, apply
     apply.mfa("app", "rotate-secret", "shop", "--overlap", 0)
     assert "has been replaced" in apply(SHOP).mistake
     assert App.known(stack, "shop", SECRET).first_factor().status == 401
+    apply.mfa("app", "delete", "shop", "--yes")
+    assert "has been replaced" in apply(SHOP).mistake
+
+
+def test_a_slip_in_the_secrets_name_can_be_taken_back(stack, apply):
+    apply(SHOP)
+    assert (
+        "secret: replaced"
+        in apply(SHOP.replace('secret_env = "SHOP_SECRET"', 'secret_id = "slip"')).out
+    )
+    assert "secret: replaced" in apply(SHOP).out
+    stack.clock.shift(2 * 24 * 3600)
+    assert App.known(stack, "shop", SECRET).first_factor().status == 200
+    assert App.known(stack, "shop", quote_plus(SECRET)).first_factor().status == 200
 
 
 GOOD = '[[app]]\nname = "Wiki"\nsecret_id = "wiki/mfa"\n'
@@ -125,6 +143,7 @@ GOOD = '[[app]]\nname = "Wiki"\nsecret_id = "wiki/mfa"\n'
         (SHOP.replace("SHOP_SECRET", "AWS_DEFAULT_REGION"), "32 to 256"),
         (SHOP.replace('secret_env = "SHOP_SECRET"', "public = true"), "`public` cannot change"),
         (SHOP.replace('client_id = "shop"', "").replace("Shop", "Store"), 'client_id = "shop"'),
+        (SHOP.replace('"shop"', '"store"').replace("Shop", "Store"), 'client_id = "shop"'),
         ('[[app]]\nname = "New"', "Give `secret_id` or `secret_env`"),
         (GOOD.replace("wiki/", "other/"), "the same `name`"),
         (GOOD.replace("Wiki", "Blog"), "the same `secret_id`"),

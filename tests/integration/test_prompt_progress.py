@@ -9,6 +9,7 @@ import pytest
 
 from mfa_core.rules import carried
 from mfa_core.rules.oidc import prompts
+from tests.support.issuer import outsider
 from tests.support.prompt import BACK, App, Tab, answer
 
 ENDED = (401, "promptEnded")
@@ -230,3 +231,75 @@ def test_users_of_one_name_in_two_apps_can_be_told_apart(new_stack):
         tab.enrol()
         mail = [params for _, name, params in stack.spy.calls if name == "SendEmail"][-1]
         assert f"Account: {label}" in mail["Content"]["Simple"]["Body"]["Text"]["Data"]
+
+
+def test_a_pass_ends_when_another_browser_removes_an_authenticator(stack, clock):
+    app = App(stack, console=True)
+    ann = app.enrolled()
+    stack.operator.edit(app.account(), None, None, "admin")
+    thief, owner = (app.open(scope="openid manage") for _ in range(2))
+    thief.verify(ann.code())
+    clock.shift(301)
+    assert thief.post("/console").outcome == (403, "mfaTokenRequired")
+    owner.verify(ann.scratch[0])
+    stolen = app.account().authenticators[0].id
+    owner.enrol()
+    clock.shift(1)
+    assert owner.send("DELETE", f"/account/mfa/authenticators/{stolen}").status == 204
+    assert (thief.post("/finish").status, owner.post("/finish").status) == (403, 200)
+
+
+def test_replacing_the_scratch_codes_ends_a_set_up_that_a_stolen_one_began(stack, clock):
+    user = stack.user().enable()
+    planted = user.post("/account/mfa/authenticators", type="totp", token=user.scratch[0])
+    assert user.post("/account/mfa/scratch-codes", token=user.code()).status == 200
+    clock.shift(900)
+    code = pyotp.TOTP(planted["mfa"]["secret"]).now()
+    assert user.confirm(planted, token=code, resume=planted["resume"]).status == 403
+
+
+@pytest.mark.parametrize("demand", [{}, {"max_age": "0"}])
+def test_the_last_scratch_code_covers_new_ones_however_long_the_user_takes(app, clock, demand):
+    ann = app.enrolled()
+    for code in ann.scratch:
+        tab = app.open(**demand)
+        tab.verify(code)
+    clock.shift(1800)
+    assert tab.post("/account/mfa/scratch-codes").status == 200
+    assert tab.post("/account/mfa/scratch-codes").status == 403
+
+
+def test_a_recovery_is_finished_in_another_open_prompt_or_on_an_apps_own_screens(stack, app, clock):
+    app.enrolled()
+    cookies, code = {}, stack.operator.recover(app.account())[1]
+    first, second = app.open(cookies=cookies), app.open(cookies=cookies)
+    first.verify(code)
+    assert second.state["step"] == "enrol"
+
+    code = stack.operator.recover(app.account())[1]
+    before = outsider(stack, app.first_factor()["token"])
+    pending = before.post("/account/mfa/authenticators", type="totp", token=code)
+    clock.shift(3600)
+    later, typed = (
+        outsider(stack, app.first_factor()["token"]),
+        pyotp.TOTP(pending["mfa"]["secret"]).now(),
+    )
+    assert later.confirm(pending, token=typed).status == 403
+    assert later.confirm(pending, token=typed, resume=pending["resume"]).status == 200
+
+
+def test_a_receipt_lets_the_password_sign_in_again_only_during_its_recovery(stack, clock):
+    user = stack.user().enable()
+    code = stack.operator.recover(user.account)[1]
+    assert user.sign_in(receipt=RECEIPT).status == 403
+    assert user.sign_in(token=code, receipt=RECEIPT).status == 200
+    assert (user.sign_in(receipt="x" * 32).status, user.sign_in(token=code).status) == (403, 401)
+    assert user.sign_in(receipt=RECEIPT, password="wrong").status == 401
+    user.token = user.sign_in(receipt=RECEIPT)["token"]
+    user.enable()
+    assert user.sign_in(receipt=RECEIPT).status == 403
+    assert (
+        user.sign_in(token=stack.operator.recover(user.account)[1], receipt=RECEIPT).status == 200
+    )
+    clock.shift(carried.LIFETIME)
+    assert user.sign_in(receipt=RECEIPT).status == 403

@@ -116,3 +116,20 @@ def test_a_password_without_a_factor_fills_no_history_and_still_gets_its_answer(
     stack.clock.shift(3600)
     user.sign_in()
     assert [each["type"] for each in user.history()].count("secondFactorAsked") == 11
+
+
+def test_an_imported_recovery_code_of_digits_is_known_when_it_comes_again(stack):
+    user = stack.user().enable()
+
+    def rule(account, now):
+        context = sealed.scratch_context(account)
+        account.short_scratch = [
+            stack.service.keys.ring().seal(scratch.short_digest("12345678"), context, now)
+        ]
+
+    change(user, rule)
+    assert user.verify("12345678").status == 200
+    assert {(r["reason"], r["kind"]) for r in map(user.verify, ["1234 5678"] * 6)} == {
+        ("replayed", "scratch")
+    }
+    assert "scratch code is wrong" in user.verify("87654321")["message"]

@@ -46,7 +46,8 @@ class Visitor:
 
     def _on_console(self, message):
         expected = "status of (4(0[013]|29)|503)|ERR_CONNECTION_RESET"  # the last is by `lose`
-        if message.type == "error" and not re.search(expected, message.text):
+        is_icon = message.location["url"].endswith("/favicon.ico")  # of other people's pages
+        if message.type == "error" and not is_icon and not re.search(expected, message.text):
             self.faults.append(message.text)
 
     def _on_request(self, request):

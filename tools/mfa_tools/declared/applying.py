@@ -44,7 +44,7 @@ class Step:
             if getattr(before, key) != getattr(after, key):
                 yield f"{key}: {_shown(before, key)} -> {_shown(after, key)}"
         if self.is_new_secret:
-            yield f"secret: made, and put into Secrets Manager as {self.declared.secret_id}"
+            yield f"secret: a new one, in Secrets Manager as {self.declared.secret_id}"
         if before and before.secret_hash != after.secret_hash:
             yield f"secret: replaced. The old one works until {iso(after.old_secret_until)}"
 
@@ -78,7 +78,10 @@ def report(steps: list[Step], *, dry_run: bool = False) -> str:
     lines = []
     for step in steps:
         outcome = f"would be {step.outcome}" if dry_run else step.outcome
-        lines.append(f"{step.after.name}: {outcome} (client id {step.after.id})")
+        is_drawn = dry_run and not (step.before or step.declared.client_id)
+        client_id = "a random client id" if is_drawn else f"client id {step.after.id}"
+        users = "" if step.before else f", set of users {step.after.users!r}"
+        lines.append(f"{step.after.name}: {outcome} ({client_id}{users})")
         lines += [f"  {change}" for change in step.changes]
     return "\n".join(lines) or "The file declares no app."
 
@@ -98,8 +101,10 @@ def _step(deployment: Deployment, declared: Declaration, present: list[App]) -> 
     if before:
         _require_same_app(declared, before)
         after = replace(deepcopy(before), **{k: getattr(after, k) for k in ("name", *SETTINGS)})
-    elif not declared.users:
-        after.users = deployment.registry.usual_set(after.name, public=after.public)
+    else:
+        after.retired = deployment.registry.retired_with_deleted_apps(after)
+        if not declared.users:
+            after.users = deployment.registry.usual_set(after.name, public=after.public)
     deployment.registry.check(after)
     step = Step(declared, before, after)
     _settle_secret(deployment, step)
@@ -175,9 +180,9 @@ def _require_distinct(step: Step, others: list[Step]) -> None:
 
 
 def _require_no_heir(step: Step, undeclared: list[App]) -> None:
-    """An app without `client_id` is known by its name, so a new name would begin a new set."""
+    """An app with a new name and id begins a new set of users, in which nobody has a factor."""
     new, declared = step.after, step.declared
-    if step.before or declared.client_id or declared.users:
+    if step.before or declared.users:
         return
     for old in undeclared:
         if new.secret_hash == old.secret_hash and new.users != old.users:

@@ -11,7 +11,7 @@ from mfa_core.http.pages import languages, site
 from mfa_core.http.replies import Reply
 from mfa_core.http.request import Request
 from mfa_core.http.routing import Routes
-from mfa_core.rules import tokens
+from mfa_core.rules import receipts, tokens
 from mfa_core.rules.access import ANYONE
 from mfa_core.rules.passwords import Password
 from mfa_core.usecases import signin
@@ -41,7 +41,7 @@ def _other_routes() -> list[tuple[str, str]]:
     "POST",
     "/signin",
     who=ANYONE,
-    takes=s.fields({"username": s.LOGIN, "password": s.PASSWORD}, **s.FACTOR),
+    takes=s.fields({"username": s.LOGIN, "password": s.PASSWORD}, receipt=s.TEXT, **s.FACTOR),
     gives=s.ok({"token": s.TEXT} | s.ACCOUNT),
 )
 def sign_in(request: Request) -> Reply:
@@ -56,6 +56,7 @@ def sign_in(request: Request) -> Reply:
         request.party,
         request.ip,
         request.browser,
+        receipts.checked(body.optional_text("receipt")),
     )
     return replies.success(token=token, account=views.account(account))
 

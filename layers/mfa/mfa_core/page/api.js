@@ -21,10 +21,11 @@ export class ApiError extends Explained {
 /** `unsure` is set once a change has had no clear answer, and so may have happened. */
 export const outcome = { unsure: false };
 
-/** This tab's secret, by which it claims what it has passed in a prompt if an answer is lost. */
-export function receipt() {
-  if (data.base && !kept.get('receipt')) kept.set('receipt', crypto.getRandomValues(new BigUint64Array(3)).join('-').padEnd(32, '-'));
-  return kept.get('receipt') ?? undefined;
+/** The secret by which this tab, or else this browser, claims a pass whose answer was lost. */
+export function receipt(store = data.base && kept) {
+  if (!store) return undefined;
+  if (!store.get('receipt')) store.set('receipt', crypto.getRandomValues(new BigUint64Array(3)).join('-').padEnd(32, '-'));
+  return store.get('receipt');
 }
 
 /** Resolves to the answer's body, or rejects with an Explained error. A new token is kept. */

@@ -3,7 +3,7 @@
 import { call, catchUp, mayBeBehind, outcome } from './api.js';
 import { addConfirmation } from './confirmation.js';
 import { beginEnrolment, finishEnrolment, renewScratchCodes } from './enrol.js';
-import { factorForm, firstInput, verifyFactor } from './factors.js';
+import { callWithProof, factorForm, firstInput, verifyFactor } from './factors.js';
 import { allowsCookies, followOtherTabs, goBack, showNotice, ways } from './leaving.js';
 import { passkeysSupported } from './passkeys.js';
 import { settingsScreen } from './settings.js';
@@ -16,11 +16,11 @@ const naming = (key) => pieces(key, { app: marked(who.app), user: marked(who.use
 
 // Another tab, support or the clock has moved the prompt to another step.
 const isOutOfStep = (error) => ['wrongStep', 'mfaTokenRequired'].includes(error.code);
-const report = (error) => error.ended || (isOutOfStep(error) ? proceed() : toast(explain(error)));
+const report = (error) => error.ended || error instanceof Cancelled || (isOutOfStep(error) ? proceed() : toast(explain(error)));
 const goBackOnClick = (how) => () => goBack(how).catch(report);
 
-async function openConsole() {
-  const { signIn } = await call('POST', '/console');
+async function openConsole({ factors }) {
+  const { signIn } = await callWithProof(factors, 'POST', '/console');
   kept.clear();
   if (!kept.set('token', signIn, 'account')) throw new Explained(t('cookies.text'));
   location.assign('../#console');
@@ -76,7 +76,7 @@ function showChoice(state) {
   show(form);
 }
 
-function showOffer({ codesWanted, scratchCodesLeft, factors }) {
+function showOffer({ step, codesWanted, scratchCodesLeft, factors }) {
   const form = view('offer', {
     title: t(`offer.${codesWanted}`),
     text: t(codesWanted === 'unsaved' ? 'offer.notSeen' : 'offer.why', { count: scratchCodesLeft }),
@@ -85,7 +85,7 @@ function showOffer({ codesWanted, scratchCodesLeft, factors }) {
   onSubmit(form, async (button) => {
     if (button === 'renew') await renewScratchCodes(factors);
     else if (codesWanted === 'unsaved') await call('POST', '/codes-saved').catch(() => {});
-    if (button === 'later') kept.set('saved', true);
+    if (button === 'later') kept.set('declinedAt', step);
     await proceed();
   });
   show(form);
@@ -93,7 +93,8 @@ function showOffer({ codesWanted, scratchCodesLeft, factors }) {
 
 /** Whether new scratch codes come before this step. The settings have a warning of their own. */
 function areCodesDue({ step, codesWanted, justEnrolled }) {
-  if (kept.get('codes') || kept.get('saved') || !['done', 'settings'].includes(step)) return false;
+  if (kept.get('codes') || kept.get('saved') || kept.get('declinedAt') === step || step === 'enrol') return false;
+  if (step === 'verify') return codesWanted === 'none'; // a step-up has gone stale on their last code
   return step === 'done' ? justEnrolled || Boolean(codesWanted) : codesWanted === 'unsaved';
 }
 
@@ -115,7 +116,7 @@ async function showStep(state) {
   else if (state.step === 'done') await goBack('finish');
   else {
     show(await settingsScreen(state.account, proceed, { mayDisable: state.mayDisable }));
-    if (state.isStaff) ways.append(actionButton(t('console'), 'quiet', () => openConsole().catch(report)));
+    if (state.isStaff) ways.append(actionButton(t('console'), 'quiet', () => openConsole(state).catch(report)));
     ways.append(actionButton(t('prompt.back', who), 'primary', goBackOnClick('finish')));
   }
 }

@@ -1,16 +1,16 @@
 // The sign-in screens.
 
-import { call } from './api.js';
+import { call, receipt } from './api.js';
 import { factorForm, firstInput, typedCodes } from './factors.js';
 import { getPasskey } from './passkeys.js';
-import { kept } from './storage.js';
+import { kept, shared } from './storage.js';
 import { named, onSubmit, show, view } from './ui.js';
 
 export function showSignIn(onSignedIn) {
   kept.clear();
   const form = view('sign-in');
   onSubmit(form, async () => {
-    const login = { username: named(form, 'username').value, password: named(form, 'password').value };
+    const login = { username: named(form, 'username').value, password: named(form, 'password').value, receipt: receipt(shared) };
     const demand = await tryPassword(login);
     if (demand) showSecondFactor(login, demand, onSignedIn);
     else await onSignedIn();

@@ -85,6 +85,8 @@ class Hints:
     browsers: list[Browser] = field(default_factory=list)
     forgot_at: int = 0  # when an authenticator was last removed, and every browser with it
     pending_came_with_code: bool = False  # it was begun with a factor in the request itself
+    forgot_by: str | None = None  # the session that last removed an authenticator
+    codes_round: int = 0  # how often scratch codes were made
     repeats: dict[str, list[int]] = field(default_factory=dict)  # when free refusals were recorded
     aaguids: dict[str, str] = field(default_factory=dict)  # passkeys' makes, by authenticator id
     receipt: dict[str, Any] | None = None  # of the last factor that a prompt's page passed

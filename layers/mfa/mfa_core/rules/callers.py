@@ -54,6 +54,7 @@ class Caller:
     resume: str | None = None  # a set-up that it began, as `enrolment.suspend` packed it
     receipt: str | None = None  # from a prompt's page: see `receipts.py`
     confirmation: str | None = None  # the app's text that its prompt shows
+    is_owed_codes: bool = False  # its prompt offers new scratch codes, on the factor that it passed
 
     @property
     def level(self) -> int:

@@ -33,5 +33,5 @@ def unpack(
 def _context(purpose: str, account: Account) -> str:
     # The label's number rises with each app, so that adding and then removing one changes this too.
     present = sorted(each.id for each in account.authenticators)
-    state = [account.epoch, str(account.label_number), str(account.hints.forgot_at), *present]
-    return "/".join(["carried", purpose, account.id, *state])
+    counts = account.label_number, account.hints.forgot_at, account.hints.codes_round
+    return "/".join(["carried", purpose, account.id, account.epoch, *map(str, counts), *present])

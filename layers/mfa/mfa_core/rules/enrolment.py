@@ -1,6 +1,7 @@
 """An authenticator's way from pending to working."""
 
 import hmac
+from typing import Any
 
 from mfa_core.errors import Invalid, code_invalid
 from mfa_core.rules import (
@@ -57,17 +58,19 @@ def begin_totp(
 
 def suspend(account: Account, new: Authenticator, secret: str, ring: KeyRing, now: int) -> str:
     """What lets its holder go on with this set-up for a day, even if another has replaced it."""
-    values = {"id": new.id, "name": new.name, "secret": secret}
+    values: dict[str, Any] = {"id": new.id, "name": new.name, "secret": secret}
+    # In a recovery, only whoever had the support code can have begun it.
+    values["vouched"] = account.recovering
     return carried.pack(ring, "set-up", account, values, now)
 
 
 def restore(account: Account, pending_id: str, resume: str | None, ring: KeyRing, now: int) -> None:
-    """Make a suspended set-up the pending one again, if it has expired or been replaced."""
+    """Make a suspended set-up the pending one again. It may have expired or been replaced."""
     begun = carried.unpack(ring, "set-up", account, resume, now)
-    if begun and begun["id"] == pending_id and _pending(account, pending_id, now) is None:
+    if begun and begun["id"] == pending_id:
         new = Authenticator(id=pending_id, type="totp", name=begun["name"], created_at=now)
         new.secret = ring.seal(begun["secret"], sealed.totp_context(account, new), now)
-        account.pending, account.hints.pending_came_with_code = new, False
+        account.pending, account.hints.pending_came_with_code = new, begun["vouched"]
 
 
 def confirm(

@@ -59,15 +59,13 @@ class Answer:
 
     def spend(self, account: Account) -> None:
         """Keep a mark of an accepted answer, to know it if it is sent again."""
-        if mark := self._mark():
-            account.hints.spent = [mark, *account.hints.spent][:_KEPT_MARKS]
+        if self.kind != "totp" or account.has_recorded("scratchCodeUsed"):  # an app's has its step
+            account.hints.spent = [self._mark(), *account.hints.spent][:_KEPT_MARKS]
 
-    def _mark(self) -> str | None:
-        """None for what an app could show: that may be right another time, and has its step."""
+    def _mark(self) -> str:
+        """Short, since it is of an answer that opens nothing any more."""
         if self.code is None:
             text = passkeys.challenge_of(self.passkey or {})
-        elif self.kind == "totp":
-            return None
         else:
             text = scratch.as_stored(self.code)
         return hashlib.sha256(text.encode(errors="replace")).hexdigest()[:12]
@@ -135,14 +133,14 @@ def check(
         used, method = _match(account, answer, occasion.purpose, ring, now, reuse)
     except _NoMatch as no:
         reason = "replayed" if answer.is_spent(account) else no.args[0]
-        raise occasion.refuse(account, reason, now, answer.fault, answer.kind) from None
+        raise occasion.refuse(account, reason, now, answer.fault, _kind(account, answer)) from None
     throttle.right_answer(account, now)
-    answer.spend(account)
     if used:
         used.last_used_at = now
         account.record("codeAccepted", purpose=occasion.purpose, authenticator=describe(used))
     elif not account.has_recorded("supportCodeUsed"):
         account.record("scratchCodeUsed", purpose=occasion.purpose, left=account.scratch_codes_left)
+    answer.spend(account)
     return method
 
 
@@ -174,6 +172,14 @@ def fallback_used(account: Account) -> str | None:
     """The kind of code that stood in for an authenticator in the write being prepared."""
     kinds = ("support", "scratch")
     return next((kind for kind in kinds if account.has_recorded(f"{kind}CodeUsed")), None)
+
+
+def _kind(account: Account, answer: Answer) -> str:
+    """Imported recovery codes may be all digits, but have more than this account's apps show."""
+    typed = codes.clean(str(answer.code), 0)
+    shown = (app.digits for app in account.of_type("totp"))
+    is_longer = len(typed) >= scratch.SHORT_LENGTH and all(digits != len(typed) for digits in shown)
+    return "scratch" if answer.kind == "totp" and is_longer else answer.kind
 
 
 class _NoMatch(Exception):

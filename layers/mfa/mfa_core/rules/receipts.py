@@ -10,6 +10,7 @@ import re
 from dataclasses import replace
 
 from mfa_core.errors import Invalid
+from mfa_core.rules import carried
 from mfa_core.rules.account import Account
 from mfa_core.rules.tokens import Session
 
@@ -43,6 +44,19 @@ def claim(account: Account, receipt: str, session: Session) -> Session | None:
         auth_time=kept["at"],
         address=None,
     )
+
+
+def keep_recovery(account: Account, receipt: str, now: int) -> None:
+    """The same for a support code that signs in, which the owner cannot send a second time."""
+    account.hints.receipt = {"mark": _mark(f"sign-in {receipt}"), "at": now}
+
+
+def recovery_passed_at(account: Account, receipt: str | None, now: int) -> int | None:
+    """When the holder of `receipt` spent the support code, if that recovery is still going on."""
+    kept = account.hints.receipt
+    if not (receipt and kept and account.recovering and now < kept["at"] + carried.LIFETIME):
+        return None
+    return kept["at"] if hmac.compare_digest(kept["mark"], _mark(f"sign-in {receipt}")) else None
 
 
 def await_saving(account: Account, receipt: str | None) -> None:

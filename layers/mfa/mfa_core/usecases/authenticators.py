@@ -101,6 +101,7 @@ def remove(service: Service, caller: Caller, authenticator_id: str, answer: Answ
         # Whoever took the removed authenticator may have begun to add one of their own with it.
         account.pending = None
         account.hints.browsers, account.hints.forgot_at = [], now
+        account.hints.forgot_by = caller.session_id
         account.record("authenticatorRemoved", authenticator=describe(found))
 
     service.change_own(caller, rule)

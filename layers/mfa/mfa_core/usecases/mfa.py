@@ -75,7 +75,8 @@ def verify(service: Service, caller: Caller, answer: Answer) -> str | None:
 def replace_scratch_codes(service: Service, caller: Caller, answer: Answer | None) -> list[str]:
     def rule(account: Account, now: int) -> list[str]:
         account.require_mfa()
-        proof.require(service, caller, account, answer, now)
+        if answer or not caller.is_owed_codes:  # the factor they passed may have been their last
+            proof.require(service, caller, account, answer, now)
         account.record("scratchCodesReplaced")
         codes = scratch.replace(account)
         receipts.await_saving(account, caller.receipt)

@@ -4,7 +4,7 @@ from typing import Any
 
 from mfa_core import log_keys
 from mfa_core.errors import Forbidden, Throttled, Verdict, code_required, sign_in_failed
-from mfa_core.rules import names, passkeys, throttle, tokens
+from mfa_core.rules import names, passkeys, receipts, throttle, tokens
 from mfa_core.rules.account import Account
 from mfa_core.rules.callers import Actor, require_unblocked
 from mfa_core.rules.factors import Answer, Occasion
@@ -24,8 +24,9 @@ def sign_in(
     party: passkeys.RelyingParty,
     ip: str | None,
     browser: str | None = None,
+    receipt: str | None = None,
 ) -> tuple[Account, str]:
-    """Returns the account and its new token."""
+    """Returns the account and its new token. For `receipt`, see `rules/receipts.py`."""
     key = service.keys.ring().active(clock())
     # Keyed, since people type their passwords into the name field.
     placeholder_id = "unknown-" + key.fingerprint(names.fold(names.visible(login)))
@@ -53,7 +54,7 @@ def sign_in(
         account.password_hash = kept
         throttle.right_sign_in(account)
         try:
-            session = _open_session(service, account, answer, party, now)
+            session = _open_session(service, account, answer, party, receipt, now)
         except (Forbidden, Throttled) as refusal:  # each tells that the password is right
             raise Verdict(refusal) from None
         throttle.clear(account, "passwords")
@@ -68,14 +69,19 @@ def _open_session(
     account: Account,
     answer: Answer | None,
     party: passkeys.RelyingParty,
+    receipt: str | None,
     now: int,
 ) -> Session:
     require_unblocked(account)
     session = Session.begin(("pwd",), now, now + service.settings.token_lifetime)
     if not account.mfa_enabled:
         return session
+    if passed_at := receipts.recovery_passed_at(account, receipt, now):
+        return session.after_second_factor("otp", passed_at)
     if answer:
         method = proof.check(service, account, answer, _SIGN_IN, now)
+        if receipt and account.recovering:
+            receipts.keep_recovery(account, receipt, now)
         return session.after_second_factor(method, now)
     if throttle.may_repeat(account, "password", now):
         account.record("secondFactorAsked")  # with no sign-in after it: someone has the password

@@ -1,5 +1,6 @@
 """The prompt's cookies. Each has a name of its own, so that tabs and people can share a browser."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 from aws_lambda_powertools.shared.cookies import Cookie, SameSite
@@ -41,6 +42,10 @@ RECOVERIES = Jar("recovery", 2)
 
 def key_of(account: Account) -> str:
     return account.id.replace("-", "")
+
+
+def recovery_of(request: Request) -> Callable[[Account], str]:
+    return lambda account: RECOVERIES.get(request, key_of(account))
 
 
 def _is_secure(request: Request) -> bool:

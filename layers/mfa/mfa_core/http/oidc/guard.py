@@ -3,11 +3,12 @@
 from collections.abc import Callable
 from functools import wraps
 from typing import Any, TypeVar
+from urllib.parse import unquote_plus
 
 from mfa_core import log_keys
 from mfa_core.errors import Forbidden, authentication_failed
 from mfa_core.http.oidc import oauth
-from mfa_core.http.oidc.cookies import PROMPTS
+from mfa_core.http.oidc.cookies import PROMPTS, recovery_of
 from mfa_core.http.request import Request
 from mfa_core.rules.access import Access
 from mfa_core.rules.oidc import apps
@@ -56,6 +57,8 @@ def app(request: Request, provider: Provider) -> tuple[App, str]:
     """The app, and the mark of the secret that it showed."""
     client_id, secret = request.basic() or ("", "")
     found = provider.app(client_id)
+    if found and not found.accepts(secret, clock()):
+        secret = unquote_plus(secret)  # as OAuth's libraries send it
     if found is None or not found.accepts(secret, clock()):
         raise authentication_failed("Send the app's client id and secret by HTTP Basic.")
     log_keys.note(app=found.id)
@@ -73,4 +76,4 @@ def visit(request: Request, provider: Provider) -> Visit:
     if request.header("origin") not in ("", request.origin):
         raise Forbidden("wrongOrigin", "Only the prompt's own page may call this route.")
     request.own_page, handle = True, request.path["prompt"]
-    return visits.resume(provider, handle, PROMPTS.get(request, handle))
+    return visits.resume(provider, handle, PROMPTS.get(request, handle), recovery_of(request))

@@ -9,7 +9,7 @@ from mfa_core.errors import Invalid, MfaError, Unavailable
 from mfa_core.http import shapes as s
 from mfa_core.http import views
 from mfa_core.http.oidc import oauth
-from mfa_core.http.oidc.cookies import PROMPTS, RECOVERIES, REMEMBERED, key_of
+from mfa_core.http.oidc.cookies import PROMPTS, REMEMBERED, key_of, recovery_of
 from mfa_core.http.pages import languages, site
 from mfa_core.http.replies import Reply
 from mfa_core.http.request import Request
@@ -65,7 +65,7 @@ def authorize(request: Request, provider: Provider) -> Reply:
     if not _will_be_shown(request):
         raise Invalid("notShown", "Only a browser that shows the page may open a prompt.")
     if token := PROMPTS.get(request, handle):
-        visit = visits.resume(provider, handle, token, or_finished=True)
+        visit = visits.resume(provider, handle, token, recovery_of(request), or_finished=True)
         if visit.prompt.stage == "open":
             return _page(request, handle, visit, visits.renewed_token(provider, visit))
         if not visit.may_finish:
@@ -77,7 +77,7 @@ def authorize(request: Request, provider: Provider) -> Reply:
         request.query.get("client_id", ""),
         handle,
         lambda account: REMEMBERED.get(request, key_of(account)),
-        lambda account: RECOVERIES.get(request, key_of(account)),
+        recovery_of(request),
     )
     if isinstance(outcome, str):
         return _redirect(outcome)

@@ -97,6 +97,7 @@ def _caller(request: Request, visit: Visit) -> Caller:
         browser=request.browser,
         resume=SET_UPS.get(request, key_of(visit.account)),
         receipt=_receipt(request),
+        is_owed_codes=bool(visit.codes_wanted),
         confirmation=visit.prompt.confirmation,
     )
 

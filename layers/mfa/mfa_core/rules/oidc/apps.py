@@ -92,18 +92,30 @@ class App:
         if not re.fullmatch(f"[!-~]{{{SHORTEST_SECRET},256}}", secret):
             message = f"A secret has {SHORTEST_SECRET} to 256 ASCII characters, and no space."
             raise Invalid("invalidApp", message)
-        if mark_of(secret) in self.retired:  # it may have been replaced because it leaked
+        # One that has stopped working may have been replaced because it leaked.
+        if mark_of(secret) in self.retired and not self.accepts(secret, now):
             raise Invalid("invalidApp", "That secret has been replaced, and is not taken again.")
         if not 0 <= overlap <= LONGEST_OVERLAP:
             raise Invalid("invalidApp", "The overlap is from 0 seconds to 30 days.")
         if self.secret_hash:
-            self.retired = [self.secret_mark, *self.retired][:_KEPT_RETIRED]
+            others = (each for each in self.retired if each != mark_of(secret))
+            self.retired = [self.secret_mark, *others][:_KEPT_RETIRED]
         old = (self.secret_hash, now + overlap) if overlap and self.secret_hash else ("", 0)
         self.old_secret_hash, self.old_secret_until = old
         self.secret_hash = apikeys.digest(secret)
 
     def _live_hashes(self, now: int) -> list[str]:
         return [self.secret_hash, *([self.old_secret_hash] if now < self.old_secret_until else [])]
+
+
+@dataclass(kw_only=True)
+class DeletedApp:
+    """What outlives an app, so that declaring it again brings no leaked secret back."""
+
+    id: str
+    name: str
+    retired: list[str]
+    tag: str = ""
 
 
 def mark_of(secret: str | None) -> str:

@@ -51,7 +51,7 @@ class Visit:
     def codes_wanted(self) -> Literal["unsaved", "none", "few"] | None:
         """Why to offer new scratch codes to someone who has passed, before they go on."""
         left = self.account.scratch_codes_left
-        if not (self._passed and self.account.authenticators):
+        if not (self._ever_passed and self.account.authenticators):
             return None
         if self.account.hints.codes_unsaved:
             return "unsaved"
@@ -117,7 +117,14 @@ class Visit:
         # However small `max_age` is, there is time to save scratch codes after enrolling.
         max_age, age = self.prompt.max_age, self.now - self.session.auth_time
         fresh = max_age is None or age <= max(max_age, PROOF_LIFETIME) or self.account.recovering
-        return self.account.mfa_enabled and self.session.is_aal2 and fresh
+        return self._ever_passed and fresh
+
+    @property
+    def _ever_passed(self) -> bool:
+        """A factor no longer counts once another browser has removed one, as a stolen one is."""
+        hints, session = self.account.hints, self.session
+        stands = session.auth_time >= hints.forgot_at or session.id == hints.forgot_by
+        return self.account.mfa_enabled and session.is_aal2 and stands
 
     @property
     def _remembered_since(self) -> int | None:

@@ -16,6 +16,7 @@ LIFETIME = 10 * 60  # until a browser opens it
 IDLE_LIFETIME = 3600  # then from each step of the user's
 LONGEST_LIFETIME = 4 * 3600
 CODE_LIFETIME = 60
+_CONFIRMED_CODE_LIFETIME = 5 * 60  # an app may keep it until it acts, so as to act exactly once
 URI_PREFIX = "urn:ietf:params:oauth:request_uri:"
 _VERIFIER = re.compile(r"[A-Za-z0-9._~-]{43,128}")  # RFC 7636 §4.1
 
@@ -78,7 +79,8 @@ class Prompt:
     def finish(self, acr: str, amr: list[str], auth_time: int, now: int) -> str:
         """Returns the app's address, with the code."""
         code = f"{self.id}.{secrets.token_urlsafe(32)}"
-        self.stage, self.expires_at, self.code_hash = "finished", now + CODE_LIFETIME, _s256(code)
+        lifetime = _CONFIRMED_CODE_LIFETIME if self.confirmation else CODE_LIFETIME
+        self.stage, self.expires_at, self.code_hash = "finished", now + lifetime, _s256(code)
         self.acr, self.amr, self.auth_time = acr, amr, auth_time
         return self._way_back(code=code)
 

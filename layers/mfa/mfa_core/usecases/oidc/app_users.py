@@ -18,7 +18,9 @@ def find(service: Service, app: App, subject: str) -> Account:
     issuer = user_sets.issuer_of(app.users, service.settings.trusted_issuer)
     account = outsiders.find(service, issuer, subject)
     if account is None:
-        raise NotFound("The app has no such user. One appears with their first prompt.")
+        error = NotFound("The app has no such user. One appears with their first prompt.")
+        error.extra["reason"] = "noSuchUser"  # a route that is not there is `notFound` too
+        raise error
     log_keys.note(account_id=account.id)
     return account
 

@@ -24,6 +24,7 @@ class Provider:
         self.service = service
         where = aws.client("dynamodb"), service.settings.table
         self.apps = documents.of_apps(*where)
+        self.deleted_apps = Documents(*where, apps.DeletedApp, lambda id_: ("DELETEDAPP#", id_))
         self.prompts = Documents(*where, Prompt, lambda id_: (f"PROMPT#{id_}", "STATE"))
         self.signing = Documents(*where, SigningKeys, lambda id_: ("SIGNING#", id_))
         self._keys = Cached(self._signing_keys, keys.MAX_AGE, keys.REFRESH_INTERVAL)

@@ -59,7 +59,17 @@ class Registry:
 
     def delete(self, app: App) -> None:
         """Its users stay, for the next app that names their set."""
+        if app.retired:
+            remains = apps.DeletedApp(id=app.id, name=app.name, retired=app.retired)
+            self._provider.deleted_apps.delete(app.id)
+            _save(self._provider.deleted_apps, remains)
         self._provider.apps.delete(app.id)
+
+    def retired_with_deleted_apps(self, app: App) -> list[str]:
+        """The marks of the replaced secrets of deleted apps that had this one's id or name."""
+        deleted = self._provider.deleted_apps.all()
+        same = (d for d in deleted if d.id == app.id or names.fold(d.name) == names.fold(app.name))
+        return [mark for each in same for mark in each.retired]
 
     def signing_keys(self) -> SigningKeys:
         return self._provider.signing.get(SigningKeys.id) or SigningKeys()

@@ -51,9 +51,8 @@ def open_first(
     if account is None or not prompt.session(now).holds(account):
         raise prompts.ended().because(_SIGN_INS_ENDED)
     prompt.open(now)
-    session, ring = prompt.session(now), service.keys.ring()
-    if begun := carried.unpack(ring, "recovery", account, recovery_for(account), now):
-        session = session.after_second_factor("otp", begun["at"], "support")
+    ring = service.keys.ring()
+    session = _with_recovery(provider, account, prompt.session(now), recovery_for(account), now)
     browser = remembering.find(account, cookie_for(account), now)
     visit = replace(_visit(provider, app, prompt, account, session, now), browser=browser)
     outcome: Opened | str
@@ -69,7 +68,14 @@ def open_first(
     return outcome
 
 
-def resume(provider: Provider, handle: str, token: str, *, or_finished: bool = False) -> Visit:
+def resume(
+    provider: Provider,
+    handle: str,
+    token: str,
+    recovery_for: Callable[[Account], str] = lambda _: "",
+    *,
+    or_finished: bool = False,
+) -> Visit:
     """What a browser has proved is in its own token, and not in the prompt.
 
     So no other browser gains by it, even one that holds an earlier token of the same prompt.
@@ -89,6 +95,7 @@ def resume(provider: Provider, handle: str, token: str, *, or_finished: bool = F
         session = replace(prompt.session(now), epoch=account.epoch)
     if account.blocked or not session.holds(account):
         raise prompts.ended().because(_SIGN_INS_ENDED)
+    session = _with_recovery(provider, account, session, recovery_for(account), now)
     session = replace(session, expires_at=prompt.idle_until(now))
     return _visit(provider, app, prompt, account, session, now)
 
@@ -154,6 +161,8 @@ def console_token(provider: Provider, visit: Visit, caller: Caller | None = None
     service, ring = provider.service, provider.service.keys.ring()
 
     def rule(account: Account, now: int) -> str:
+        if not visit.session.is_proof(now):
+            raise code_required()
         expires_at = now + min(CONSOLE_LIFETIME, service.settings.token_lifetime)
         session = Session.begin(visit.session.methods, visit.session.auth_time, expires_at)
         secret_mark = visit.prompt.secret_mark
@@ -174,6 +183,17 @@ def cancel(provider: Provider, visit: Visit) -> str:
     way_back = visit.prompt.fail("access_denied", "The user cancelled.")
     _save(provider, visit.prompt)
     return way_back
+
+
+def _with_recovery(
+    provider: Provider, account: Account, session: Session, packed: str, now: int
+) -> Session:
+    """`session`, as passed if this browser has spent the support code in another prompt."""
+    if account.recovering and not session.is_aal2:
+        ring = provider.service.keys.ring()
+        if begun := carried.unpack(ring, "recovery", account, packed, now):
+            return session.after_second_factor("otp", begun["at"], "support")
+    return session
 
 
 def _visit(

@@ -1,0 +1,168 @@
+// The gate: it holds every request of a signed-in user until this login has passed the prompt.
+
+import { MfaError, Misconfigured, Refused } from './errors.js';
+import { RECHECK_MS, admitted, hasJustLandedAt, isOf, newLogin, withoutConfirmation } from './logins.js';
+import * as pages from './pages.js';
+import { Prompts } from './prompts.js';
+import { Service } from './service.js';
+import { readSettings } from './settings.js';
+import { Users, pathOf } from './users.js';
+import { local } from './visits.js';
+
+/** @typedef {import('./logins.js').Login} Login */
+/** @typedef {import('./pages.js').Answer} Answer */
+/** @typedef {import('./visits.js').Visit} Visit */
+/**
+ * Settings that are left out come from the environment. `page` returns the HTML for a problem, in
+ * place of the plain page.
+ * @typedef {Partial<import('./settings.js').Settings> & { page?: (problem: import('./pages.js').Problem) => string }} GateOptions
+ */
+
+const RECHECK_TIMEOUT_SECONDS = 3;
+const OUTAGE_PAUSE_MS = 30 * 1000; // without rechecks, so that a slow service does not slow every request
+const LONGEST_TEXT = 200;
+
+/**
+ * An adapter calls `check` before the app sees a request, and `checkResponse` afterwards. Each gives
+ * the answer to send in the app's place, or null to go on.
+ */
+export class Gate {
+  #service;
+  #prompts;
+  #ownPath;
+  #pausedUntil = 0;
+
+  /** Throws Misconfigured if a setting is missing. @param {GateOptions} [options] */
+  constructor(options = {}) {
+    this.settings = readSettings(options);
+    this.users = new Users(this.settings);
+    this.#service = new Service(this.settings);
+    this.#prompts = new Prompts(this.settings, this.#service, options.page);
+    this.#ownPath = new URL(this.settings.redirectUri).pathname;
+  }
+
+  /** Whether `check` has nothing to do: nobody is signed in, or their pass is recent. @param {Visit} visit */
+  letsThrough(visit) {
+    if (visit.path === this.#ownPath) return false;
+    const [user, login] = [visit.user(), visit.load()];
+    if (!user) return !login;
+    return isOf(login, user) && Date.now() < (login.recheckAt ?? 0) && (visit.tellsOfSignIns || !visit.hasSignInPath);
+  }
+
+  /** @param {Visit} visit @returns {Promise<Answer | null>} */
+  async check(visit) {
+    if (this.letsThrough(visit)) return null;
+    const login = await this.#rechecked(visit, this.#login(visit));
+    if (visit.path === this.#ownPath) {
+      visit.isSettled = true;
+      return this.#prompts.serve(visit, login);
+    }
+    if (!login) return null;
+    if (login.epoch) {
+      if (visit.hasSignInPath && !visit.tellsOfSignIns) this.signedIn(visit);
+      return null;
+    }
+    if (visit.hasUsualSignOutPath && !visit.isExempt()) {
+      await visit.signOut(); // first, in case that path leads to another handler
+      return null;
+    }
+    visit.isSettled = true;
+    return visit.isExempt() ? null : this.#prompts.ask(visit, login, { purpose: 'login', next: this.#wayBack(visit) });
+  }
+
+  /**
+   * Holds back what the app has answered to someone whom it signed in during the request. A
+   * redirect may leave, and so may the answer to a script's sign-in.
+   * @param {Visit} visit @param {number} status @returns {Answer | null}
+   */
+  checkResponse(visit, status) {
+    if (visit.isSettled || this.letsThrough(visit)) return null;
+    const login = this.#login(visit);
+    if (!login || login.epoch || (status >= 300 && status < 400) || visit.isExempt()) return null;
+    if (visit.isPage) return pages.redirect(this.#prompts.plainLink({ purpose: 'login', next: visit.method === 'GET' ? local(visit.target) : '/' }));
+    return visit.hasSignInPath ? null : pages.unauthorized(this.#prompts.plainLink({ purpose: 'login', next: this.#wayBack(visit) }));
+  }
+
+  /** Call it whenever the app has signed someone in. That voids the session's pass. @param {Visit} visit @param {Login} [before] */
+  signedIn(visit, before = visit.load()) {
+    // A link that signs in does so again when the browser comes back to it from the prompt.
+    visit.store(visit.method === 'GET' && hasJustLandedAt(before, visit.target) ? before : undefined);
+  }
+
+  /**
+   * Resolves to null if the handler may run: after a step-up in the last five minutes. With `confirm`,
+   * only after one that showed this text, and only once. A posted `form` is posted again after the prompt.
+   * @param {Visit} visit @param {string} [confirm] @param {string[][]} [form]
+   * @returns {Promise<Answer | null>}
+   */
+  async stepUp(visit, confirm, form) {
+    if (confirm !== undefined && (!confirm.trim() || [...confirm].length > LONGEST_TEXT)) {
+      throw new Misconfigured(`The text to confirm must have 1 to ${LONGEST_TEXT} characters.`);
+    }
+    const login = this.#login(visit);
+    if (!login) return { status: 403, headers: { 'Content-Type': 'text/plain' }, body: 'Sign in first.' };
+    /** @type {import('./prompts.js').Errand} */
+    const errand = { purpose: 'step-up', next: this.#wayBack(visit), text: confirm };
+    // A form from another site must not come back as one of this site's own.
+    if (form && visit.method === 'POST' && visit.isFrom(this.settings.redirectUri)) errand.post = { action: local(visit.target), form };
+    try {
+      if (confirm ? await this.#useConfirmation(visit, login, confirm) : Date.now() < (login.freshUntil ?? 0)) return null;
+    } catch (error) {
+      return this.#prompts.failure(login, errand, error);
+    }
+    return this.#prompts.ask(visit, login, errand);
+  }
+
+  /** The link to the user's settings, which lead `backTo` a path or to the linking page. @param {string} [backTo] */
+  settingsUrl(backTo) {
+    return backTo ? this.#prompts.plainLink({ purpose: 'settings', next: local(backTo) }) : `${this.settings.redirectUri}?settings=1`;
+  }
+
+  /** The session's login, begun anew if it is not the present user's. @param {Visit} visit @returns {Login | null} */
+  #login(visit) {
+    const [user, kept] = [visit.user(), visit.load()];
+    if (user && isOf(kept, user)) return kept;
+    const login = user && newLogin(user);
+    if (login || kept) visit.store(login ?? undefined);
+    return login;
+  }
+
+  /** Holds the login again if the service has ended it. An outage changes nothing. @param {Visit} visit @param {Login | null} login */
+  async #rechecked(visit, login) {
+    const now = Date.now();
+    if (!login?.epoch || now < (login.recheckAt ?? 0) || now < this.#pausedUntil) return login;
+    let found;
+    try {
+      found = await this.#service.call('GET', pathOf(login.subject), { seconds: RECHECK_TIMEOUT_SECONDS });
+    } catch (error) {
+      if (!(error instanceof MfaError)) throw error;
+      console.error(`MFA could not be rechecked, so whoever has passed stays in: ${error.message}`);
+      this.#pausedUntil = Date.now() + OUTAGE_PAUSE_MS;
+      return login;
+    }
+    const present = found?.epoch === login.epoch ? { ...login, recheckAt: now + RECHECK_MS } : newLogin({ id: login.user, subject: login.subject });
+    visit.store(present);
+    return present;
+  }
+
+  /** @param {Visit} visit @param {Login} login @param {string} text */
+  async #useConfirmation(visit, login, text) {
+    const proof = login.confirmations?.find((each) => each.text === text && Date.now() < each.until);
+    if (!proof) return false;
+    const rest = withoutConfirmation(login, text);
+    visit.store(rest);
+    if (proof.code === undefined) return true; // only a test's has none
+    try {
+      visit.store(admitted(rest, await this.#prompts.redeem(login, proof.code, { purpose: 'step-up', ...proof })));
+    } catch (error) {
+      if (error instanceof Refused) return false; // it has been used, by another request or from a copy of the cookie
+      throw error;
+    }
+    return true;
+  }
+
+  /** A page comes back to where it was going. Anything else, to the page that sent it. @param {Visit} visit */
+  #wayBack(visit) {
+    return ['GET', 'HEAD'].includes(visit.method) && visit.isPage ? local(visit.target) : visit.referrer(this.settings.redirectUri);
+  }
+}

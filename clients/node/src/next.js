@@ -1,0 +1,189 @@
+// The gate for Next.js with NextAuth: `export default mfa()` in proxy.js, with no matcher.
+
+import { cookies, headers as requestHeaders } from 'next/headers';
+import { redirect } from 'next/navigation';
+import { NextResponse } from 'next/server';
+import { Misconfigured } from './errors.js';
+import { Gate } from './gate.js';
+import { SessionCookies, cookiesWithout } from './next-session.js';
+import { Visit, isAmong, local, userOf } from './visits.js';
+
+/** @typedef {import('./visits.js').User | import('./visits.js').Id | null | undefined} Found */
+/**
+ * @typedef {object} NextOptions
+ * @property {(token: Record<string, any>) => Found} [user] From NextAuth's token to an id or a user. By default it is `sub`.
+ * @property {readonly string[]} [exempt] The paths that a held user may reach. One that ends in `*` stands for all below.
+ * @property {string} [secret] NextAuth's, if it is not in NEXTAUTH_SECRET or AUTH_SECRET.
+ * @property {string} [authPath] Where NextAuth's routes are, if not at /api/auth.
+ * @property {string} [cookieDomain] The domain of NextAuth's session cookie, if it has one.
+ */
+/** @typedef {NextOptions & import('./gate.js').GateOptions} Options */
+
+// Not `session`: that would show the held user's data, and let them change it.
+const OPEN_AUTH_ROUTES = /^\/(csrf|providers|signout|error|verify-request|_log|(signin|callback)(\/[\w-]+)?)\/?$/;
+
+/**
+ * Holds every request of a signed-in user until this login has passed the prompt. Throws if a
+ * setting is missing. Give `stepUp` and `requireStepUp` the same options.
+ * @param {Options} [options]
+ * @returns {((request: Request) => Promise<Response>) & { gate: Gate }}
+ */
+export function mfa(options = {}) {
+  const { gate, open } = setUp(options);
+  /** @param {Request} request */
+  async function proxy(request) {
+    const visit = await open(request.method, targetOf(request), request.headers);
+    const answer = await gate.check(visit);
+    return visit.withCookies(answer ? responseOf(answer, gate) : NextResponse.next(visit.forwarded()));
+  }
+  return Object.assign(proxy, { gate });
+}
+
+/**
+ * Lets a route handler run only after a step-up in the last five minutes. `confirm` is what the
+ * prompt shows. Passing then runs the handler once, for that text alone.
+ * @template {unknown[]} Rest
+ * @param {(request: any, ...rest: Rest) => Response | Promise<Response>} handler
+ * @param {Options & { confirm?: string | ((request: Request) => string | Promise<string>) }} [options]
+ * @returns {(request: Request, ...rest: Rest) => Promise<Response>}
+ */
+export function stepUp(handler, { confirm, ...options } = {}) {
+  /** Not at once, since `next build` loads handlers without the settings. @type {ReturnType<typeof setUp>} */
+  let ready;
+  return async (request, ...rest) => {
+    const { gate, open } = (ready ??= setUp(options));
+    const visit = await open(request.method, targetOf(request), request.headers);
+    const text = typeof confirm === 'function' ? String((await confirm(request.clone())) ?? '') : confirm;
+    const answer = await gate.stepUp(visit, text, await formOf(request));
+    return visit.withCookies(answer ? responseOf(answer, gate) : await handler(request, ...rest));
+  };
+}
+
+/**
+ * The same for a server action or a page: call it first. Unless the user has stepped up, it
+ * redirects to the prompt. That leads `backTo` a path, or to the page of the action.
+ * @param {Options & { confirm?: string, backTo?: string }} [options]
+ */
+export async function requireStepUp({ confirm, backTo, ...options } = {}) {
+  // An action may have set cookies, of which `headers()` knows nothing.
+  const headers = new Headers(await requestHeaders());
+  headers.set('cookie', (await cookies()).toString());
+  headers.set('sec-fetch-dest', 'empty'); // so that the gate names an address, and pushes nothing yet
+  headers.delete('sec-fetch-mode');
+  const { gate, open } = setUp(options);
+  if (backTo) headers.set('referer', new URL(local(backTo), gate.settings.redirectUri).href);
+  const answer = await gate.stepUp(await open('POST', '/', headers), confirm);
+  if (answer?.headers.Location) redirect(answer.headers.Location);
+  if (answer) throw new Error(`The step-up failed with status ${answer.status}.`);
+}
+
+/** @param {Options} options */
+function setUp(options) {
+  const gate = new Gate(options);
+  const jar = new SessionCookies(gate.settings, options);
+  /** @param {string} method @param {string} target @param {Headers} headers */
+  const open = async (method, target, headers) => new NextVisit(method, target, headers, await jar.read(headers), jar, options);
+  return { gate, open };
+}
+
+class NextVisit extends Visit {
+  tellsOfSignIns = true;
+  #headers;
+  #found;
+  #jar;
+  #options;
+  /** Null once the user is signed out. @type {object | undefined | null} */
+  #login;
+
+  /**
+   * @param {string} method @param {string} target @param {Headers} headers
+   * @param {Awaited<ReturnType<SessionCookies['read']>>} found @param {SessionCookies} jar @param {NextOptions} options
+   */
+  constructor(method, target, headers, found, jar, options) {
+    super(method, target);
+    this.#headers = headers;
+    this.#found = found;
+    this.#jar = jar;
+    this.#options = options;
+    this.#login = found.session?.login;
+  }
+
+  /** @param {string} name */
+  header(name) {
+    return this.#headers.get(name) ?? '';
+  }
+
+  user() {
+    const token = this.#login === null ? null : this.#found.session?.token;
+    if (!token) return null;
+    const user = userOf(this.#options.user ? this.#options.user(token) : { id: token.sub, name: token.name, email: token.email });
+    if (!user) throw new Misconfigured("The `user` function must return an id for each of NextAuth's tokens.");
+    return user;
+  }
+
+  load() {
+    return this.#login ?? undefined;
+  }
+
+  /** @param {object | undefined} login */
+  store(login) {
+    this.#login = login;
+  }
+
+  async signOut() {
+    this.#login = null;
+  }
+
+  /** There is nothing to do: storing a login makes a new token. */
+  async renewSession() {}
+
+  isExempt() {
+    // Any server action can be posted to any page, so an exempt page would open them all.
+    if (this.header('next-action') || /multipart/i.test(this.header('content-type'))) return false;
+    const { authPath = '/api/auth', exempt = [] } = this.#options;
+    const isAuth = this.path.startsWith(authPath) && OPEN_AUTH_ROUTES.test(this.path.slice(authPath.length));
+    return isAuth || isAmong(this.path, ['/_next/static/*', ...exempt]);
+  }
+
+  /** The request without any session that the gate has not let through. */
+  forwarded() {
+    const { session, unjudged, dropsBearer } = this.#found;
+    const isSignedOut = this.#login === null;
+    const names = isSignedOut && session?.name ? [...unjudged, session.name] : unjudged;
+    if (!names.length && !dropsBearer && !isSignedOut) return undefined;
+    if (unjudged.length) console.warn("MFA: a session cookie was hidden from the app. It has expired, or is no JWT under NextAuth's secret.");
+    const headers = new Headers(this.#headers);
+    headers.set('cookie', cookiesWithout(this.#headers, names));
+    if (dropsBearer || (session && !session.name)) headers.delete('authorization');
+    return { request: { headers } };
+  }
+
+  /** @param {Response} response */
+  async withCookies(response) {
+    const { session } = this.#found;
+    // NextAuth's own answer may be setting or ending the same cookie.
+    if (!session || this.#login === session.login || (this.#login && this.isSettled && this.isExempt())) return response;
+    const copy = new Response(response.body, response); // the headers of a redirect cannot be changed
+    for (const cookie of await this.#jar.write(this.#headers, session, this.#login)) copy.headers.append('Set-Cookie', cookie);
+    return copy;
+  }
+}
+
+/** @param {Request} request */
+function targetOf(request) {
+  const { pathname, search } = new URL(request.url);
+  return pathname + search;
+}
+
+/** Next.js takes only whole URLs as a Location. @param {import('./pages.js').Answer} answer @param {Gate} gate */
+function responseOf({ status, headers, body }, gate) {
+  const location = headers.Location && { Location: new URL(headers.Location, gate.settings.redirectUri).href };
+  return new Response(body || null, { status, headers: { ...headers, ...location } });
+}
+
+/** The fields of a form that has no file. @param {Request} request */
+async function formOf(request) {
+  if (!/urlencoded|form-data/.test(request.headers.get('content-type') ?? '')) return undefined;
+  const fields = [...(await request.clone().formData())];
+  return fields.every(([, value]) => typeof value === 'string') ? fields.map(([name, value]) => [name, String(value)]) : undefined;
+}

@@ -1,0 +1,118 @@
+// One request, as the gate needs to see it. Each framework's adapter extends `Visit`.
+
+import { Misconfigured } from './errors.js';
+
+/** @typedef {string | number | bigint} Id */
+/**
+ * Who is signed in. Take it from the server's session, and never from the request's text.
+ * @typedef {object} User
+ * @property {Id} id Your id for them. It must never change, or pass to someone else.
+ * @property {string | null} [name] What the prompt and their authenticator app call them.
+ * @property {string | null} [email] Where the service's security notices go.
+ * @property {Id | null} [subject] Whose factor counts, if not their own: the id of an admin who is impersonating them.
+ */
+
+const LOCAL = /^\/(?![/\\])[!-[\]-~]*$/;
+const SIGN_IN = /\/(log|sign)[-_]?in\/?$/i;
+const USUAL_SIGN_OUT = /^(\/(api|v\d|auth|accounts?|users?|admin|sessions?))*\/(log|sign)[-_]?(out|off)\/?$/i;
+const EMBEDDED = ['iframe', 'frame', 'fencedframe', 'embed', 'object'];
+
+/** Throws Misconfigured for anything else than text or a whole number. @param {unknown} id */
+export function subjectOf(id) {
+  if ((typeof id === 'string' && id) || typeof id === 'bigint' || Number.isSafeInteger(id)) return String(id);
+  throw new Misconfigured(`A user's id is text or a whole number, and not this ${typeof id}. The \`user\` function cannot be async.`);
+}
+
+/** From what an app's function has returned. @param {User | Id | null | undefined} found @returns {User | null} */
+export const userOf = (found) => (found == null ? null : typeof found === 'object' ? found : { id: found });
+
+/** `target` if it is a path of this site, and otherwise its front page. @param {string | null | undefined} target */
+export const local = (target) => (target && LOCAL.test(target) ? target : '/');
+
+/** Whether `path` is one of `paths`, of which one that ends in `*` stands for all below. @param {string} path @param {readonly string[]} paths */
+export const isAmong = (path, paths) =>
+  !/\.\.|%2e|%2f|%5c|\\/i.test(path) && paths.some((each) => (each.endsWith('*') ? path.startsWith(each.slice(0, -1)) : path === each));
+
+/** @abstract */
+export class Visit {
+  /** Set by the gate once it has answered the request, or let it through as exempt. */
+  isSettled = false;
+  /** Whether a sign-in always voids the login. If not, a POST to a `/login` counts as one. */
+  tellsOfSignIns = false;
+
+  /** @param {string} method @param {string} target The path from the site's root and the query, as they were sent. */
+  constructor(method, target) {
+    this.method = method;
+    this.target = target;
+    this.path = target.split('?', 1)[0];
+  }
+
+  /** The header's value, or an empty text. @abstract @param {string} name In lower case. @returns {string} */
+  header(name) {
+    throw new TypeError(`A Visit must give the header ${name}.`);
+  }
+
+  /** Who is signed in at this moment, if anyone. @abstract @returns {User | null} */
+  user() {
+    throw new TypeError('A Visit must give its user.');
+  }
+
+  /** What `store` was last given in this session. No browser must be able to change it. @abstract @returns {any} */
+  load() {
+    throw new TypeError('A Visit must load its login.');
+  }
+
+  /** @abstract @param {object | undefined} login */
+  store(login) {
+    throw new TypeError(`A Visit must store its ${typeof login}.`);
+  }
+
+  /** Signs the user out of the app. @abstract @returns {Promise<void>} */
+  async signOut() {
+    throw new TypeError('A Visit must sign out.');
+  }
+
+  /** Gives the session a new id, and ends the old one. @abstract @returns {Promise<void>} */
+  async renewSession() {
+    throw new TypeError('A Visit must renew its session.');
+  }
+
+  /** Whether the app lets this request through, even for a user who is held. */
+  isExempt() {
+    return false;
+  }
+
+  /** Whether a browser will show the answer, and so can be sent to the prompt. */
+  get isPage() {
+    const [mode, place] = [this.header('sec-fetch-mode'), this.header('sec-fetch-dest')];
+    if (this.header('sec-purpose') || this.header('upgrade').toLowerCase() === 'websocket') return false;
+    if (mode === 'navigate' || place) return place === 'document' || (mode === 'navigate' && !EMBEDDED.includes(place));
+    const byScript = this.header('x-requested-with') === 'XMLHttpRequest' || this.header('hx-request');
+    return !byScript && (this.header('accept') || 'text/html').includes('text/html');
+  }
+
+  get query() {
+    return new URLSearchParams(this.target.slice(this.path.length));
+  }
+
+  get hasSignInPath() {
+    return this.method === 'POST' && SIGN_IN.test(this.path);
+  }
+
+  /** As `/logout` and `/api/auth/sign-out` are. */
+  get hasUsualSignOutPath() {
+    return USUAL_SIGN_OUT.test(this.path);
+  }
+
+  /** The page of this `site` that made the request, or else its front page. @param {string} site */
+  referrer(site) {
+    const page = URL.canParse(this.header('referer')) ? new URL(this.header('referer')) : null;
+    return page?.host === new URL(site).host ? local(page.pathname + page.search) : '/';
+  }
+
+  /** Whether no other site's page has sent it, as far as the browser says. @param {string} site */
+  isFrom(site) {
+    const fetchedBy = this.header('sec-fetch-site');
+    return fetchedBy ? fetchedBy === 'same-origin' : ['', new URL(site).origin].includes(this.header('origin'));
+  }
+}

@@ -1,0 +1,39 @@
+import { Users } from './users.js';
+export type Login = import('./logins.js').Login;
+export type Answer = import('./pages.js').Answer;
+export type Visit = import('./visits.js').Visit;
+export type GateOptions = Partial<import('./settings.js').Settings> & {
+    page?: (problem: import('./pages.js').Problem) => string;
+};
+/**
+ * An adapter calls `check` before the app sees a request, and `checkResponse` afterwards. Each gives
+ * the answer to send in the app's place, or null to go on.
+ */
+export declare class Gate {
+    #private;
+    settings: import("./settings.js").Settings;
+    users: Users;
+    /** Throws Misconfigured if a setting is missing. @param {GateOptions} [options] */
+    constructor(options?: GateOptions);
+    /** Whether `check` has nothing to do: nobody is signed in, or their pass is recent. @param {Visit} visit */
+    letsThrough(visit: Visit): boolean;
+    /** @param {Visit} visit @returns {Promise<Answer | null>} */
+    check(visit: Visit): Promise<Answer | null>;
+    /**
+     * Holds back what the app has answered to someone whom it signed in during the request. A
+     * redirect may leave, and so may the answer to a script's sign-in.
+     * @param {Visit} visit @param {number} status @returns {Answer | null}
+     */
+    checkResponse(visit: Visit, status: number): Answer | null;
+    /** Call it whenever the app has signed someone in. That voids the session's pass. @param {Visit} visit @param {Login} [before] */
+    signedIn(visit: Visit, before?: Login): void;
+    /**
+     * Resolves to null if the handler may run: after a step-up in the last five minutes. With `confirm`,
+     * only after one that showed this text, and only once. A posted `form` is posted again after the prompt.
+     * @param {Visit} visit @param {string} [confirm] @param {string[][]} [form]
+     * @returns {Promise<Answer | null>}
+     */
+    stepUp(visit: Visit, confirm?: string, form?: string[][]): Promise<Answer | null>;
+    /** The link to the user's settings, which lead `backTo` a path or to the linking page. @param {string} [backTo] */
+    settingsUrl(backTo?: string): string;
+}

@@ -1,0 +1,12 @@
+export { MfaError, Misconfigured, Refused, Unavailable } from './errors.js';
+export { Gate } from './gate.js';
+export { Users } from './users.js';
+export { Visit } from './visits.js';
+export type Answer = import('./pages.js').Answer;
+export type Problem = import('./pages.js').Problem;
+export type Settings = import('./settings.js').Settings;
+export type User = import('./visits.js').User;
+/** @typedef {import('./pages.js').Answer} Answer */
+/** @typedef {import('./pages.js').Problem} Problem */
+/** @typedef {import('./settings.js').Settings} Settings */
+/** @typedef {import('./visits.js').User} User */

@@ -1,0 +1,60 @@
+export type Login = {
+    id: string;
+    user: string;
+    /**
+     * Whose factor counts.
+     */
+    subject: string;
+    /**
+     * The service's when the prompt was passed. There is none while it is held.
+     */
+    epoch?: string;
+    recheckAt?: number;
+    /**
+     * After a step-up.
+     */
+    freshUntil?: number;
+    /**
+     * Where the browser was sent when it passed.
+     */
+    landing?: {
+        target: string;
+        until: number;
+    };
+    confirmations?: Confirmation[];
+};
+export type Confirmation = {
+    text: string;
+    until: number;
+    code?: string;
+    verifier?: string;
+};
+/**
+ * @typedef {object} Login
+ * @property {string} id
+ * @property {string} user
+ * @property {string} subject Whose factor counts.
+ * @property {string} [epoch] The service's when the prompt was passed. There is none while it is held.
+ * @property {number} [recheckAt]
+ * @property {number} [freshUntil] After a step-up.
+ * @property {{ target: string, until: number }} [landing] Where the browser was sent when it passed.
+ * @property {Confirmation[]} [confirmations]
+ */
+/**
+ * It has the prompt's code, unused, which the service takes exactly once.
+ * @typedef {{ text: string, until: number, code?: string, verifier?: string }} Confirmation
+ */
+export declare const RECHECK_MS: number;
+export declare const FRESH_MS: number;
+/** @param {import('./visits.js').User} user @returns {Login} */
+export declare const newLogin: (user: import('./visits.js').User) => Login;
+/** @param {Login | undefined} login @param {import('./visits.js').User} user @returns {login is Login} */
+export declare const isOf: (login: Login | undefined, user: import('./visits.js').User) => login is Login;
+/** @param {Login} login @param {string} epoch @param {string} [target] @returns {Login} */
+export declare const admitted: (login: Login, epoch: string, target?: string) => Login;
+/** @param {Login | undefined} login @param {string} target */
+export declare const hasJustLandedAt: (login: Login | undefined, target: string) => boolean;
+/** @param {Login} login @param {string} text @returns {Login} */
+export declare const withoutConfirmation: (login: Login, text: string) => Login;
+/** @param {Login} login @param {Omit<Confirmation, 'until'>} proof @returns {Login} */
+export declare function withConfirmation(login: Login, proof: Omit<Confirmation, 'until'>): Login;

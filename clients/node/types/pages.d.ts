@@ -1,0 +1,45 @@
+export type Answer = {
+    status: number;
+    headers: Record<string, string>;
+    body: string;
+};
+export type Reason = keyof typeof WORDS;
+export type Problem = {
+    reason: Reason;
+    status: number;
+    title: string;
+    text: string;
+    retryUrl: string;
+    signOutUrl: string;
+};
+declare const WORDS: {
+    refused: {
+        status: number;
+        title: string;
+        text: string;
+    };
+    expired: {
+        status: number;
+        title: string;
+        text: string;
+    };
+    unavailable: {
+        status: number;
+        title: string;
+        text: string;
+    };
+    misconfigured: {
+        status: number;
+        title: string;
+        text: string;
+    };
+};
+/** @param {string} location @returns {Answer} */
+export declare const redirect: (location: string) => Answer;
+/** For a script or a socket, which cannot show the prompt. @param {string} location @returns {Answer} */
+export declare const unauthorized: (location: string) => Answer;
+/** @param {Reason} reason @param {string} retryUrl @param {string} signOutUrl @param {(problem: Problem) => string} [ownPage] */
+export declare function ofProblem(reason: Reason, retryUrl: string, signOutUrl: string, ownPage?: (problem: Problem) => string): Answer;
+/** A page that sends a form once more. Where its script may not run, it has a button. @param {string} action @param {string[][]} form */
+export declare function postAgain(action: string, form: string[][]): Answer;
+export {};

@@ -1,0 +1,26 @@
+"""Puts serverless-mfa behind every way into an app.
+
+Use `mfa_client.django`, `mfa_client.flask` or `mfa_client.starlette`. For another framework,
+subclass `Visit` and hand it to a `Gate`.
+"""
+
+from mfa_client.errors import MfaError, Misconfigured, Refused, Unavailable
+from mfa_client.gate import Gate
+from mfa_client.pages import Answer, Problem
+from mfa_client.settings import Settings
+from mfa_client.users import Users
+from mfa_client.visits import User, Visit
+
+__all__ = [
+    "Answer",
+    "Gate",
+    "MfaError",
+    "Misconfigured",
+    "Problem",
+    "Refused",
+    "Settings",
+    "Unavailable",
+    "User",
+    "Users",
+    "Visit",
+]

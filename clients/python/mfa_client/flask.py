@@ -1,0 +1,191 @@
+"""The gate for Flask: `Mfa(app)` with Flask-Login, or `Mfa(app, user=function)`."""
+
+from collections.abc import Callable
+from functools import wraps
+from typing import Any, TypeVar, overload
+
+from flask import Flask, Response, current_app, request, session
+from jinja2 import TemplateNotFound
+
+from mfa_client.errors import Misconfigured
+from mfa_client.gate import Gate
+from mfa_client.logins import SESSION_KEY
+from mfa_client.pages import Answer, Problem
+from mfa_client.settings import Settings
+from mfa_client.visits import Id, User, Visit
+
+_View = TypeVar("_View", bound=Callable[..., Any])
+_Confirm = str | Callable[[Any], str] | None
+
+
+class Mfa:
+    """Holds every request of a signed-in user until this login has passed the prompt.
+
+    `user` returns who is signed in, as an id or a `User`, or None. Without it, Flask-Login says.
+    The settings come from `app.config`, or else from the environment.
+    """
+
+    gate: Gate
+    """For its `users` and `settings_url`."""
+
+    def __init__(
+        self, app: Flask | None = None, *, user: Callable[[], User | Id | None] | None = None
+    ) -> None:
+        self._user = user
+        if app is not None:
+            self.init_app(app)
+
+    def init_app(self, app: Flask) -> None:
+        """Raises Misconfigured if a setting is missing."""
+        self.gate = gate = Gate(Settings.read(app.config.get))
+        app.extensions["mfa"] = gate, self._user
+        app.jinja_env.globals["mfa_settings_url"] = gate.settings_url
+        try:
+            from flask_login import user_logged_in
+        except ImportError:
+            if self._user is None:
+                raise Misconfigured("Without Flask-Login, give Mfa a `user` function.") from None
+        else:
+            user_logged_in.connect(_on_sign_in, app)
+        dispatch = app.dispatch_request
+
+        # In place of `before_request`, since a later one of those may sign someone in.
+        def dispatch_unless_held() -> Any:
+            answer = gate.check(_visit())
+            return _response(answer) if answer else dispatch()
+
+        app.dispatch_request = dispatch_unless_held  # type: ignore[method-assign]
+        app.after_request(_check_response)
+
+
+def exempt(view: _View) -> _View:
+    """Let a view run for users who are held. It sees them as signed in, so show nothing private."""
+    view.mfa_exempt = True  # type: ignore[attr-defined]
+    return view
+
+
+@overload
+def step_up(view: _View) -> _View: ...
+@overload
+def step_up(*, confirm: _Confirm = None) -> Callable[[_View], _View]: ...
+def step_up(view: Any = None, *, confirm: _Confirm = None) -> Any:
+    """Let a view run only after a step-up in the last five minutes. Put it under `login_required`.
+
+    `confirm` is a text, or a function from the request to one, that the prompt shows. Passing then
+    runs the view once, for that text alone.
+    """
+
+    def decorate(view: Any) -> Any:
+        @wraps(view)
+        def guarded(*args: Any, **kwargs: Any) -> Any:
+            text = str(confirm(request) or "") if callable(confirm) else confirm
+            is_form = request.mimetype.endswith(("urlencoded", "form-data")) and not request.files
+            form = request.form.items(multi=True) if is_form else None
+            answer = _gate().step_up(_visit(), text, form)
+            return _response(answer) if answer else current_app.ensure_sync(view)(*args, **kwargs)
+
+        return guarded
+
+    return decorate(view) if view else decorate
+
+
+class _Visit(Visit):
+    """With the app's own `user` function."""
+
+    def __init__(self, find_user: Any) -> None:
+        self._find_user = find_user
+        self.method, self.path = request.method, request.root_path + request.path
+        self.query = request.query_string.decode(errors="replace")
+        self.session = session._get_current_object()  # type: ignore[attr-defined]
+
+    def header(self, name: str) -> str:
+        return request.headers.get(name, "")
+
+    def user(self) -> User | None:
+        return User.of(self._find_user())
+
+    def sign_out(self) -> None:
+        session.clear()
+        if hasattr(current_app, "login_manager"):
+            from flask_login import logout_user
+
+            logout_user()  # after the above, since it notes there that its cookie must go
+
+    def renew_session(self) -> None:
+        if regenerate := getattr(current_app.session_interface, "regenerate", None):
+            regenerate(session)  # Flask-Session
+        elif hasattr(session, "sid"):
+            raise Misconfigured("The session interface has ids, and no `regenerate` to change one.")
+
+    def is_exempt(self) -> bool:
+        view = current_app.view_functions.get(request.endpoint or "")
+        views = (view, getattr(view, "view_class", None))
+        if request.endpoint == "static" or any(getattr(v, "mfa_exempt", False) for v in views):
+            return True
+        is_named = (request.endpoint or "").rpartition(".")[2] == "logout"
+        return view is not None and (is_named or self.has_sign_out_path) and not request.view_args
+
+    def render(self, problem: Problem) -> str | None:
+        try:
+            template = current_app.jinja_env.get_template("mfa/problem.html")
+        except TemplateNotFound:
+            return None
+        # Without the context processors, which may show what a held user must not see.
+        return template.render(problem=problem)
+
+
+class _FlaskLoginVisit(_Visit):
+    tells_of_sign_ins = True
+
+    def key(self) -> str | None:
+        if "_user_id" not in self.session:
+            self.user()  # a remember-me cookie signs in when the user is first asked for
+        return str(self.session["_user_id"]) if "_user_id" in self.session else None
+
+    def user(self) -> User | None:
+        from flask_login import current_user as user
+
+        if not hasattr(current_app, "login_manager"):
+            raise Misconfigured("The app has no LoginManager, so give Mfa a `user` function.")
+        # `is_authenticated` is false for an inactive user, whom the app's own views may still see.
+        if not hasattr(user, "get_id") or user.get_id() is None or "_user_id" not in self.session:
+            return None
+        # `get_id` may be a token that changes with the password, which would cost them their MFA.
+        user_id = getattr(user, "id", None)
+        name = getattr(user, "username", None) or getattr(user, "name", None)
+        return User(
+            str(user.get_id() if user_id is None else user_id), name, getattr(user, "email", None)
+        )
+
+
+def _gate() -> Gate:
+    gate: Gate = current_app.extensions["mfa"][0]
+    return gate
+
+
+def _visit() -> _Visit:
+    kept = request.environ
+    if "mfa_client.visit" not in kept:
+        find_user = current_app.extensions["mfa"][1]
+        kept["mfa_client.visit"] = (_Visit if find_user else _FlaskLoginVisit)(find_user)
+    visit: _Visit = kept["mfa_client.visit"]
+    return visit
+
+
+def _on_sign_in(app: Flask, **_: Any) -> None:
+    if SESSION_KEY in session:
+        _gate().signed_in(_visit())
+
+
+def _check_response(response: Response) -> Response:
+    answer = _gate().check_response(_visit(), response.status_code)
+    if answer is None:
+        return response
+    held = _response(answer)
+    held.headers.setlist("Set-Cookie", response.headers.getlist("Set-Cookie"))
+    response.close()
+    return held
+
+
+def _response(answer: Answer) -> Response:
+    return current_app.response_class(answer.body, answer.status, answer.headers)

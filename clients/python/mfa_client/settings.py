@@ -1,0 +1,52 @@
+"""The four settings."""
+
+import os
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Self
+from urllib.parse import urlsplit
+
+from mfa_client.errors import Misconfigured
+
+_NAMES = ("MFA_ISSUER", "MFA_CLIENT_ID", "MFA_CLIENT_SECRET", "MFA_REDIRECT_URI")
+_LOOPBACK = ("localhost", "127.0.0.1", "::1")
+
+
+@dataclass(frozen=True)
+class Settings:
+    """What `mfa app create` prints, and one of the app's redirect URIs."""
+
+    issuer: str
+    client_id: str
+    client_secret: str = field(repr=False)
+    redirect_uri: str
+
+    def __post_init__(self) -> None:
+        for name, url in (("MFA_ISSUER", self.issuer), ("MFA_REDIRECT_URI", self.redirect_uri)):
+            parts = urlsplit(url)
+            is_local = parts.scheme == "http" and parts.hostname in _LOOPBACK
+            if not (parts.hostname and (parts.scheme == "https" or is_local)):
+                raise Misconfigured(f"{name} must be a whole https URL, or http on localhost.")
+        callback = urlsplit(self.redirect_uri)
+        if callback.path in ("", "/") or callback.query:
+            raise Misconfigured(
+                "MFA_REDIRECT_URI needs a path of its own and no query, as in /mfa/callback. "
+                "The gate answers every request to it."
+            )
+
+    @classmethod
+    def read(cls, setting: Callable[[str], object] = lambda _: None) -> Self:
+        """Read each from the framework's `setting`, or else from the environment.
+
+        Raises Misconfigured, naming all that are missing.
+        """
+        values = {name: str(setting(name) or os.environ.get(name, "")).strip() for name in _NAMES}
+        if missing := [name for name, value in values.items() if not value]:
+            raise Misconfigured(f"Set {', '.join(missing)}. `mfa app create` prints the values.")
+        issuer, client_id, client_secret, redirect_uri = values.values()
+        return cls(issuer.rstrip("/"), client_id, client_secret, redirect_uri)
+
+    @property
+    def is_local(self) -> bool:
+        """Whether the service runs on this machine."""
+        return urlsplit(self.issuer).hostname in _LOOPBACK

@@ -1,0 +1,78 @@
+"""For the app's own tests, which need no service. Nothing else should import this."""
+
+from collections.abc import Iterable, MutableMapping
+from typing import Any
+
+from mfa_client.logins import Login
+from mfa_client.settings import Settings
+
+_NEVER = 2**53
+
+
+def mark_passed(
+    client: Any,
+    *,
+    step_up: bool = False,
+    confirm: str | Iterable[str] = (),
+    settings: Settings | None = None,
+) -> None:
+    """Mark a test client of Django, Flask or Starlette as having passed. Sign it in first.
+
+    With `step_up` it has stepped up too, and with `confirm` it has confirmed that text once.
+    Starlette's needs the middleware's `settings`, if they are not the environment's.
+    """
+    texts = [confirm] if isinstance(confirm, str) else list(confirm)
+
+    def mark(session: MutableMapping[str, Any]) -> None:
+        login = Login.load(session)
+        if login is None:
+            raise ValueError("Sign the client in before it is marked as passed.")
+        login.epoch, login.recheck_at = "test", _NEVER
+        login.fresh_until = _NEVER if step_up else 0
+        login.confirmations = {text: {"until": _NEVER} for text in texts}
+        login.save(session)
+
+    if hasattr(client, "session_transaction"):
+        _mark_flask(client, mark)
+    elif hasattr(client, "force_login"):
+        _mark_django(client, mark)
+    else:
+        _mark_starlette(client, mark, settings or Settings.read())
+
+
+def _own_path(settings: Settings) -> str:
+    """As a script's request, it has the gate note who is signed in, and calls nothing."""
+    return "/" + settings.redirect_uri.split("/", 3)[3]
+
+
+def _mark_django(client: Any, mark: Any) -> None:
+    from django.conf import settings
+    from django.test import Client
+
+    from mfa_client.django import gate
+
+    twin = Client()  # the given one may be async
+    twin.cookies = client.cookies
+    twin.get(_own_path(gate().settings), headers={"Accept": "application/json"})
+    session = twin.session
+    mark(session)
+    session.save()
+    client.cookies[settings.SESSION_COOKIE_NAME] = session.session_key
+
+
+def _mark_flask(client: Any, mark: Any) -> None:
+    gate = client.application.extensions["mfa"][0]
+    client.get(_own_path(gate.settings), headers={"Accept": "application/json"})
+    with client.session_transaction() as session:
+        mark(session)
+
+
+def _mark_starlette(client: Any, mark: Any, settings: Settings) -> None:
+    from mfa_client.starlette import COOKIE, sealer
+
+    client.get(_own_path(settings), headers={"Accept": "application/json"}, follow_redirects=False)
+    cookie = next((each for each in client.cookies.jar if each.name == COOKIE), None)
+    session = (sealer(settings).open(cookie.value) if cookie else None) or {}
+    mark(session)
+    if cookie:
+        cookie.value, cookie.secure = sealer(settings).seal(session), False

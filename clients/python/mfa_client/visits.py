@@ -1,0 +1,148 @@
+"""One request, as the gate needs to see it. Each framework's adapter subclasses `Visit`."""
+
+import re
+from abc import ABC, abstractmethod
+from collections.abc import MutableMapping
+from dataclasses import dataclass
+from typing import Any
+from urllib.parse import quote, urlsplit, urlunsplit
+from uuid import UUID
+
+from mfa_client.errors import Misconfigured
+from mfa_client.pages import Problem
+
+Id = str | int | UUID
+_LOCAL = re.compile(r"/(?![/\\])[!-\[\]-~]*")
+_SIGN_IN = re.compile(r"/(log|sign)[-_]?in/?$", re.IGNORECASE)
+_SIGN_OUT = re.compile(r"/(log|sign)[-_]?(out|off)/?$", re.IGNORECASE)
+_USUAL_FOLDERS = re.compile(r"(/(api|v\d|auth|accounts?|users?|admin|sessions?))*")
+_EMBEDDED = ("iframe", "frame", "fencedframe", "embed", "object")
+
+
+@dataclass(frozen=True)
+class User:
+    """Who is signed in. Take it from the server's session, and never from the request's text."""
+
+    id: Id
+    """Your id for them. It must never change, or pass to someone else."""
+    name: str | None = None
+    """What the prompt and their authenticator app call them."""
+    email: str | None = None
+    """Where the service's security notices go."""
+    subject: Id | None = None
+    """Whose factor counts, if not their own: the id of an admin who is impersonating them."""
+
+    @classmethod
+    def of(cls, found: "User | Id | None") -> "User | None":
+        """From what an app's function has returned."""
+        return found if found is None or isinstance(found, User) else cls(found)
+
+    @property
+    def key(self) -> str:
+        return f"{subject_of(self.id)}\n{self.whose_factor}"
+
+    @property
+    def whose_factor(self) -> str:
+        return subject_of(self.id if self.subject is None else self.subject)
+
+
+def subject_of(user_id: object) -> str:
+    """Raises Misconfigured for anything else than text, a whole number or a UUID."""
+    if isinstance(user_id, bool) or not isinstance(user_id, str | int | UUID) or user_id == "":
+        kind = type(user_id).__name__
+        raise Misconfigured(f"A user's id is text, a whole number or a UUID, and not this {kind}.")
+    return str(user_id)
+
+
+def local(target: str | None) -> str:
+    """`target` if it is a path of this site, and otherwise its front page."""
+    return target if target and _LOCAL.fullmatch(target) else "/"
+
+
+class Visit(ABC):
+    method: str
+    path: str
+    """From the site's root, and decoded."""
+    query: str
+    session: MutableMapping[str, Any]
+    """Where the gate keeps what this login has passed. No browser must be able to change it."""
+    is_settled = False
+    """Set by the gate once it has answered the request, or let it through as exempt."""
+    tells_of_sign_ins = False
+    """Whether the adapter calls `Gate.signed_in`. If not, a POST to a `/login` counts as one."""
+
+    @abstractmethod
+    def header(self, name: str) -> str:
+        """The header's value, or an empty text."""
+
+    @abstractmethod
+    def user(self) -> User | None:
+        """Who is signed in at this moment, if anyone."""
+
+    @abstractmethod
+    def sign_out(self) -> None:
+        """Sign them out of the app."""
+
+    @abstractmethod
+    def renew_session(self) -> None:
+        """Give the session a new id, and end the old one."""
+
+    def key(self) -> str | None:
+        """Tells signed-in users apart. An adapter overrides it where that can spare a query."""
+        user = self.user()
+        return user.key if user else None
+
+    def is_exempt(self) -> bool:
+        """Whether the app lets this request through, even for a user who is held."""
+        return False
+
+    def render(self, problem: Problem) -> str | None:
+        """The app's own page for `problem`, if it has one."""
+        return None
+
+    @property
+    def is_page(self) -> bool:
+        """Whether a browser will show the answer, and so can be sent to the prompt."""
+        mode, place = self.header("Sec-Fetch-Mode"), self.header("Sec-Fetch-Dest")
+        if self.header("Sec-Purpose") or self.header("Upgrade").lower() == "websocket":
+            return False
+        if mode == "navigate" or place:
+            return place == "document" or (mode == "navigate" and place not in _EMBEDDED)
+        by_script = self.header("X-Requested-With") == "XMLHttpRequest" or self.header("HX-Request")
+        return not by_script and "text/html" in (self.header("Accept") or "text/html")
+
+    @property
+    def target(self) -> str:
+        """The path and query that were asked for."""
+        query = quote(self.query, safe="%&=+/?:@!$'()*,;[]")
+        return quote(self.path, safe="/:@!$&'()*+,;=") + (f"?{query}" if query else "")
+
+    @property
+    def has_sign_in_path(self) -> bool:
+        return self.method == "POST" and _SIGN_IN.search(self.path) is not None
+
+    @property
+    def has_sign_out_path(self) -> bool:
+        """Whether the path ends in a word for signing out. That word may be a view's argument."""
+        return _SIGN_OUT.search(self.path) is not None
+
+    @property
+    def has_usual_sign_out_path(self) -> bool:
+        """As `/logout` and `/api/auth/sign-out` are."""
+        folders, count = _SIGN_OUT.subn("", self.path)
+        return bool(count and _USUAL_FOLDERS.fullmatch(folders))
+
+    def referrer(self, site: str) -> str:
+        """The page of this `site` that made the request, or else its front page."""
+        try:
+            page = urlsplit(self.header("Referer"))
+        except ValueError:
+            return "/"
+        is_ours = page.netloc == urlsplit(site).netloc
+        return local(urlunsplit(("", "", page.path, page.query, ""))) if is_ours else "/"
+
+    def is_from(self, site: str) -> bool:
+        """Whether no other site's page has sent it, as far as the browser says."""
+        if fetched_by := self.header("Sec-Fetch-Site"):
+            return fetched_by == "same-origin"
+        return self.header("Origin") in ("", "{0.scheme}://{0.netloc}".format(urlsplit(site)))

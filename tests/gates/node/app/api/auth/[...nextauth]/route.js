@@ -1,0 +1,5 @@
+import NextAuth from 'next-auth';
+import { authOptions } from '../../../../auth.js';
+
+const handler = (NextAuth.default ?? NextAuth)(authOptions);
+export { handler as GET, handler as POST };

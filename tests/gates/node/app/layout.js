@@ -1,0 +1,6 @@
+export const dynamic = 'force-dynamic';
+export const metadata = { icons: 'data:,' };
+
+export default function Layout({ children }) {
+  return <html lang="en"><body>{children}</body></html>;
+}

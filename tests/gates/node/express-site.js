@@ -1,0 +1,70 @@
+// Passport over express-session or, with PLAIN, plain sessions in a cookie.
+
+import cookieSession from 'cookie-session';
+import express from 'express';
+import session from 'express-session';
+import passport from 'passport';
+import { Strategy } from 'passport-local';
+import { mfa, stepUp } from 'serverless-mfa-client/express';
+import { LOGIN, NAMES, PASSWORD, PAYOUT, member, ownPage, page } from './pages.js';
+
+const { PLAIN } = process.env;
+const secret = crypto.randomUUID();
+const options = { exempt: ['/open', '/ran'], page: ownPage };
+const ran = [];
+export const app = express();
+
+app.use(express.urlencoded());
+if (PLAIN) {
+  app.use(cookieSession({ secret }));
+  const user = ({ session: { name, admin } }) => name && { id: member(name).id, name, subject: admin };
+  app.use(mfa({ ...options, user }));
+} else {
+  passport.use(new Strategy((name, password, done) => done(null, password === PASSWORD && member(name))));
+  passport.serializeUser((user, done) => done(null, user.id));
+  passport.deserializeUser((id, done) => done(null, member(NAMES[id - 1])));
+  app.use(session({ secret, resave: false, saveUninitialized: false }), passport.session());
+  app.use(mfa(options));
+}
+
+const who = (req) => (PLAIN ? req.session.name : req.user?.username);
+const showSecret = (req, res) => (who(req) ? res.send(page(`Secret of ${who(req)}`)) : res.redirect('/login'));
+
+function signIn(req, name, done) {
+  if (!PLAIN) return req.login(member(name), { keepSessionInfo: true }, done);
+  req.session.name = name;
+  return done();
+}
+
+app.get('/', (req, res) => res.send(page('Home')));
+app.get('/open', (req, res) => res.send(page('Open')));
+app.get('/ran', (req, res) => res.send(ran.join(' ')));
+app.get('/login', (req, res) => res.send(LOGIN));
+app.get('/pay', (req, res) => res.send(PAYOUT));
+if (PLAIN) app.post('/login', (req, res) => signIn(req, req.body.username, () => res.redirect('/secret')));
+else app.post('/login', passport.authenticate('local', { successRedirect: '/secret', keepSessionInfo: true }));
+app.post('/logout', (req, res) => {
+  if (!PLAIN) return req.logout(() => res.redirect('/'));
+  delete req.session.name;
+  return res.redirect('/');
+});
+app.get(['/secret', '/api/data', '/files/:name'], showSecret);
+app.get('/magic', (req, res, next) => signIn(req, req.query.user, next), showSecret);
+app.get('/stream', (req, res) =>
+  signIn(req, req.query.user, () => {
+    res.writeHead(200, { 'X-Secret': 'Secret of' });
+    res.write('Secret of ');
+    setImmediate(() => res.end(who(req)));
+  }),
+);
+app.get('/become/:name', (req, res) => {
+  Object.assign(req.session, { admin: member(who(req)).id, name: req.params.name });
+  res.redirect('/secret');
+});
+app.get('/danger', stepUp(), (req, res) => res.send(page('Danger')));
+app.post('/payout', stepUp({ confirm: (req) => `Pay ${req.body.amount} EUR` }), (req, res) => {
+  ran.push(req.body.amount);
+  res.send(page(`Paid ${req.body.amount}`));
+});
+
+if (process.argv[2]) app.listen(Number(process.argv[2]), '127.0.0.1');

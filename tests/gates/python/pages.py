@@ -1,0 +1,14 @@
+"""What the apps under test have in common."""
+
+PASSWORD = "a password"
+NAMES = ["ann", "bob", *(f"user{number}" for number in range(200))]
+LOGIN = """<link rel="icon" href="data:,"><form method="post">{}
+<input name="username" aria-label="Name">
+<input name="password" aria-label="Password"><button>Sign in</button></form>"""
+PAYOUT = """<link rel="icon" href="data:,"><form method="post" action="/payout">{}
+<input name="amount" aria-label="Amount"><input name="note" type="hidden">
+<button>Pay</button></form>"""
+
+
+def page(text):
+    return f'<link rel="icon" href="data:,"><h1>{text}</h1>'

@@ -48,6 +48,40 @@ def test_a_password_reset_that_signs_in_is_held_and_an_api_token_is_not(me):
     assert stranger.prompt(sent).state["step"] == "verify"
 
 
+@DJANGO
+def test_a_path_that_only_ends_like_a_sign_out_is_held(me):
+    me.sign_in()
+    for path in ("/loose/logout", "/loose/x/signout", "/projects/logout/"):
+        assert me.is_sent_to_the_prompt(me.get(path)), path
+
+
+@pytest.mark.sites("django-wsgi")
+def test_django_does_not_start_beside_allauths_token_client(new_site):
+    script = (
+        "from django.conf import settings; settings.configure(INSTALLED_APPS=['allauth.headless']);"
+        "from mfa_client.django import MfaMiddleware; MfaMiddleware(print)"
+    )
+    command = [new_site.folder / "venv/bin/python", "-c", script]
+    said = subprocess.run(command, capture_output=True, text=True, check=False).stderr
+    assert 'Set HEADLESS_CLIENTS = ("browser",)' in said
+
+
+@NEXT
+def test_a_session_cookie_with_a_name_of_its_own_must_be_named(me):
+    me.sign_in()
+    cookie = {"Cookie": f"shop-session={me.http.cookies[TOKEN]}"}
+    assert Browser(me.site, ("", "")).get("/secret", PAGE | cookie).status_code == 500
+    assert "`cookieName`" in me.site.log.read_text()
+
+
+@pytest.mark.parametrize("amount", ["9" * 200, "1\x1b"], ids=["long", "control"])
+def test_a_text_that_cannot_be_shown_gets_400_and_a_way_back(me, amount):
+    before = me.passed().site.ran()
+    reply = me.submit("/pay", amount=amount)
+    assert (reply.status_code, me.site.callback in reply.text) == (400, True)
+    assert me.site.ran() == before
+
+
 @pytest.mark.sites("django", "flask")
 def test_a_sign_in_by_a_later_middleware_is_held_before_the_view_runs(me):
     before, sent = me.site.ran(), me.get(f"/act?link={me.name}")
@@ -124,9 +158,18 @@ def test_a_held_token_opens_nothing_however_it_is_sent(me):
         (f"{TOKEN}.5={held[:half]}; {TOKEN}x.7={held[half:]}", ""),
         (f'{TOKEN}="{held.replace("e", "%65", 1)}"', ""),
         (f"a=b,{TOKEN}={held}", ""),
+        (f"{TOKEN}.session-token={held}", ""),
+        (f"{TOKEN}.a.session-token={held[:half]}; {TOKEN}.b.session-token={held[half:]}", ""),
+        (f"{TOKEN}={held}", ""),
     ):
         headers = PAGE | {"Cookie": cookie, "Authorization": f"Bearer {bearer}"}
-        for path in ("/secret", "/api/data", "/api/auth/session"):
+        for path in (
+            "/secret",
+            "/api/data",
+            "/api/auth/session",
+            "/_next/static/x",
+            "/api/auth/error",
+        ):
             assert f"{me.name}" not in Browser(me.site, ("", "")).get(path, headers).text, cookie[
                 :60
             ]

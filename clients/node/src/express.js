@@ -98,6 +98,7 @@ class ExpressVisit extends Visit {
     const req = this.#req;
     for (const name of Object.keys(req.session)) if (name !== 'cookie' && typeof req.session[name] !== 'function') delete req.session[name];
     req.user = undefined;
+    req.res?.clearCookie('remember_me'); // passport-remember-me's, which would sign them in again
     await this.renewSession();
   }
 

@@ -1,6 +1,6 @@
 // The gate: it holds every request of a signed-in user until this login has passed the prompt.
 
-import { MfaError, Misconfigured, Refused } from './errors.js';
+import { MfaError, Refused } from './errors.js';
 import { RECHECK_MS, admitted, hasJustLandedAt, isOf, newLogin, withoutConfirmation } from './logins.js';
 import * as pages from './pages.js';
 import { Prompts } from './prompts.js';
@@ -20,7 +20,8 @@ import { local } from './visits.js';
 
 const RECHECK_TIMEOUT_SECONDS = 3;
 const OUTAGE_PAUSE_MS = 30 * 1000; // without rechecks, so that a slow service does not slow every request
-const LONGEST_TEXT = 200;
+// Up to 200 characters, of which one can be seen, and none is a control character.
+const SHOWABLE = /^(?=.*[^\p{C}\p{Z}])([^\p{Cc}\p{Cs}]|[\t\r\n]){1,200}$/su;
 
 /**
  * An adapter calls `check` before the app sees a request, and `checkResponse` afterwards. Each gives
@@ -96,11 +97,9 @@ export class Gate {
    * @returns {Promise<Answer | null>}
    */
   async stepUp(visit, confirm, form) {
-    if (confirm !== undefined && (!confirm.trim() || [...confirm].length > LONGEST_TEXT)) {
-      throw new Misconfigured(`The text to confirm must have 1 to ${LONGEST_TEXT} characters.`);
-    }
     const login = this.#login(visit);
     if (!login) return { status: 403, headers: { 'Content-Type': 'text/plain' }, body: 'Sign in first.' };
+    if (confirm !== undefined && !SHOWABLE.test(confirm)) return this.#prompts.unshowable(login, visit.referrer(this.settings.redirectUri));
     /** @type {import('./prompts.js').Errand} */
     const errand = { purpose: 'step-up', next: this.#wayBack(visit), text: confirm };
     // A form from another site must not come back as one of this site's own.

@@ -16,7 +16,8 @@ import { Sealer } from './sealing.js';
  */
 
 const CLAIM = 'mfaGate';
-const USUAL_NAME = /^(__Secure-|__Host-)?(next-auth|authjs)\.session-token$/;
+const USUAL_NAME = /^.*?\.session-token/;
+const ENCRYPTED = 'eyJhbGciOiJkaXIi'; // how each of NextAuth's tokens begins
 const SALTS_OF_A_BEARER = ['authjs.session-token', '__Secure-authjs.session-token'];
 const CHUNK = 3900;
 const KEPT_SESSIONS = 1000;
@@ -25,20 +26,22 @@ export class SessionCookies {
   #secret;
   #sealer;
   #attributes;
+  #cookieName;
   /** Decrypting takes longer than all the rest of a passed request. @type {Map<string, Session | null>} */
   #opened = new Map();
 
-  /** @param {import('./settings.js').Settings} settings @param {{ secret?: string, cookieDomain?: string }} options */
-  constructor(settings, { secret = process.env.NEXTAUTH_SECRET ?? process.env.AUTH_SECRET, cookieDomain }) {
+  /** @param {import('./settings.js').Settings} settings @param {{ secret?: string, cookieDomain?: string, cookieName?: string }} options */
+  constructor(settings, { secret = process.env.NEXTAUTH_SECRET ?? process.env.AUTH_SECRET, cookieDomain, cookieName }) {
     if (!secret) throw new Misconfigured('Set NEXTAUTH_SECRET, or give mfa() the `secret` that NextAuth has.');
     this.#secret = secret;
+    this.#cookieName = cookieName;
     this.#sealer = new Sealer(settings.clientSecret, 'session');
     const more = [settings.redirectUri.startsWith('https:') && 'Secure', cookieDomain && `Domain=${cookieDomain}`];
     this.#attributes = ['Path=/', 'HttpOnly', 'SameSite=Lax', ...more.filter(Boolean)].join('; ');
   }
 
   /**
-   * Finds the request's session under any name. `unjudged` has the names of the cookies that the
+   * Finds the request's session. `unjudged` has the names of the cookies that the
    * app must not see, since it might take another user from them than the gate did.
    * @param {Headers} headers
    * @returns {Promise<{ session: Session | null, unjudged: string[], dropsBearer: boolean }>}
@@ -47,11 +50,13 @@ export class SessionCookies {
     /** @type {Session | null} */
     let session = null;
     const unjudged = [];
-    for (const [name, { value, isAmbiguous }] of joinedCookies(headers)) {
-      const isSuspect = USUAL_NAME.test(name) || value.includes('eyJ');
-      const found = isSuspect && !isAmbiguous ? await this.#open(name, value, [name]) : null;
+    for (const [name, { value, isAmbiguous }] of joinedCookies(headers, this.#cookieName)) {
+      const isNamed = this.#isNamed(name);
+      const found = !isAmbiguous && (isNamed || value.startsWith(ENCRYPTED)) ? await this.#open(name, value, [name]) : null;
+      // Without its name, the gate could not tell which other cookies NextAuth would join to it.
+      if (found && !isNamed) throw new Misconfigured("NextAuth's session cookie has a name of its own. Give that to mfa() as `cookieName`.");
       if (found && !session) session = found;
-      else if (found || USUAL_NAME.test(name) || (isSuspect && isAmbiguous)) unjudged.push(name);
+      else if (isNamed || (/session/i.test(name) && value.startsWith(ENCRYPTED))) unjudged.push(name);
     }
     // `getToken` takes the same token from this header too.
     const sent = decoded(headers.get('authorization')?.split(' ')[1] ?? '');
@@ -70,11 +75,16 @@ export class SessionCookies {
     const value = login === null ? '' : await encode({ token: claims, secret: this.#secret, salt, maxAge });
     const chunks = value.match(new RegExp(`.{1,${CHUNK}}`, 'g')) ?? [];
     const fresh = new Map(chunks.map((chunk, index) => [chunks.length > 1 ? `${name}.${index}` : name, chunk]));
-    const stale = pairs(headers).flatMap(([each]) => (baseName(each) === name && !fresh.has(each) ? [each] : []));
+    const stale = pairs(headers).flatMap(([each]) => (baseName(each, this.#cookieName) === name && !fresh.has(each) ? [each] : []));
     return [
       ...[...fresh].map(([each, chunk]) => `${each}=${chunk}; Max-Age=${maxAge}; ${this.#attributes}`),
       ...stale.map((each) => `${each}=; Max-Age=0; ${this.#attributes}`),
     ];
+  }
+
+  /** @param {string} name */
+  #isNamed(name) {
+    return name === this.#cookieName || USUAL_NAME.test(name);
   }
 
   /** @param {string} name @param {string} value @param {string[]} salts Of NextAuth 5. Version 4 has none. */
@@ -86,7 +96,7 @@ export class SessionCookies {
       for (const salt of ['', ...salts]) {
         const token = await Promise.resolve(decode({ token: value, secret: this.#secret, salt })).catch(() => null);
         // NextAuth's other cookies, such as that of PKCE, are such tokens too.
-        if (token && !(name && !USUAL_NAME.test(name) && 'value' in token)) {
+        if (token && !(name && !this.#isNamed(name) && 'value' in token)) {
           session = { name, salt, token, login: (await this.#sealer.open(token[CLAIM])) ?? undefined };
           break;
         }
@@ -108,8 +118,8 @@ function pairs(headers) {
   return cookies.map((each) => [each.slice(0, each.indexOf('=')).trim(), each.slice(each.indexOf('=') + 1).trim()]);
 }
 
-/** NextAuth takes every cookie whose name begins with its own for a chunk. @param {string} name */
-const baseName = (name) => /^.*\.session-token/.exec(name)?.[0] ?? name.replace(/\.\d+$/, '');
+/** NextAuth takes every cookie whose name begins with its own for a chunk. @param {string} name @param {string} [own] */
+const baseName = (name, own) => (own && name.startsWith(own) ? own : (USUAL_NAME.exec(name)?.[0] ?? name.replace(/\.\d+$/, '')));
 
 /** @param {string} text */
 function decoded(text) {
@@ -122,12 +132,12 @@ function decoded(text) {
 
 /**
  * Each cookie, joined from its chunks. One is ambiguous unless it is just as NextAuth would have set it.
- * @param {Headers} headers
+ * @param {Headers} headers @param {string} [own] The session cookie's name, if it is not a usual one.
  */
-function joinedCookies(headers) {
+function joinedCookies(headers, own) {
   /** @type {Map<string, string[][]>} */
   const groups = new Map();
-  for (const pair of pairs(headers)) groups.set(baseName(pair[0]), [...(groups.get(baseName(pair[0])) ?? []), pair]);
+  for (const pair of pairs(headers)) groups.set(baseName(pair[0], own), [...(groups.get(baseName(pair[0], own)) ?? []), pair]);
   return [...groups].map(([name, parts]) => {
     parts.sort(([one], [other]) => one.localeCompare(other, 'en', { numeric: true }));
     const isRegular = parts.every(([each], index) => each === (parts.length === 1 && each === name ? name : `${name}.${index}`));

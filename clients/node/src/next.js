@@ -15,6 +15,7 @@ import { Visit, isAmong, local, userOf } from './visits.js';
  * @property {readonly string[]} [exempt] The paths that a held user may reach. One that ends in `*` stands for all below.
  * @property {string} [secret] NextAuth's, if it is not in NEXTAUTH_SECRET or AUTH_SECRET.
  * @property {string} [authPath] Where NextAuth's routes are, if not at /api/auth.
+ * @property {string} [cookieName] The name of NextAuth's session cookie, if it does not end in `.session-token`.
  * @property {string} [cookieDomain] The domain of NextAuth's session cookie, if it has one.
  */
 /** @typedef {NextOptions & import('./gate.js').GateOptions} Options */
@@ -140,17 +141,24 @@ class NextVisit extends Visit {
   isExempt() {
     // Any server action can be posted to any page, so an exempt page would open them all.
     if (this.header('next-action') || /multipart/i.test(this.header('content-type'))) return false;
-    const { authPath = '/api/auth', exempt = [] } = this.#options;
+    return this.#isOpen || isAmong(this.path, this.#options.exempt ?? []);
+  }
+
+  /** Next.js's own files and NextAuth's ways in and out. */
+  get #isOpen() {
+    const { authPath = '/api/auth' } = this.#options;
     const isAuth = this.path.startsWith(authPath) && OPEN_AUTH_ROUTES.test(this.path.slice(authPath.length));
-    return isAuth || isAmong(this.path, ['/_next/static/*', ...exempt]);
+    return isAuth || isAmong(this.path, ['/_next/static/*']);
   }
 
   /** The request without any session that the gate has not let through. */
   forwarded() {
     const { session, unjudged, dropsBearer } = this.#found;
-    const isSignedOut = this.#login === null;
-    const names = isSignedOut && session?.name ? [...unjudged, session.name] : unjudged;
-    if (!names.length && !dropsBearer && !isSignedOut) return undefined;
+    // A held user goes there as nobody: a catch-all page may answer, and a callback may link an account.
+    const isHeld = this.isSettled && this.#isOpen && this.path !== `${this.#options.authPath ?? '/api/auth'}/signout`;
+    const isHidden = this.#login === null || isHeld;
+    const names = isHidden && session?.name ? [...unjudged, session.name] : unjudged;
+    if (!names.length && !dropsBearer && !isHidden) return undefined;
     if (unjudged.length) console.warn("MFA: a session cookie was hidden from the app. It has expired, or is no JWT under NextAuth's secret.");
     const headers = new Headers(this.#headers);
     headers.set('cookie', cookiesWithout(this.#headers, names));

@@ -14,6 +14,7 @@ const HEADERS = { 'Cache-Control': 'no-store', 'Referrer-Policy': 'strict-origin
 const WORDS = {
   refused: { status: 403, title: 'The second step was not passed', text: 'It was cancelled, refused or took too long.' },
   expired: { status: 400, title: 'This link has expired', text: 'It was used already, or is of another sign-in.' },
+  invalid: { status: 400, title: 'That cannot be confirmed', text: 'What you entered is empty, too long, or cannot be shown.' },
   unavailable: { status: 503, title: 'The second step is unavailable', text: 'Try again in a moment.' },
   misconfigured: { status: 500, title: 'The second step is not set up right', text: "Tell this site's support." },
 };

@@ -68,7 +68,7 @@ export class Prompts {
     if (!login) return pages.redirect(next);
     if (query.has('signout')) {
       if (query.get('signout') === login.id) await visit.signOut();
-      return pages.redirect('/');
+      return pages.redirect(/^(.*\/)mfa\/callback$/.exec(new URL(this.#settings.redirectUri).pathname)?.[1] ?? '/');
     }
     const errand = await this.#errands.open(query.get('begin'));
     if (errand?.login === login.id) return this.ask(visit, login, errand);
@@ -95,6 +95,12 @@ export class Prompts {
     const reason = error instanceof Misconfigured ? 'misconfigured' : error instanceof Unavailable ? 'unavailable' : 'refused';
     console[reason === 'refused' ? 'warn' : 'error'](`MFA ${reason}: ${error.message}`);
     return this.#problem(login, errand, reason);
+  }
+
+  /** For a text that the prompt would refuse. As a rule, the user typed part of it. @param {Login} login @param {string} next */
+  unshowable(login, next) {
+    console.warn('MFA: a text to confirm must have 1 to 200 characters, and no control character.');
+    return this.#problem(login, { purpose: 'login', next }, 'invalid');
   }
 
   /** @param {Visit} visit @param {Login | null} login @param {URLSearchParams} query */

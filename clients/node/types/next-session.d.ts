@@ -9,13 +9,14 @@ export type Session = {
 };
 export declare class SessionCookies {
     #private;
-    /** @param {import('./settings.js').Settings} settings @param {{ secret?: string, cookieDomain?: string }} options */
-    constructor(settings: import('./settings.js').Settings, { secret, cookieDomain }: {
+    /** @param {import('./settings.js').Settings} settings @param {{ secret?: string, cookieDomain?: string, cookieName?: string }} options */
+    constructor(settings: import('./settings.js').Settings, { secret, cookieDomain, cookieName }: {
         secret?: string;
         cookieDomain?: string;
+        cookieName?: string;
     });
     /**
-     * Finds the request's session under any name. `unjudged` has the names of the cookies that the
+     * Finds the request's session. `unjudged` has the names of the cookies that the
      * app must not see, since it might take another user from them than the gate did.
      * @param {Headers} headers
      * @returns {Promise<{ session: Session | null, unjudged: string[], dropsBearer: boolean }>}

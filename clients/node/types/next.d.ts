@@ -18,6 +18,10 @@ export type NextOptions = {
      */
     authPath?: string;
     /**
+     * The name of NextAuth's session cookie, if it does not end in `.session-token`.
+     */
+    cookieName?: string;
+    /**
      * The domain of NextAuth's session cookie, if it has one.
      */
     cookieDomain?: string;

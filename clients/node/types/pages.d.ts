@@ -23,6 +23,11 @@ declare const WORDS: {
         title: string;
         text: string;
     };
+    invalid: {
+        status: number;
+        title: string;
+        text: string;
+    };
     unavailable: {
         status: number;
         title: string;

@@ -43,4 +43,6 @@ export declare class Prompts {
     redeem(login: Login, code: string, { purpose, text, verifier }: Pick<Errand, 'purpose' | 'text' | 'verifier'>): Promise<string>;
     /** @param {Login} login @param {Errand} errand @param {unknown} error */
     failure(login: Login, errand: Errand, error: unknown): Promise<pages.Answer>;
+    /** For a text that the prompt would refuse. As a rule, the user typed part of it. @param {Login} login @param {string} next */
+    unshowable(login: Login, next: string): Promise<pages.Answer>;
 }

@@ -3,6 +3,7 @@
 Add `"mfa_client.django.MfaMiddleware"` to MIDDLEWARE, after the authentication middleware.
 """
 
+import re
 from collections.abc import Callable
 from functools import cache, wraps
 from typing import Any, TypeVar, overload
@@ -29,6 +30,7 @@ _View = TypeVar("_View", bound=Callable[..., Any])
 _Confirm = str | Callable[[HttpRequest], str] | None
 _AUTHENTICATION = "django.contrib.auth.middleware.AuthenticationMiddleware"
 _OURS = "mfa_client.django.MfaMiddleware"
+_SIGN_OUT = re.compile(r"(^|[/^])(log|sign)[-_]?(out|off)/?\??\$?$", re.IGNORECASE)
 
 
 @cache
@@ -53,6 +55,12 @@ class MfaMiddleware:
         listed = list(settings.MIDDLEWARE)
         if _OURS in listed and _AUTHENTICATION in listed[listed.index(_OURS) :]:
             raise ImproperlyConfigured(f"Put {_OURS} after {_AUTHENTICATION}.")
+        is_headless = "allauth.headless" in settings.INSTALLED_APPS
+        if is_headless and "app" in getattr(settings, "HEADLESS_CLIENTS", ("app",)):
+            raise ImproperlyConfigured(
+                "allauth's headless `app` client signs in by a token that no middleware sees, "
+                'and so goes around MFA. Set HEADLESS_CLIENTS = ("browser",).'
+            )
         gate()  # so that a missing setting stops the start
         self.get_response = get_response
         self._is_async = iscoroutinefunction(get_response)
@@ -165,8 +173,13 @@ class _Visit(Visit):
         views = (found.func, getattr(found.func, "view_class", None))
         if any(getattr(each, "mfa_exempt", False) for each in views):
             return True
-        is_named = found.url_name in ("logout", "account_logout")
-        return (is_named or self.has_sign_out_path) and not (found.args or found.captured_kwargs)
+        if found.url_name == "current_session":  # allauth's headless API signs out so
+            return self.method == "DELETE"
+        # By the route and not the path, which a pattern or an argument may let end in anything.
+        is_sign_out = found.url_name in ("logout", "account_logout") or _SIGN_OUT.search(
+            found.route
+        )
+        return bool(is_sign_out) and not (found.args or found.captured_kwargs)
 
     def render(self, problem: Problem) -> str | None:
         try:

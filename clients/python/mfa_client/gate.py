@@ -1,11 +1,12 @@
 """The gate: it holds every request of a signed-in user until this login has passed the prompt."""
 
 import time
+import unicodedata
 from collections.abc import Iterable
 from urllib.parse import unquote, urlsplit
 
 from mfa_client import pages
-from mfa_client.errors import MfaError, Misconfigured, Refused
+from mfa_client.errors import MfaError, Refused
 from mfa_client.logins import RECHECK_SECONDS, SESSION_KEY, Login
 from mfa_client.pages import Answer
 from mfa_client.prompts import Errand, Prompts, log
@@ -100,11 +101,11 @@ class Gate:
         With `confirm`, only after one that showed this text, and only once. A `form` that was
         posted is posted again after the prompt.
         """
-        if confirm is not None and not 0 < len(confirm.strip()) <= len(confirm) <= _LONGEST_TEXT:
-            raise Misconfigured(f"The text to confirm must have 1 to {_LONGEST_TEXT} characters.")
         login = self._login(visit)
         if login is None:
             return Answer(403, {"Content-Type": "text/plain"}, "Sign in first.")
+        if confirm is not None and not _can_be_shown(confirm):
+            return self._prompts.unshowable(visit, login)
         errand = Errand(self._errand(visit).next, "step-up", confirm or "")
         # A form from another site must not come back as one of this site's own.
         if (
@@ -181,3 +182,9 @@ class Gate:
         return Errand(
             local(visit.target) if is_link else visit.referrer(self.settings.redirect_uri)
         )
+
+
+def _can_be_shown(text: str) -> bool:
+    kinds = {unicodedata.category(char) for char in text if char not in "\t\r\n"}
+    is_seen = any(kind[0] not in "CZ" for kind in kinds)
+    return is_seen and len(text) <= _LONGEST_TEXT and not kinds & {"Cc", "Cs"}

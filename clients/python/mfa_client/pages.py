@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from html import escape
 from typing import Literal
 
-Reason = Literal["refused", "expired", "unavailable", "misconfigured"]
+Reason = Literal["refused", "expired", "invalid", "unavailable", "misconfigured"]
 _HEADERS = {"Cache-Control": "no-store", "Referrer-Policy": "strict-origin"}
 _WORDS: dict[Reason, tuple[int, str, str]] = {
     "refused": (
@@ -15,6 +15,11 @@ _WORDS: dict[Reason, tuple[int, str, str]] = {
         "It was cancelled, refused or took too long.",
     ),
     "expired": (400, "This link has expired", "It was used already, or is of another sign-in."),
+    "invalid": (
+        400,
+        "That cannot be confirmed",
+        "What you entered is empty, too long, or cannot be shown.",
+    ),
     "unavailable": (503, "The second step is unavailable", "Try again in a moment."),
     "misconfigured": (500, "The second step is not set up right", "Tell this site's support."),
 }

@@ -6,7 +6,7 @@ import secrets
 import time
 from dataclasses import dataclass, field, replace
 from typing import Any, Literal
-from urllib.parse import parse_qsl, urlencode
+from urllib.parse import parse_qsl, urlencode, urlsplit
 
 from mfa_client import pages, service
 from mfa_client.errors import MfaError, Misconfigured, Refused, Unavailable
@@ -77,7 +77,8 @@ class Prompts:
         if "signout" in query:
             if secrets.compare_digest(query["signout"].encode(), login.id.encode()):
                 visit.sign_out()
-            return pages.redirect("/")
+            base, is_usual, _ = urlsplit(self._settings.redirect_uri).path.partition("mfa/callback")
+            return pages.redirect(base if is_usual else "/")
         if (errand := self._open(query.get("begin", ""))) and errand.login == login.id:
             return self.ask(visit, login, errand)
         if "settings" in query:
@@ -100,6 +101,12 @@ class Prompts:
             logging.WARNING if reason == "refused" else logging.ERROR, "MFA %s: %s", reason, error
         )
         return self._problem(visit, login, errand, reason)
+
+    def unshowable(self, visit: Visit, login: Login) -> Answer:
+        """For a text that the prompt would refuse. As a rule, the user typed part of it."""
+        log.warning("A text to confirm must have 1 to 200 characters, and no control character.")
+        way_back = Errand(visit.referrer(self._settings.redirect_uri))
+        return self._problem(visit, login, way_back, "invalid")
 
     def _come_back(self, visit: Visit, login: Login | None, query: dict[str, str]) -> Answer:
         errand = self._open(query.get("state", ""))

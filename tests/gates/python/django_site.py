@@ -77,7 +77,7 @@ from django.core.wsgi import get_wsgi_application
 from django.http import HttpResponse
 from django.middleware.csrf import get_token
 from django.shortcuts import redirect
-from django.urls import include, path
+from django.urls import include, path, re_path
 from django.utils.http import urlsafe_base64_encode
 from rest_framework import authentication, decorators, permissions
 from rest_framework.authtoken.models import Token
@@ -171,6 +171,8 @@ urlpatterns = [
     path("reset/<uidb64>/<token>/", reset),
     path("mailed/<name>", mailed),
     path("files/<name>", secret),
+    re_path(r"^loose", secret),
+    path("projects/<name>/", include([path("", secret)])),
     path("become/<name>", become),
     path("api/data", data),
     *(path(view.__name__, view) for view in (secret, magic, act, danger, pay, payout)),

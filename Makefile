@@ -13,7 +13,7 @@ on = $(filter-out 0 n N no No NO false False FALSE off Off OFF,$(1))
 export PATH := $(BIN):$(PATH)
 export SAM_CLI_TELEMETRY := 0
 
-.PHONY: run example node demo test test-slow test-gates test-all lint build deploy rehearse stand-ins bench openapi lock install sam clean
+.PHONY: run example node demo test test-slow test-gates test-all lint build invoke start-api deploy rehearse stand-ins nginx bench openapi lock install sam clean
 
 run: install ## Serve the whole stack on 127.0.0.1
 	@$(BIN)/mfa serve $(ARGS)
@@ -27,7 +27,7 @@ example: install $(if $(filter express nextjs,$(NAME)),examples/$(NAME)/node_mod
 test: install ## Run the quick tests
 	$(BIN)/pytest -n 2 --dist loadfile -m "not slow" $(ARGS)
 
-test-slow: install sam node ## Run the others: faults, fuzzing, Chromium and the built artifact
+test-slow: install sam node nginx ## Run the others: faults, fuzzing, Chromium and the built artifact
 	$(BIN)/pytest -n 2 --dist loadfile -m slow $(ARGS)
 
 test-gates: install node ## Pack both gates, install them elsewhere, and hold each adapter to the rules
@@ -44,10 +44,16 @@ lint: install clients/node/node_modules
 build: sam ## Build for the samconfig.toml environment ENV
 	$(SAM) build --config-env $(ENV)
 
-deploy: install sam ## Build and deploy to the AWS account of your shell
-	$(BIN)/python -m mfa_tools.deploy $(ENV) --sam=$(SAM) $(if $(call on,$(SNAPSTART)),--snapstart) $(if $(call on,$(YES)),--yes) $(if $(APPS),--apps=$(APPS)) -- $(ARGS)
+invoke: install sam ## Run EVENT, a file of events/, by `sam local invoke`; needs Docker or podman
+	@$(BIN)/python -m mfa_tools.sam_local invoke --event=$(EVENT) $(SAM_LOCAL) -- $(ARGS)
 
-rehearse: install sam stand-ins ## Deploy, upgrade, roll back and race on MiniStack and DynamoDB Local
+start-api: install sam ## Serve the built functions by `sam local start-api`; needs Docker or podman
+	@$(BIN)/python -m mfa_tools.sam_local start-api $(SAM_LOCAL) -- $(ARGS)
+
+deploy: install sam ## Build and deploy to the AWS account of your shell
+	$(BIN)/python -m mfa_tools.deploy $(ENV) --sam=$(SAM) $(if $(call on,$(SNAPSTART)),--snapstart) $(if $(call on,$(YES)),--yes) $(if $(APPS),--apps=$(APPS)) $(if $(COMMIT),--commit=$(COMMIT)) -- $(ARGS)
+
+rehearse: install sam stand-ins ## Deploy, upgrade and race on MiniStack and DynamoDB Local; run `sam local` on podman
 	$(BIN)/python -m mfa_tools.rehearsal $(ARGS)
 
 bench: install sam stand-ins ## Measure the built artifact; ARGS names the parts to run
@@ -70,7 +76,14 @@ lock: $(UV) ## Pin the requirements again; ARGS=--upgrade takes newer versions
 install: .venv/.done
 sam: .tools/sam/.done
 node: clients/node/node_modules examples/express/node_modules examples/nextjs/node_modules tests/node/node_modules
+nginx: .tools/nginx/.done
 stand-ins: .tools/ministack/.done tests/rehearsal/node_modules
+
+# Unpacked and not installed, since Debian's package would start a server.
+.tools/nginx/.done:
+	mkdir -p $(@D)
+	command -v nginx >/dev/null || ! command -v apt-get >/dev/null || (cd $(@D) && apt-get -qq download nginx && dpkg -x nginx_*.deb .)
+	@touch $@
 
 # It runs the functions with its own Python, so that must be Lambda's.
 .tools/ministack/.done: requirements/ministack.txt | .venv/.done

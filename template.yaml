@@ -67,6 +67,16 @@ Parameters:
     Type: String
     Default: ""
     AllowedPattern: ^[A-Z0-9]*$
+  PublicUrl:
+    Description: The address of a proxy or CDN in front, which is then the issuer and the passkeys' domain.
+    Type: String
+    Default: ""
+    AllowedPattern: ^((https://[a-z0-9.-]+|http://localhost)(:[0-9]+)?)?$
+  ProxySecretHashes:
+    Description: Comma-separated SHA-256 hashes, in hex, of the X-Proxy-Secret that the proxy sends. A request without one is refused.
+    Type: String
+    Default: ""
+    AllowedPattern: ^([0-9a-f]{64}(,[0-9a-f]{64})*)?$
   PasskeyRpId:
     Description: The domain that passkeys belong to. Empty means the API's own. Changing it orphans them.
     Type: String
@@ -163,6 +173,17 @@ Parameters:
     Description: Your own KMS key for the table and the key ring. Empty means AWS's keys.
     Type: String
     Default: ""
+  PermissionsBoundaryArn:
+    Description: An IAM policy that bounds each of the stack's roles. Empty means none.
+    Type: String
+    Default: ""
+    AllowedPattern: ^(arn:[a-z-]+:iam::([0-9]{12}|aws):policy/\S+)?$
+  AuditParallelization:
+    Description: Runs of the audit function at once, for each shard of the table's stream.
+    Type: Number
+    Default: 1
+    MinValue: 1
+    MaxValue: 10
   DeletionProtection:
     Description: Refuse to delete the table.
     Type: String
@@ -188,6 +209,11 @@ Rules:
         AssertDescription: TrustedIssuer needs TrustedAudience.
       - Assert: !Or [!Equals [!Ref TrustedJwksUri, ""], !Equals [!Ref TrustedSecretArn, ""]]
         AssertDescription: Set TrustedSecretArn or TrustedJwksUri, not both.
+  ProxySecretNeedsAddress:
+    RuleCondition: !Not [!Equals [!Ref ProxySecretHashes, ""]]
+    Assertions:
+      - Assert: !Not [!Equals [!Ref PublicUrl, ""]]
+        AssertDescription: ProxySecretHashes needs PublicUrl.
   DomainNeedsCertificate:
     RuleCondition: !Not [!Equals [!Ref DomainName, ""]]
     Assertions:
@@ -196,6 +222,8 @@ Rules:
 
 Conditions:
   HasAlarmTopic: !Not [!Equals [!Ref AlarmTopicArn, ""]]
+  HasBoundary: !Not [!Equals [!Ref PermissionsBoundaryArn, ""]]
+  HasProxy: !Not [!Equals [!Ref PublicUrl, ""]]
   HasCors: !Not [!Equals [!Ref CorsOrigins, ""]]
   HasDomain: !Not [!Equals [!Ref DomainName, ""]]
   HasZone: !And [!Not [!Equals [!Ref DomainName, ""]], !Not [!Equals [!Ref HostedZoneId, ""]]]
@@ -225,6 +253,8 @@ Globals:
         BRAND_COLOR: !Ref BrandColor
         HELP_URL: !Ref HelpUrl
         DOMAIN_NAME: !Ref DomainName
+        PUBLIC_URL: !Ref PublicUrl
+        PROXY_SECRET_HASHES: !Ref ProxySecretHashes
         PASSKEY_RP_ID: !Ref PasskeyRpId
         PASSKEY_ORIGINS: !Ref PasskeyOrigins
         TRUSTED_ISSUER: !Ref TrustedIssuer
@@ -614,6 +644,7 @@ Resources:
   JwtRole:
     Type: AWS::IAM::Role
     Properties:
+      PermissionsBoundary: !If [HasBoundary, !Ref PermissionsBoundaryArn, !Ref AWS::NoValue]
       AssumeRolePolicyDocument:
         Version: "2012-10-17"
         Statement:
@@ -694,6 +725,7 @@ Resources:
   KeyRole:
     Type: AWS::IAM::Role
     Properties:
+      PermissionsBoundary: !If [HasBoundary, !Ref PermissionsBoundaryArn, !Ref AWS::NoValue]
       AssumeRolePolicyDocument:
         Version: "2012-10-17"
         Statement:
@@ -764,6 +796,7 @@ Resources:
   PublicRole:
     Type: AWS::IAM::Role
     Properties:
+      PermissionsBoundary: !If [HasBoundary, !Ref PermissionsBoundaryArn, !Ref AWS::NoValue]
       AssumeRolePolicyDocument:
         Version: "2012-10-17"
         Statement:
@@ -825,6 +858,7 @@ Resources:
   PromptRole:
     Type: AWS::IAM::Role
     Properties:
+      PermissionsBoundary: !If [HasBoundary, !Ref PermissionsBoundaryArn, !Ref AWS::NoValue]
       AssumeRolePolicyDocument:
         Version: "2012-10-17"
         Statement:
@@ -845,7 +879,7 @@ Resources:
                 Resource: !GetAtt Table.Arn
                 Condition:
                   ForAllValues:StringLike:
-                    dynamodb:LeadingKeys: ["ACCOUNT#*", "PROMPT#*", "DIRECTORY#*"]
+                    dynamodb:LeadingKeys: ["ACCOUNT#*", "PROMPT#*", "APIKEY#*", "DIRECTORY#*"]
               - Effect: Allow
                 Action: [dynamodb:DeleteItem]
                 Resource: !GetAtt Table.Arn
@@ -906,7 +940,7 @@ Resources:
             Stream: !GetAtt Table.StreamArn
             StartingPosition: TRIM_HORIZON
             BatchSize: 25
-            ParallelizationFactor: 10  # an account's records still come in order
+            ParallelizationFactor: !Ref AuditParallelization  # an account's records still come in order
             FunctionResponseTypes: [ReportBatchItemFailures]
             BisectBatchOnFunctionError: true
             MaximumRetryAttempts: 20
@@ -920,6 +954,7 @@ Resources:
   AuditRole:
     Type: AWS::IAM::Role
     Properties:
+      PermissionsBoundary: !If [HasBoundary, !Ref PermissionsBoundaryArn, !Ref AWS::NoValue]
       AssumeRolePolicyDocument:
         Version: "2012-10-17"
         Statement:
@@ -936,17 +971,18 @@ Resources:
                   ForAllValues:StringLike:
                     dynamodb:LeadingKeys: ["HISTORY#*"]
               - Effect: Allow
-                Action: [dynamodb:GetItem, dynamodb:PutItem, dynamodb:DeleteItem]
+                Action: [dynamodb:GetItem]
                 Resource: !GetAtt Table.Arn
                 Condition:
                   ForAllValues:StringLike:
                     dynamodb:LeadingKeys: ["TALLY#*"]
+              # IAM may hold each action of a transaction against the keys of all its parts.
               - Effect: Allow
-                Action: [dynamodb:UpdateItem]
+                Action: [dynamodb:PutItem, dynamodb:UpdateItem, dynamodb:DeleteItem]
                 Resource: !GetAtt Table.Arn
                 Condition:
                   ForAllValues:StringLike:
-                    dynamodb:LeadingKeys: ["FIGURES#*"]
+                    dynamodb:LeadingKeys: ["TALLY#*", "FIGURES#*"]
               - Effect: Allow
                 Action: events:PutEvents
                 Resource: !Sub arn:${AWS::Partition}:events:${AWS::Region}:${AWS::AccountId}:event-bus/${EventBusName}
@@ -1002,6 +1038,29 @@ Resources:
       Dimensions: [{Name: ApiId, Value: !Ref Api}]
       Statistic: Sum
       Period: 300
+      EvaluationPeriods: 1
+      ComparisonOperator: GreaterThanOrEqualToThreshold
+      Threshold: 1
+      TreatMissingData: notBreaching
+      AlarmActions: !If [HasAlarmTopic, [!Ref AlarmTopicArn], !Ref AWS::NoValue]
+
+  # The gateway's own 429 has reached no function. Ours, for wrong codes, has.
+  GatewayThrottles:
+    Type: AWS::Logs::MetricFilter
+    Properties:
+      LogGroupName: !Ref VendedAccessLogs
+      FilterPattern: '{ $.status = "429" && $.integrationStatus != "200" }'
+      MetricTransformations:
+        - {MetricNamespace: !Sub "ServerlessMfa/${AWS::StackName}", MetricName: GatewayThrottles, MetricValue: "1"}
+
+  GatewayThrottlesAlarm:
+    Type: AWS::CloudWatch::Alarm
+    Properties:
+      AlarmDescription: A route's rate limit is used up, so users of every app may be unable to sign in.
+      Namespace: !Sub ServerlessMfa/${AWS::StackName}
+      MetricName: GatewayThrottles
+      Statistic: Sum
+      Period: 60
       EvaluationPeriods: 1
       ComparisonOperator: GreaterThanOrEqualToThreshold
       Threshold: 1
@@ -1162,9 +1221,15 @@ Outputs:
   ApiUrl:
     Description: The address of the API and the pages, and the issuer that apps discover.
     Value: !If
-      - HasDomain
-      - !Sub https://${DomainName}
-      - !Sub https://${Api}.execute-api.${AWS::Region}.${AWS::URLSuffix}
+      - HasProxy
+      - !Ref PublicUrl
+      - !If
+        - HasDomain
+        - !Sub https://${DomainName}
+        - !Sub https://${Api}.execute-api.${AWS::Region}.${AWS::URLSuffix}
+  OriginDomain:
+    Description: The API's own host, for a proxy in front. Do not publish it.
+    Value: !Sub ${Api}.execute-api.${AWS::Region}.${AWS::URLSuffix}
   DomainTarget:
     Description: Where DomainName's CNAME record must lead, if HostedZoneId is empty.
     Value: !If [HasDomain, !GetAtt Domain.RegionalDomainName, none]

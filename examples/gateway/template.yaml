@@ -17,6 +17,8 @@ Resources:
   Api:
     Type: AWS::Serverless::HttpApi
     Properties:
+      # If it cannot reach the issuer, the gateway would otherwise only warn, and drop the routes.
+      FailOnWarnings: true
       CorsConfiguration:
         AllowOrigins: [!Ref AppOrigin]
         AllowHeaders: [Authorization]
@@ -43,3 +45,8 @@ Resources:
             return {"hello": event["requestContext"]["authorizer"]["jwt"]["claims"]["sub"]}
       Events:
         Hello: {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: GET, Path: /hello}}
+
+Outputs:
+  HelloUrl:
+    Description: It answers 200 to the access token of a user who has passed, and 401 or 403 to any other.
+    Value: !Sub https://${Api}.execute-api.${AWS::Region}.${AWS::URLSuffix}/hello

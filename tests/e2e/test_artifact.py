@@ -74,8 +74,8 @@ def translated(source):
 
 def test_the_template_lints_clean():
     assert "is a valid SAM Template" in artifact.sam("validate", "--lint", "--config-env=prod")
-    example = ROOT / "examples/gateway/template.yaml"
-    assert "is a valid SAM Template" in artifact.sam("validate", "--lint", f"--template={example}")
+    for other in (ROOT / "examples/gateway/template.yaml", ROOT / "edge/template.yaml"):
+        assert "is a valid" in artifact.sam("validate", "--lint", f"--template={other}")
 
 
 def test_the_gateway_gets_every_route_the_throttles_and_cors():

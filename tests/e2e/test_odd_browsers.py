@@ -158,3 +158,14 @@ def test_a_recovery_on_the_account_page_outlives_a_lost_answer_and_a_closed_tab(
     me.scan()
     me.enter("Six-digit code", me.user.code(), "Confirm")
     me.save_scratch_codes()
+
+
+def test_a_call_that_the_gateway_throttles_says_so_and_can_be_made_again(app, visit):
+    me = visit()
+    me.user.secret = app.enrolled().secret
+    throttled = {"status": 429, "json": {"message": "Too Many Requests"}}
+    me.page.route("**/verify", lambda route: route.fulfill(**throttled), times=1)
+    me.open(app.prompt()).enter("Code from your app", me.user.code())
+    me.sees("busy", "alert")
+    me.enter("Code from your app", me.user.code())
+    assert me.claims()["acr"] == "aal2"

@@ -9,6 +9,7 @@ from mfa_tools.client import basic
 from tests.support import commands
 from tests.support.faults import is_write, throttled
 from tests.support.harness import reply_from
+from tests.support.prompt import BACK, App
 
 
 @pytest.fixture
@@ -183,6 +184,11 @@ def test_every_sample_event_replays(new_stack, tmp_path, clock):
             )
             assert reply_from(reply).outcome == 200, name
             replayed.add(name)
+    app = App(stack)
+    flask = {"clientId": app.id, "clientSecret": app.secret, "redirectUris": [BACK]}
+    info_file.write_text(json.dumps(json.loads(info_file.read_text()) | {"apps": {"flask": flask}}))
+    assert reply_from(stack.invoke("PromptFunction", event("push").json)).outcome == 201
+    replayed.add("push")
     assert stack.invoke("AuditFunction", event("stream").json) == {"batchItemFailures": []}
     (entry,), _ = stack.service.history.page("3f2b8c1e-5a47-4d09-9b6e-0c7d1e8a4f52", 9, None, 0)
     assert entry["type"] == "mfaDisabled"

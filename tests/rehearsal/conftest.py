@@ -54,6 +54,14 @@ class Account:
         command = [sys.executable, "-m", "mfa_tools.deploy", "dev", *options]
         return self._routed(stack, self.run(*command, *self._overrides(parameters)))
 
+    def roll_back(self, commit, stack, *parameters):
+        """As `make deploy COMMIT=…` does, but for the build."""
+        options = [f"--built={self.built[commit]}", f"--commit={commit}", "--yes"]
+        command = [sys.executable, "-m", "mfa_tools.deploy", "dev", *options, "--"]
+        done = self.run(*command, f"--stack-name={stack}", *self._overrides(parameters))
+        assert done.status == 0, done.out + done.err
+        return self._routed(stack, done)
+
     def deploy_release(self, commit, stack, *parameters):
         """As the release's `make deploy` does, but for the build."""
         options = ["--config-env=dev", f"--config-file={self.folder / commit / 'samconfig.toml'}"]

@@ -121,7 +121,7 @@ def test_an_upgrade_from_the_first_release_and_a_rollback_lock_nobody_out(aws):
     code = succeeded(aws.mfa("old", "account", "recover", "bob", "--yes")).json["code"]
 
     # What docs/storage.md promises of a rollback.
-    aws.deploy_release(FIRST_COMMIT, "old", *trust)
+    aws.roll_back(FIRST_COMMIT, "old", *trust)
     assert before == aws.outputs("old")
     ann.uses_every_credential()
     assert ida.verify(ida.scratch.pop()).status == 200
@@ -178,7 +178,7 @@ def test_an_upgrade_from_the_last_release_and_a_rollback_lock_nobody_out(aws):
     midway = passes()
 
     # What docs/storage.md promises of a rollback.
-    aws.deploy_release(COMMIT, "last")
+    aws.roll_back(COMMIT, "last")
     assert before == aws.outputs("last")
     ann.uses_every_credential()
     assert midway.flow.claims(midway.finish())["acr"] == "aal2"

@@ -78,7 +78,12 @@ class Spy:
             return {(action, "identity/*", None), (action, "configuration-set/*", None)}
         if action == "dynamodb:TransactWriteItems":  # IAM knows only its parts
             parts = [next(iter(item.items())) for item in params["TransactItems"]]
-            return {self._on_table(f"dynamodb:{kind}Item", part) for kind, part in parts}
+            # AWS does not say whether an action is held against its own key or against all.
+            return {
+                self._on_table(f"dynamodb:{kind}Item", part)
+                for kind, _ in parts
+                for _, part in parts
+            }
         if action == "dynamodb:BatchGetItem":
             return {
                 self._on_table(action, {"TableName": table, "Key": key})

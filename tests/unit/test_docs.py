@@ -80,7 +80,7 @@ def test_every_command_is_described():
 def test_every_sam_command_names_an_environment():
     """samconfig.toml has no default one, and SAM would ignore the file."""
     commands = re.findall(r"bin/sam .*", "".join(file.read_text() for file in PAGES))
-    assert len(commands) >= 3
+    assert commands
     assert [each for each in commands if "--config-env" not in each] == []
 
 

@@ -83,7 +83,9 @@ def local(info: Mapping[str, Any], overrides: Mapping[str, str]) -> Deployment:
     aws = LocalAws(info["awsEndpoint"], PATIENT.merge(Config(retries={"total_max_attempts": 2})))
     service = Service(Settings.read({**info["environment"], **overrides}), aws)
     actor = Actor.command_line("local")
-    return Deployment(info["url"], aws, service, actor, info.get("parameters", {}))
+    return Deployment(
+        service.settings.public_url or info["url"], aws, service, actor, info.get("parameters", {})
+    )
 
 
 def read_info(path: Path) -> dict[str, Any]:

@@ -52,6 +52,17 @@ class Rotation:
         self._deployment.registry.rotate_key(self._stored_ring())
         return RootKey(root, active_from)
 
+    def adopt(self, stored: str) -> KeyRing:
+        """Take in another ring's keys. Ours stay the newest, since instances may seal with one."""
+        entries = json.loads(stored)
+        active_from = max(clock(), *(key.active_from for key in KeyRing(stored).keys.values()))
+        for name, root in self._entries.items():
+            if name.startswith(keyring.ENTRY_PREFIX) and root not in entries.values():
+                active_from += 1
+                entries[f"{keyring.ENTRY_PREFIX}{active_from}"] = root
+        self._store(entries)
+        return self._stored_ring()
+
     def reencrypt(self) -> tuple[int, list[str]]:
         """Seal every secret under the newest key. Returns a count, and accounts that would not."""
         newest = self._newest()

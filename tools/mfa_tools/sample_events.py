@@ -4,7 +4,9 @@ import json
 import re
 import time
 from collections.abc import Mapping
+from pathlib import Path
 from typing import Any
+from urllib.parse import quote
 
 import pyotp
 
@@ -14,7 +16,7 @@ from mfa_core.rules.tokens import Session
 from mfa_core.usecases.service import clock
 from mfa_tools import project
 from mfa_tools.client import basic
-from mfa_tools.deployment import Deployment
+from mfa_tools.deployment import Deployment, local
 from mfa_tools.problem import Problem
 
 FOLDER = project.ROOT / "events"
@@ -24,10 +26,19 @@ def names() -> list[str]:
     return sorted(file.stem for file in FOLDER.glob("*.json"))
 
 
-def fill(name: str, deployment: Deployment, demo: Mapping[str, Any]) -> str:
+def for_local_stack(name: str, info: Mapping[str, Any]) -> str:
+    """`name` may be a path, such as events/signin.json. `info` is the info file's content."""
+    name, app = Path(name).name.removesuffix(".json"), info.get("apps", {}).get("flask")
+    return fill(name, local(info, {}), info["demo"], app)
+
+
+def fill(
+    name: str, deployment: Deployment, demo: Mapping[str, Any], app: Mapping[str, Any] | None = None
+) -> str:
+    """`demo` and `app` are credentials, as in the info file."""
     if name not in names():
         raise Problem(f"There is no event {name!r}. There are: {', '.join(names())}.")
-    live = _Live(deployment, demo)
+    live = _Live(deployment, demo, app)
     text = (FOLDER / f"{name}.json").read_text("utf-8")
     return json.dumps(
         json.loads(re.sub(r"\{\{(\w+)\}\}", lambda m: getattr(live, m[1])(), text)), indent=2
@@ -37,7 +48,10 @@ def fill(name: str, deployment: Deployment, demo: Mapping[str, Any]) -> str:
 class _Live:
     """One method for each placeholder."""
 
-    def __init__(self, deployment: Deployment, demo: Mapping[str, Any]) -> None:
+    def __init__(
+        self, deployment: Deployment, demo: Mapping[str, Any], app: Mapping[str, Any] | None
+    ) -> None:
+        self._given_app = app
         self._service = deployment.service
         self._demo = demo
         self._account = deployment.operator.find_by_name(demo["username"], user_sets.LOCAL)
@@ -50,6 +64,18 @@ class _Live:
 
     def basic(self) -> str:
         return basic(**self._demo["apikey"])
+
+    def app_basic(self) -> str:
+        return basic(self._app["clientId"], self._app["clientSecret"])
+
+    def app_redirect_uri(self) -> str:
+        return quote(self._app["redirectUris"][0], safe="")
+
+    @property
+    def _app(self) -> Mapping[str, Any]:
+        if self._given_app is None:
+            raise Problem("The info file has no app. Start `mfa serve` again.")
+        return self._given_app
 
     def bearer(self) -> str:
         # A new one, since turning MFA on or off may have ended the info file's.

@@ -39,6 +39,13 @@ class Settings:
     mail_from: str = ""
     require_mfa: str = "none"
     domain_name: str = ""
+    public_url: str = ""  # of a proxy in front
+    proxy_secret_hashes: tuple[str, ...] = ()
+
+    @property
+    def own_url(self) -> str:
+        """The stack's address by any way in, if it has been given one."""
+        return self.public_url or (self.domain_name and f"https://{self.domain_name}")
 
     @property
     def trusted_issuer(self) -> str | None:
@@ -70,6 +77,8 @@ class Settings:
             brand_color=env.get("BRAND_COLOR", ""),
             help_url=env.get("HELP_URL", ""),
             domain_name=env.get("DOMAIN_NAME", ""),
+            public_url=env.get("PUBLIC_URL", ""),
+            proxy_secret_hashes=_split(env.get("PROXY_SECRET_HASHES", "")),
             mail_from=env.get("MAIL_FROM", ""),
             require_mfa=env.get("REQUIRE_MFA", "none"),
         )

@@ -29,6 +29,7 @@ for _command in (
     directory.report,
     keys.keys,
     upkeep.reindex,
+    upkeep.restore,
     transfer.import_accounts,
     transfer.export_accounts,
 ):

@@ -88,12 +88,12 @@ def ask(question: str, *, yes: bool) -> None:
         raise Problem("Nothing was changed. Answer y, or give --yes.")
 
 
-def counted(accounts: Iterable[T]) -> Iterator[T]:
+def counted(accounts: Iterable[T], label: str = "Accounts") -> Iterator[T]:
     """Show on a terminal how far a long run has come."""
     hidden = not sys.stderr.isatty()
     with click.progressbar(
         accounts,
-        label="Accounts",
+        label=label,
         show_pos=True,
         file=sys.stderr,
         hidden=hidden,

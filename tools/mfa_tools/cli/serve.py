@@ -160,6 +160,7 @@ def _seed(stack: "LocalStack", seeder: "Seeder", stand_in: Server) -> dict[str, 
 
     # Browsers allow passkeys on the name localhost, and not on an address.
     issuer, own = (f"http://localhost:{port}" for port in (stack.port, stand_in.port))
+    issuer = stack.service.settings.public_url or issuer
     app = seeder.app("Demo app", f"{own}/back", moves=True)
     party = RelyingParty(issuer, app["clientId"], app["clientSecret"], f"{own}/back")
     stand_in.start(tryout.application(party))
@@ -207,9 +208,7 @@ def _welcome(info: dict[str, Any], info_file: Path, data: Path | None) -> str:
 @options.info_file
 def event(name: str, info_file: Path) -> None:
     """Print an event that the running local stack accepts now, for `sam local invoke`."""
-    info = deployment.read_info(info_file)
-    name = Path(name).name.removesuffix(".json")
-    click.echo(sample_events.fill(name, deployment.local(info, {}), info["demo"]))
+    click.echo(sample_events.for_local_stack(name, deployment.read_info(info_file)))
 
 
 @click.command("env-vars")

@@ -155,7 +155,7 @@ def _run(
 
     job.run(_with_progress(plan.candidates(), plan.staging.length), refused)
     settings = deployment.service.settings
-    if job.passkeys and not (settings.passkey_rp_id or settings.domain_name):
+    if job.passkeys and not (settings.passkey_rp_id or settings.own_url):
         _tell(f"{job.passkeys} passkey(s) work only on their old domain. See PasskeyRpId.")
     result = {**job.counts, "dryRun": dry_run, "format": plan.kind, "columns": columns}
     return result | {**job.kinds, "leftOut": job.left_out, "apps": job.apps, "refusals": refusals}

@@ -3,7 +3,9 @@
 import json
 import subprocess
 import sys
+from contextlib import ExitStack
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any
 
 import click
@@ -15,13 +17,14 @@ from mfa_tools import deployment, snapstart, template
 from mfa_tools.artifact import SAM_HOME
 from mfa_tools.cli.options import ask
 from mfa_tools.declared import applying, reading
-from mfa_tools.deploy import changes, wishes
+from mfa_tools.deploy import changes, repairs, wishes
 from mfa_tools.problem import Problem
+from mfa_tools.rehearsal import release
 from mfa_tools.upkeep import settings_check
 
 _BUILT = Path(".aws-sam/build/template.yaml")
 _APPS = Path("apps.toml")
-_NEVER_MADE = ("REVIEW_IN_PROGRESS", "ROLLBACK_COMPLETE")
+_NEVER_MADE = (None, "REVIEW_IN_PROGRESS", "ROLLBACK_COMPLETE")
 
 
 @click.command()
@@ -31,7 +34,8 @@ _NEVER_MADE = ("REVIEW_IN_PROGRESS", "ROLLBACK_COMPLETE")
 @click.option("--built", type=click.Path(path_type=Path), help="A built template; skips the build.")
 @click.option("--snapstart", "with_snapstart", is_flag=True)
 @click.option("--yes", is_flag=True)
-@click.option("--apps", type=click.Path(path_type=Path), help="In place of apps.toml.")
+@click.option("--apps", type=click.Path(path_type=Path), help="In place of apps.toml, or `none`.")
+@click.option("--commit", help="Deploy this older commit, with today's checks.")
 def deploy(
     environment: str,
     arguments: tuple[str, ...],
@@ -40,44 +44,69 @@ def deploy(
     with_snapstart: bool,
     yes: bool,
     apps: Path | None = None,
+    commit: str | None = None,
 ) -> None:
-    declared = reading.read(apps or _APPS) if apps or _APPS.exists() else []
+    has_apps = str(apps) != "none" and (apps or (_APPS.exists() and not commit))
+    declared = reading.read(apps or _APPS) if has_apps else []
     asked = wishes.read(environment, list(arguments))
-    wanted = template.Template(asked.parameters, {})
-    settings_check.require_sound(wanted)
+    settings_check.require_sound(template.Template(asked.parameters, {}))
     session = deployment.session(asked.region, asked.profile)
     if not session.region_name:
         raise Problem("No region is set. Set AWS_REGION, or `region` in samconfig.toml.")
+    with ExitStack() as cleanup:
+        folder = Path.cwd()
+        if commit:
+            folder = release.unpack(Path(cleanup.enter_context(TemporaryDirectory())), commit)
+        source = template.load(folder / "template.yaml")
+        defaults = {name: str(each["Default"]) for name, each in source["Parameters"].items()}
+        wanted = {name: asked.parameters.get(name, value) for name, value in defaults.items()}
+        status = _agree(session, asked, wanted, with_snapstart=with_snapstart, yes=yes)
+
+        # Every parameter, since SAM keeps the old value of any that it is not given.
+        overrides = wishes.as_arguments(wanted)
+        if built is None:
+            built = folder / _BUILT
+            _run(sam, "build", *asked.config, *overrides, folder=folder)
+        if with_snapstart:
+            built.write_text(json.dumps(snapstart.enable(template.load(built)), indent=1), "utf-8")
+        if status == "ROLLBACK_COMPLETE":
+            repairs.clear_failed_creation(session, asked.stack, yes=yes)
+        if status == "UPDATE_ROLLBACK_FAILED":
+            repairs.finish_rollback(session, asked.stack)
+        if status not in _NEVER_MADE:
+            kept = source["Resources"]["Api"]["Properties"].get("RouteSettings", {})
+            cleanup.enter_context(repairs.only_route_settings(session, asked.stack, kept))
+        where = [f"--stack-name={asked.stack}", f"--region={session.region_name}"]
+        where += [f"--profile={asked.profile}"] if asked.profile else []
+        own = [f"--template-file={built}", *asked.config, *where]
+        _run(sam, "deploy", *own, *asked.others, *overrides)
+    if declared and "--no-execute-changeset" not in asked.others:
+        _apply(declared, asked.stack, session)
+
+
+def _agree(
+    session: Any, asked: wishes.Wishes, wanted: dict[str, str], *, with_snapstart: bool, yes: bool
+) -> str | None:
+    """Show what would change, and ask if it is dangerous. Returns the stack's status."""
     account = session.client("sts").get_caller_identity()["Account"]
-    deployed = _deployed(session, asked.stack)
-    verb = "Creating" if deployed is None else "Updating"
+    status, deployed = _deployed(session, asked.stack)
+    is_new = status in _NEVER_MADE
+    verb = "Creating" if is_new else "Updating"
     click.echo(f"{verb} {asked.stack} in account {account}, region {session.region_name}.")
     for name in asked.overruled:
         click.echo(f"Warning: {name} under `global` does not count, since `deploy` sets it too.")
-    for line in changes.differences(deployed or template.Template({}, {}).values, wanted.values):
+    for line in changes.differences(
+        template.Template({}, {}).values if is_new else deployed, wanted
+    ):
         click.echo(line)
-    if deployed is not None:
-        dangers = list(changes.dangers(deployed, wanted.values, asked.parameters))
+    if not is_new:
+        dangers = list(changes.dangers(deployed, wanted, asked.parameters))
         if not with_snapstart and _has_snapstart(session, asked.stack):
             dangers.append("SnapStart is on, and without SNAPSTART=1 it is turned off.")
         if dangers:
             click.echo("\n".join(f"Warning: {each}" for each in dangers))
             ask("Deploy all the same? (YES=1 says so beforehand.)", yes=yes)
-
-    # Every parameter, since SAM keeps the old value of any that it is not given.
-    overrides = wishes.as_arguments(wanted.values)
-    if built is None:
-        built = _BUILT
-        _run(sam, "build", *asked.config, *overrides)
-    if with_snapstart:
-        built.write_text(json.dumps(snapstart.enable(template.load(built)), indent=1), "utf-8")
-    where = [f"--stack-name={asked.stack}", f"--region={session.region_name}"]
-    where += [f"--profile={asked.profile}"] if asked.profile else []
-    _run(
-        sam, "deploy", f"--template-file={built}", *asked.config, *where, *asked.others, *overrides
-    )
-    if declared and "--no-execute-changeset" not in asked.others:
-        _apply(declared, asked.stack, session)
+    return status
 
 
 def _apply(declared: list[reading.Declaration], stack: str, session: Any) -> None:
@@ -90,15 +119,16 @@ def _apply(declared: list[reading.Declaration], stack: str, session: Any) -> Non
     click.echo(applying.report(steps))
 
 
-def _deployed(session: Any, stack: str) -> dict[str, str] | None:
+def _deployed(session: Any, stack: str) -> tuple[str | None, dict[str, str]]:
+    """The stack's status and parameters."""
     try:
         (found,) = session.client("cloudformation").describe_stacks(StackName=stack)["Stacks"]
     except ClientError as error:
         if error_code(error) == "ValidationError":
-            return None
+            return None, {}
         raise
     values = {each["ParameterKey"]: each["ParameterValue"] for each in found.get("Parameters", ())}
-    return None if found["StackStatus"] in _NEVER_MADE else values
+    return found["StackStatus"], values
 
 
 def _has_snapstart(session: Any, stack: str) -> bool:
@@ -106,8 +136,8 @@ def _has_snapstart(session: Any, stack: str) -> bool:
     return "PublishedVersions" in str(body)
 
 
-def _run(*command: str) -> None:
-    if status := subprocess.run(command, check=False).returncode:  # noqa: S603 - the SAM CLI
+def _run(*command: str, folder: Path | None = None) -> None:
+    if status := subprocess.run(command, cwd=folder, check=False).returncode:  # noqa: S603 - the SAM CLI
         sys.exit(status)
 
 

@@ -20,11 +20,15 @@ def dangers(deployed: Values, wanted: Values, written: Values) -> Iterator[str]:
     for name, value in wanted.items():
         if name not in written and deployed.get(name, value) != value:
             yield f"{name} is not written down, and so goes back to {value!r}."
+    for name in sorted(written.keys() - wanted.keys()):
+        yield f"That release has no {name}, so the setting no longer holds."
     before, after = _passkey_domain(deployed), _passkey_domain(wanted)
     if before != after:
         yield f"Passkeys were made for {before}, and will not work for {after}."
-    if deployed.get("DomainName", "") != wanted["DomainName"]:
-        yield "The prompt's issuer changes with DomainName. Every app must be given the new one."
+    if _own_domain(deployed) != _own_domain(wanted):
+        yield "The issuer changes with DomainName or PublicUrl. Every app needs the new one."
+    if wanted.get("ProxySecretHashes") and not deployed.get("ProxySecretHashes"):
+        yield "With ProxySecretHashes, requests that go around the proxy are refused."
     old = deployed.get("TrustedIssuer", "")
     for lost in sorted(_issuers(deployed) - _issuers(wanted)):
         yield f"The users of {lost} lose their MFA, unless it is in TrustedFormerIssuers."
@@ -37,6 +41,10 @@ def _issuers(values: Values) -> set[str]:
     return {values.get("TrustedIssuer", ""), *formers} - {""}
 
 
+def _own_domain(values: Values) -> str:
+    return origins.domain(values.get("PublicUrl", "")) or values.get("DomainName", "")
+
+
 def _passkey_domain(values: Values) -> str:
-    named = origins.domain(values.get("PasskeyRpId", "").strip()) or values.get("DomainName")
+    named = origins.domain(values.get("PasskeyRpId", "").strip()) or _own_domain(values)
     return named or "the API's own address"

@@ -38,6 +38,10 @@ class Gateway:
             for name, value in environ.items()
             if name.startswith("HTTP_") or name in ("CONTENT_TYPE", "CONTENT_LENGTH")
         }
+        # As API Gateway and SAM add them.
+        headers["x-forwarded-for"] = environ["REMOTE_ADDR"]
+        headers["x-forwarded-port"] = headers.get("host", "").partition(":")[2] or "80"
+        headers.setdefault("x-forwarded-proto", "http")
         body = environ["wsgi.input"].read()
         reply = self.send(environ["REQUEST_METHOD"], environ["REQUEST_URI"], headers, body)
         status = HTTPStatus(reply["statusCode"])
@@ -79,7 +83,7 @@ class Gateway:
                     "method": method,
                     "path": path,
                     "protocol": "HTTP/1.1",
-                    "sourceIp": "127.0.0.1",
+                    "sourceIp": headers.get("x-forwarded-for", "127.0.0.1"),
                     "userAgent": headers.get("user-agent", ""),
                 },
                 "requestId": str(uuid.uuid4()),

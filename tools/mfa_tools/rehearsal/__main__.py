@@ -1,6 +1,7 @@
 """`make rehearse`: build while there is a network, then run tests/rehearsal where there is none."""
 
 import os
+import shutil
 import sys
 import tempfile
 from concurrent.futures import ThreadPoolExecutor
@@ -8,7 +9,10 @@ from pathlib import Path
 
 from mfa_tools import artifact
 from mfa_tools.problem import Problem
-from mfa_tools.rehearsal import namespace, release
+from mfa_tools.rehearsal import containers, namespace, release
+
+_ON_PODMAN = "tests/rehearsal/test_sam_local.py"
+_NONE_CHOSEN = 5  # pytest's status, as under -k
 
 
 def main(arguments: list[str]) -> int:
@@ -22,10 +26,25 @@ def main(arguments: list[str]) -> int:
         for commit in (release.FIRST_COMMIT, release.COMMIT):
             older = release.unpack(folder / commit, commit)
             builds.append(pool.submit(artifact.build, machine, older, older))
+        containers.gather(folder / "image", machine)
         for each in builds:
             each.result()
         os.environ.update(REHEARSAL_FOLDER=scratch, REHEARSAL_ARCHITECTURE=machine)
-        return namespace.run([sys.executable, "-m", "pytest", "tests/rehearsal", *arguments])
+        pytest = [sys.executable, "-m", "pytest", *arguments]
+        first = namespace.run([*pytest, "tests/rehearsal", f"--ignore={_ON_PODMAN}"])
+        second = _on_podman([*pytest, "-p", "no:cacheprovider", _ON_PODMAN])
+        if first == second == _NONE_CHOSEN:
+            return _NONE_CHOSEN
+        return next((status for status in (first, second) if status not in (0, _NONE_CHOSEN)), 0)
+
+
+def _on_podman(pytest: list[str]) -> int:
+    """In a namespace of its own, since podman adds a bridge to it."""
+    status = namespace.run_as_root(pytest) if shutil.which("podman") else None
+    if status is None:
+        sys.stderr.write("Skipped `sam local`, which needs podman, and root or sudo.\n")
+        return 1 if "--no-skips" in pytest else 0
+    return status
 
 
 if __name__ == "__main__":

@@ -5,6 +5,7 @@ functions to the real AWS. So neither ever runs outside one.
 """
 
 import fcntl
+import os
 import shutil
 import socket
 import struct
@@ -17,8 +18,9 @@ from pathlib import Path
 from mfa_tools.problem import Problem
 
 # Its own mounts too, for a hosts file. As its own process space, it leaves nothing running.
-_UNSHARE = ["unshare", "--map-root-user", "--net", "--mount", "--pid", "--fork", "--kill-child"]
-_ENTER = [*_UNSHARE, "sh", "-c", 'PATH="$PATH:/usr/sbin:/sbin" ip link set lo up && exec "$@"', "-"]
+_OWN = ["--net", "--mount", "--pid", "--fork", "--kill-child"]
+_UP = ["sh", "-c", 'PATH="$PATH:/usr/sbin:/sbin" && ip link set lo up && exec "$@"', "-"]
+_ENTER = ["unshare", "--map-root-user", *_OWN, *_UP]
 _GET_FLAGS = 0x8913  # SIOCGIFFLAGS
 
 
@@ -32,6 +34,15 @@ def obstacle() -> str | None:
 
 def run(command: Sequence[str]) -> int:
     return subprocess.run([*_ENTER, *command], check=False).returncode  # noqa: S603
+
+
+def run_as_root(command: Sequence[str]) -> int | None:
+    """For podman, whose bridge a mapped root cannot make. None if sudo would ask for a password."""
+    sudo = ["sudo", "--non-interactive", "--preserve-env"] if os.getuid() else []
+    if sudo and (not shutil.which("sudo") or subprocess.call([*sudo, "true"])):  # noqa: S603
+        return None
+    path = ["env", f"PATH={os.environ['PATH']}", "PYTHONDONTWRITEBYTECODE=1"]
+    return subprocess.call([*sudo, *path, "unshare", *_OWN, "--mount-proc", *_UP, *command])  # noqa: S603
 
 
 def require_inside() -> None:

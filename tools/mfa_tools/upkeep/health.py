@@ -28,6 +28,8 @@ def of_settings(deployment: Deployment) -> Iterator[str]:
     yield from _of_destinations(deployment)
     if settings.require_mfa == "none":
         yield "An admin with only a password can reset anyone. Set RequireMfa=operators."
+    if settings.public_url and not settings.proxy_secret_hashes:
+        yield "Without ProxySecretHashes, the history has the proxy's IP address for every user."
     if settings.mail_from:
         yield from _of_sender(deployment, settings.mail_from)
     domain = settings.passkey_rp_id or origins.domain(deployment.url)

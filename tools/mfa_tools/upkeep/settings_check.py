@@ -48,6 +48,10 @@ def _address_faults(values: Mapping[str, str], settings: Settings) -> Iterator[s
         yield "CertificateArn and HostedZoneId need DomainName."
     if values["DomainName"] and not values["CertificateArn"]:
         yield "DomainName needs CertificateArn."
+    if values["ProxySecretHashes"] and not values["PublicUrl"]:
+        yield "ProxySecretHashes needs PublicUrl."
+    if values["PublicUrl"] != origins.origin(values["PublicUrl"]):
+        yield "PublicUrl must be written as a browser does, without its usual port."
     if not re.fullmatch(r"([a-z0-9.-]*[a-z][a-z0-9-]*)?", settings.passkey_rp_id):
         yield "PasskeyRpId must be one domain, such as example.com."
     if not all(map(_PASSKEY_ORIGIN.fullmatch, settings.passkey_origins)):

@@ -70,14 +70,20 @@ class Api:
     def _route(self, event: dict[str, Any]) -> Reply:
         method, path = event["requestContext"]["http"]["method"], event["rawPath"]
         # Without a custom domain, the path begins with the name of a stage that has one.
-        stage = "/" + event["requestContext"].get("stage", "$default")
+        stage = "/" + (event["requestContext"].get("stage") or "$default")
         if stage != "/$default" and f"{path}/".startswith(f"{stage}/"):
             path = path.removeprefix(stage) or "/"
+        request = Request(self.service, event, {})
+        if not request.is_admitted:
+            self.telemetry.log.append_keys(error="proxyRequired")
+            message = "This service is reached only through its public address."
+            return replies.refusal(403, MfaError("proxyRequired", message))
         # As at the gateway, a route without parameters goes before one with them.
         exact = (method, path)
         for route in (exact,) if exact in self._responders else self._responders:
             if route[0] == method and (found := _parameters(route[1], path)) is not None:
-                return self._responders[route](Request(self.service, event, found))
+                request.path = found
+                return self._responders[route](request)
         return self._no_route(method, path)
 
     def _no_route(self, method: str, path: str) -> Reply:

@@ -1,12 +1,13 @@
 """What a route may know of an API Gateway event."""
 
 import base64
+import re
 from typing import Any
-from urllib.parse import urlsplit
+from urllib.parse import parse_qs, urlsplit
 
 from mfa_core.errors import code_missing
 from mfa_core.http.body import Body, content, parse
-from mfa_core.rules import browsers
+from mfa_core.rules import browsers, proxy
 from mfa_core.rules.factors import Answer
 from mfa_core.rules.passkeys import RelyingParty
 from mfa_core.usecases.service import Service
@@ -16,11 +17,21 @@ class Request:
     def __init__(self, service: Service, event: dict[str, Any], path: dict[str, str]) -> None:
         self.service = service
         self.path = path
-        self.query: dict[str, str] = event.get("queryStringParameters") or {}
-        self.ip: str | None = event["requestContext"]["http"].get("sourceIp")
+        self.query = _query(event)
         self.own_page = False  # whether only the prompt's own page can have sent it
         self.admitted: Any = None  # the app, token or visit that the route's guard has checked
-        self._event = event
+        # API Gateway sends the names in lower case, and `sam local` as the client wrote them.
+        self._headers = {k.lower(): v for k, v in (event.get("headers") or {}).items()}
+        self._event = event | {"headers": self._headers}
+        self.ip: str | None = event["requestContext"]["http"].get("sourceIp")
+        if service.settings.proxy_secret_hashes:
+            self.ip = proxy.viewer_ip(self.header(proxy.IP_HEADER)) if self.is_admitted else None
+
+    @property
+    def is_admitted(self) -> bool:
+        """False if the stack stands behind a proxy, and the request has gone around that."""
+        hashes = self.service.settings.proxy_secret_hashes
+        return not hashes or proxy.is_its_secret(self.header(proxy.SECRET_HEADER), hashes)
 
     def credentials(self, scheme: str) -> str:
         """What follows `scheme` in the Authorization header; "" under any other scheme."""
@@ -37,7 +48,7 @@ class Request:
         return name, secret
 
     def header(self, name: str) -> str:
-        return str((self._event.get("headers") or {}).get(name, ""))
+        return str(self._headers.get(name, ""))
 
     @property
     def browser(self) -> str | None:
@@ -76,21 +87,23 @@ class Request:
     @property
     def is_local(self) -> bool:
         """Whether the stack runs on a developer's own machine."""
-        domain = self._event["requestContext"].get("domainName", "")
-        return urlsplit("//" + domain).hostname in ("localhost", "127.0.0.1")
+        return _is_loopback(self._event["requestContext"].get("domainName", ""))
 
     @property
     def origin(self) -> str:
-        """The API's own address, which the gateway vouches for."""
+        """The browser's address for us: the proxy's, or the one that the gateway vouches for."""
+        if public_url := self.service.settings.public_url:
+            return public_url
         domain = self._event["requestContext"].get("domainName", "")
+        if self.is_local and ":" not in domain and _is_loopback(self.header("host")):
+            domain = self.header("host")  # `sam local` leaves the port out
         is_plain = self.is_local and self.header("x-forwarded-proto") != "https"
         return f"{'http' if is_plain else 'https'}://{domain}"
 
     @property
     def issuer(self) -> str:
         """The stack's own address. With a domain of its own, it is that one by any way in."""
-        domain = self.service.settings.domain_name
-        return f"https://{domain}" if domain else self.origin
+        return self.service.settings.own_url or self.origin
 
     @property
     def party(self) -> RelyingParty:
@@ -98,3 +111,14 @@ class Request:
         settings = self.service.settings
         origins = (*settings.passkey_origins, self.issuer, self.origin)
         return RelyingParty(settings.passkey_rp_id or urlsplit(self.issuer).hostname or "", origins)
+
+
+def _is_loopback(host: str) -> bool:
+    return re.fullmatch(r"(localhost|127\.0\.0\.1)(:[0-9]+)?", host) is not None
+
+
+def _query(event: dict[str, Any]) -> dict[str, str]:
+    """From the raw text where there is one, so that a `+` is a space whatever the gateway does."""
+    if raw := event.get("rawQueryString"):
+        return {k: ",".join(v) for k, v in parse_qs(raw, keep_blank_values=True).items()}
+    return event.get("queryStringParameters") or {}

@@ -11,7 +11,7 @@ export class ApiError extends Explained {
     this.code = body.error;
     this.body = body;
     // A code that was sent too often locks nothing: another is taken at once.
-    const isLock = response.status === 429 && !body.reason;
+    const isLock = body.error === 'tooManyAttempts' && !body.reason;
     this.retryAfter = body.retryAfter ?? (isLock ? Number(response.headers.get('Retry-After')) : 0);
     // A wrong password or code has a reason. Without one, the credential itself was refused.
     this.ended = ['authenticationFailed', 'promptEnded', 'accountBlocked'].includes(body.error) && !body.reason;
@@ -41,7 +41,7 @@ export async function call(method, path, body, query = '') {
   if (!response || (response.ok && !answer)) throw new Explained(t('error.offline'));
   if (answer?.token) kept.set('token', answer.token);
   if (response.ok) return answer;
-  const error = new ApiError(response, answer ?? {});
+  const error = new ApiError(response, { error: response.status === 429 ? 'busy' : undefined, ...answer });
   if (error.ended && path !== '/signin') dispatchEvent(new Event('ended'));
   throw error;
 }

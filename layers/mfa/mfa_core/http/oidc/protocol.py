@@ -1,7 +1,5 @@
 """The routes that an app's OpenID Connect library calls, and /apps/token."""
 
-import ipaddress
-
 from mfa_core.errors import Invalid
 from mfa_core.http import shapes as s
 from mfa_core.http.body import Body
@@ -10,6 +8,7 @@ from mfa_core.http.pages import languages
 from mfa_core.http.replies import Reply, document, success
 from mfa_core.http.request import Request
 from mfa_core.http.routing import Routes
+from mfa_core.rules import proxy
 from mfa_core.rules.access import ACCESS_TOKEN, ANYONE, APP_SECRET, CLIENT
 from mfa_core.rules.oidc import confirmations, prompts, pushed, signing
 from mfa_core.usecases.oidc import backchannel
@@ -153,8 +152,6 @@ def _label(body: Body, name: str) -> str | None:
 
 
 def _address(text: str) -> str:
-    try:
-        # An IPv6 zone is free text, and would reach the owner's mail.
-        return str(ipaddress.ip_address(text.partition("%")[0]))
-    except ValueError:
-        raise Invalid("invalidIp", "`ip` must be one IPv4 or IPv6 address.") from None
+    if ip := proxy.viewer_ip(text):
+        return ip
+    raise Invalid("invalidIp", "`ip` must be one IPv4 or IPv6 address.")

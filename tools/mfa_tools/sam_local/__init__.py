@@ -1,0 +1,1 @@
+"""`make invoke` and `make start-api`: the built functions in containers, on the local stack."""

@@ -40,8 +40,9 @@ def test_everyone_gets_in_again_and_nothing_is_told_twice(move):
     assert user.history()[: len(history)] == history
     assert len([e for e in user.history() if e["type"] == "mfaEnabled"]) == 1
     assert midway.flow.redeem(way_back).status == 400
-    tab = app.open("ida", dict(cookies))
-    assert (tab.page.status, tab.verify(ida.scratch[0]).status) == (200, 401)
+    assert app.open("ida", dict(cookies)).page.status == 303
+    tab = app.open("ida")
+    assert tab.verify(ida.scratch[0]).status == 403
     assert tab.verify(ida.scratch[2]).status == 200
     signed = tab.flow.redeem(tab.finish())["id_token"]
     assert jwt.get_unverified_header(signed) == jwt.get_unverified_header(ida.tokens["id_token"])

@@ -86,7 +86,7 @@ def test_the_whole_flow_passes_under_start_api(api, auth):
     code = user.code_at(1)
     passed = user.verify(code)
     user.token = passed.json.get("token", user.token)
-    assert (passed.status, user.verify(code).status) == (200, 401)
+    assert (passed.status, user.verify(code).status) == (200, 403)
     assert user.disable(token=user.scratch[0]).status == 200
 
 

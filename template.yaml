@@ -14,6 +14,11 @@ Parameters:
     Type: String
     Default: none
     AllowedValues: [none, operators, everyone]
+  RequirePasskey:
+    Description: With `operators`, only a passkey opens the console and the admin routes.
+    Type: String
+    Default: none
+    AllowedValues: [none, operators]
   AllowCodeReuse:
     Description: Accept a TOTP code more than once, for clients that depend on FreeSewing doing so.
     Type: String
@@ -247,6 +252,7 @@ Globals:
         TOKEN_ISSUER: !Sub urn:serverless-mfa:${AWS::AccountId}:${AWS::Region}:${AWS::StackName}
         TOKEN_LIFETIME: !Ref TokenLifetime
         REQUIRE_MFA: !Ref RequireMfa
+        REQUIRE_PASSKEY: !Ref RequirePasskey
         ALLOW_CODE_REUSE: !Ref AllowCodeReuse
         SERVE_PAGE: !Ref ServePage
         LOGO_URL: !Ref LogoUrl
@@ -376,6 +382,10 @@ Resources:
             patch: {responses: {}, x-amazon-apigateway-integration: {uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${JwtFunction.Arn}/invocations", type: aws_proxy, httpMethod: POST, payloadFormatVersion: "2.0"}}
           "/admin/accounts/{id}/events/jwt":
             get: {responses: {}, x-amazon-apigateway-integration: {uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${JwtFunction.Arn}/invocations", type: aws_proxy, httpMethod: POST, payloadFormatVersion: "2.0"}}
+          "/admin/accounts/{id}/access/jwt":
+            get: {responses: {}, x-amazon-apigateway-integration: {uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${JwtFunction.Arn}/invocations", type: aws_proxy, httpMethod: POST, payloadFormatVersion: "2.0"}}
+          "/admin/accounts/{id}/apikeys/{key}/jwt":
+            delete: {responses: {}, x-amazon-apigateway-integration: {uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${JwtFunction.Arn}/invocations", type: aws_proxy, httpMethod: POST, payloadFormatVersion: "2.0"}}
           "/admin/accounts/{id}/unlock/jwt":
             post: {responses: {}, x-amazon-apigateway-integration: {uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${JwtFunction.Arn}/invocations", type: aws_proxy, httpMethod: POST, payloadFormatVersion: "2.0"}}
           "/admin/accounts/{id}/reset-mfa/jwt":
@@ -393,6 +403,12 @@ Resources:
           "/admin/directory/jwt":
             get: {responses: {}, x-amazon-apigateway-integration: {uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${JwtFunction.Arn}/invocations", type: aws_proxy, httpMethod: POST, payloadFormatVersion: "2.0"}}
           "/admin/report/jwt":
+            get: {responses: {}, x-amazon-apigateway-integration: {uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${JwtFunction.Arn}/invocations", type: aws_proxy, httpMethod: POST, payloadFormatVersion: "2.0"}}
+          "/admin/events/jwt":
+            get: {responses: {}, x-amazon-apigateway-integration: {uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${JwtFunction.Arn}/invocations", type: aws_proxy, httpMethod: POST, payloadFormatVersion: "2.0"}}
+          "/admin/outcomes/jwt":
+            get: {responses: {}, x-amazon-apigateway-integration: {uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${JwtFunction.Arn}/invocations", type: aws_proxy, httpMethod: POST, payloadFormatVersion: "2.0"}}
+          "/admin/apps/jwt":
             get: {responses: {}, x-amazon-apigateway-integration: {uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${JwtFunction.Arn}/invocations", type: aws_proxy, httpMethod: POST, payloadFormatVersion: "2.0"}}
           "/account/mfa/key":
             post: {responses: {}, x-amazon-apigateway-integration: {uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${KeyFunction.Arn}/invocations", type: aws_proxy, httpMethod: POST, payloadFormatVersion: "2.0"}}
@@ -438,6 +454,10 @@ Resources:
             patch: {responses: {}, x-amazon-apigateway-integration: {uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${KeyFunction.Arn}/invocations", type: aws_proxy, httpMethod: POST, payloadFormatVersion: "2.0"}}
           "/admin/accounts/{id}/events/key":
             get: {responses: {}, x-amazon-apigateway-integration: {uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${KeyFunction.Arn}/invocations", type: aws_proxy, httpMethod: POST, payloadFormatVersion: "2.0"}}
+          "/admin/accounts/{id}/access/key":
+            get: {responses: {}, x-amazon-apigateway-integration: {uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${KeyFunction.Arn}/invocations", type: aws_proxy, httpMethod: POST, payloadFormatVersion: "2.0"}}
+          "/admin/accounts/{id}/apikeys/{key}/key":
+            delete: {responses: {}, x-amazon-apigateway-integration: {uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${KeyFunction.Arn}/invocations", type: aws_proxy, httpMethod: POST, payloadFormatVersion: "2.0"}}
           "/admin/accounts/{id}/unlock/key":
             post: {responses: {}, x-amazon-apigateway-integration: {uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${KeyFunction.Arn}/invocations", type: aws_proxy, httpMethod: POST, payloadFormatVersion: "2.0"}}
           "/admin/accounts/{id}/reset-mfa/key":
@@ -455,6 +475,12 @@ Resources:
           "/admin/directory/key":
             get: {responses: {}, x-amazon-apigateway-integration: {uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${KeyFunction.Arn}/invocations", type: aws_proxy, httpMethod: POST, payloadFormatVersion: "2.0"}}
           "/admin/report/key":
+            get: {responses: {}, x-amazon-apigateway-integration: {uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${KeyFunction.Arn}/invocations", type: aws_proxy, httpMethod: POST, payloadFormatVersion: "2.0"}}
+          "/admin/events/key":
+            get: {responses: {}, x-amazon-apigateway-integration: {uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${KeyFunction.Arn}/invocations", type: aws_proxy, httpMethod: POST, payloadFormatVersion: "2.0"}}
+          "/admin/outcomes/key":
+            get: {responses: {}, x-amazon-apigateway-integration: {uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${KeyFunction.Arn}/invocations", type: aws_proxy, httpMethod: POST, payloadFormatVersion: "2.0"}}
+          "/admin/apps/key":
             get: {responses: {}, x-amazon-apigateway-integration: {uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${KeyFunction.Arn}/invocations", type: aws_proxy, httpMethod: POST, payloadFormatVersion: "2.0"}}
           "/signin":
             post: {responses: {}, x-amazon-apigateway-integration: {uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${PublicFunction.Arn}/invocations", type: aws_proxy, httpMethod: POST, payloadFormatVersion: "2.0"}}
@@ -497,6 +523,8 @@ Resources:
             get: {responses: {}, x-amazon-apigateway-integration: {uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${PromptFunction.Arn}/invocations", type: aws_proxy, httpMethod: POST, payloadFormatVersion: "2.0"}}
           "/oidc/prompt/{prompt}":
             get: {responses: {}, x-amazon-apigateway-integration: {uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${PromptFunction.Arn}/invocations", type: aws_proxy, httpMethod: POST, payloadFormatVersion: "2.0"}}
+          "/oidc/prompt/{prompt}/account/mfa/verify":
+            post: {responses: {}, x-amazon-apigateway-integration: {uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${PromptFunction.Arn}/invocations", type: aws_proxy, httpMethod: POST, payloadFormatVersion: "2.0"}}
           "/oidc/prompt/{prompt}/finish":
             post: {responses: {}, x-amazon-apigateway-integration: {uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${PromptFunction.Arn}/invocations", type: aws_proxy, httpMethod: POST, payloadFormatVersion: "2.0"}}
           "/oidc/prompt/{prompt}/cancel":
@@ -512,8 +540,6 @@ Resources:
           "/oidc/prompt/{prompt}/account/mfa":
             post: {responses: {}, x-amazon-apigateway-integration: {uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${PromptFunction.Arn}/invocations", type: aws_proxy, httpMethod: POST, payloadFormatVersion: "2.0"}}
             get: {responses: {}, x-amazon-apigateway-integration: {uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${PromptFunction.Arn}/invocations", type: aws_proxy, httpMethod: POST, payloadFormatVersion: "2.0"}}
-          "/oidc/prompt/{prompt}/account/mfa/verify":
-            post: {responses: {}, x-amazon-apigateway-integration: {uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${PromptFunction.Arn}/invocations", type: aws_proxy, httpMethod: POST, payloadFormatVersion: "2.0"}}
           "/oidc/prompt/{prompt}/account/mfa/scratch-codes":
             post: {responses: {}, x-amazon-apigateway-integration: {uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${PromptFunction.Arn}/invocations", type: aws_proxy, httpMethod: POST, payloadFormatVersion: "2.0"}}
           "/oidc/prompt/{prompt}/account/mfa/authenticators":
@@ -532,6 +558,16 @@ Resources:
             delete: {responses: {}, x-amazon-apigateway-integration: {uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${PromptFunction.Arn}/invocations", type: aws_proxy, httpMethod: POST, payloadFormatVersion: "2.0"}}
           "/oidc/prompt/{prompt}/account/mfa/events":
             get: {responses: {}, x-amazon-apigateway-integration: {uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${PromptFunction.Arn}/invocations", type: aws_proxy, httpMethod: POST, payloadFormatVersion: "2.0"}}
+          "/oidc/prompt/{prompt}/apikeys":
+            get: {responses: {}, x-amazon-apigateway-integration: {uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${PromptFunction.Arn}/invocations", type: aws_proxy, httpMethod: POST, payloadFormatVersion: "2.0"}}
+          "/oidc/prompt/{prompt}/apikeys/{key}":
+            delete: {responses: {}, x-amazon-apigateway-integration: {uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${PromptFunction.Arn}/invocations", type: aws_proxy, httpMethod: POST, payloadFormatVersion: "2.0"}}
+          "/oauth/v1/health_check":
+            post: {responses: {}, x-amazon-apigateway-integration: {uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${PromptFunction.Arn}/invocations", type: aws_proxy, httpMethod: POST, payloadFormatVersion: "2.0"}}
+          "/oauth/v1/authorize":
+            get: {responses: {}, x-amazon-apigateway-integration: {uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${PromptFunction.Arn}/invocations", type: aws_proxy, httpMethod: POST, payloadFormatVersion: "2.0"}}
+          "/oauth/v1/token":
+            post: {responses: {}, x-amazon-apigateway-integration: {uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${PromptFunction.Arn}/invocations", type: aws_proxy, httpMethod: POST, payloadFormatVersion: "2.0"}}
           # End.
       DefaultRouteSettings:
         ThrottlingRateLimit: !Ref RateLimit
@@ -672,13 +708,13 @@ Resources:
                 Resource: !GetAtt Table.Arn
                 Condition:
                   ForAllValues:StringLike:
-                    dynamodb:LeadingKeys: ["HISTORY#*", "DIRECTORY#*", "FIGURES#*"]
+                    dynamodb:LeadingKeys: ["HISTORY#*", "DIRECTORY#*", "FIGURES#*", "LOG#*", "HOURS#*", "LIST#*", "APP#*"]
               - Effect: Allow
                 Action: [dynamodb:BatchGetItem]
                 Resource: !GetAtt Table.Arn
                 Condition:
                   ForAllValues:StringLike:
-                    dynamodb:LeadingKeys: ["ACCOUNT#*"]
+                    dynamodb:LeadingKeys: ["ACCOUNT#*", "HISTORY#*"]
               - Effect: Allow
                 Action: secretsmanager:GetSecretValue
                 Resource: !Ref KeyRing
@@ -753,13 +789,13 @@ Resources:
                 Resource: !GetAtt Table.Arn
                 Condition:
                   ForAllValues:StringLike:
-                    dynamodb:LeadingKeys: ["HISTORY#*", "DIRECTORY#*", "FIGURES#*"]
+                    dynamodb:LeadingKeys: ["HISTORY#*", "DIRECTORY#*", "FIGURES#*", "LOG#*", "HOURS#*", "LIST#*", "APP#*"]
               - Effect: Allow
                 Action: [dynamodb:BatchGetItem]
                 Resource: !GetAtt Table.Arn
                 Condition:
                   ForAllValues:StringLike:
-                    dynamodb:LeadingKeys: ["ACCOUNT#*"]
+                    dynamodb:LeadingKeys: ["ACCOUNT#*", "HISTORY#*"]
               - Effect: Allow
                 Action: secretsmanager:GetSecretValue
                 Resource: !Ref KeyRing
@@ -891,7 +927,7 @@ Resources:
                 Resource: !GetAtt Table.Arn
                 Condition:
                   ForAllValues:StringLike:
-                    dynamodb:LeadingKeys: ["HISTORY#*"]
+                    dynamodb:LeadingKeys: ["HISTORY#*", "APP#*"]
               - Effect: Allow
                 Action: secretsmanager:GetSecretValue
                 Resource: !Ref KeyRing
@@ -970,6 +1006,18 @@ Resources:
                 Condition:
                   ForAllValues:StringLike:
                     dynamodb:LeadingKeys: ["HISTORY#*"]
+              - Effect: Allow
+                Action: [dynamodb:BatchWriteItem]
+                Resource: !GetAtt Table.Arn
+                Condition:
+                  ForAllValues:StringLike:
+                    dynamodb:LeadingKeys: ["LOG#*", "LIST#*"]
+              - Effect: Allow
+                Action: [dynamodb:UpdateItem]
+                Resource: !GetAtt Table.Arn
+                Condition:
+                  ForAllValues:StringLike:
+                    dynamodb:LeadingKeys: ["HOURS#*"]
               - Effect: Allow
                 Action: [dynamodb:GetItem]
                 Resource: !GetAtt Table.Arn

@@ -49,14 +49,12 @@ def test_a_user_is_remembered_loses_the_phone_and_is_recovered_while_a_thief_get
     support.type("Code from your app", support.user.code())
     support.press("Verify")
     follow(support, "Console")
-    support.sees("Console")
+    support.sees("Overview")
     expect(support.page.get_by_role("list", name="Who has MFA")).to_contain_text("13% (1 of 8)")
-    support.inspect("console")
-    support.type("Name or address begins with", "ANN@")
+    follow(support, "Users")
+    support.type("Name, email address or id", "ANN@")
     support.press("Search")
-    expect(support.page.get_by_role("list", name="Accounts").get_by_role("listitem")).to_have_count(
-        1
-    )
+    expect(support.page.get_by_role("row")).to_have_count(2)
     follow(support, MARKUP)
     support.sees(MARKUP)
     expect(support.page.get_by_role("button", name="Block")).to_have_count(0)
@@ -71,7 +69,7 @@ def test_a_user_is_remembered_loses_the_phone_and_is_recovered_while_a_thief_get
     code = support.top.locator("code").inner_text()
     support.inspect("console-code")
     support.press("Done")
-    support.sees(f"Lost phone {MARKUP}", "listitem")
+    support.sees(f"Lost phone {MARKUP}", "row")
     assert support.page.locator("main img").count() == 0
 
     thief_gets_nowhere("Support code", ann.user.code())  # he has found the phone, too
@@ -111,9 +109,10 @@ def test_outside_staff_reach_the_console_from_their_settings_and_forget_a_browse
     for _ in range(5):
         target.verify("1")
     me.press("Console")
+    follow(me, "Users")
     me.page.get_by_label("Show", exact=True).select_option("Locked")
     me.press("Search")
-    expect(me.page.get_by_role("list", name="Accounts").get_by_role("listitem")).to_have_count(1)
+    expect(me.page.get_by_role("row")).to_have_count(2)
     follow(me, target.name)
     me.press("Unlock")
     me.told("Done")
@@ -123,7 +122,7 @@ def test_outside_staff_reach_the_console_from_their_settings_and_forget_a_browse
     me.press("Block")
     me.page.get_by_role("button", name="Unblock").wait_for()
     me.page.reload()
-    me.sees("Left", "listitem")
+    me.sees("Left", "row")
     assert target.account.blocked
 
 

@@ -55,8 +55,15 @@ def test_a_scripts_own_error_is_never_shown(app, visit):
 
 
 def test_a_page_whose_script_does_not_come_says_so(app, visit):
+    def cut_short(route):
+        page = app.stack.send("GET", route.request.url.removeprefix(me.url[:-1]))
+        body = page.text.partition('<script type="module">')[0]
+        route.fulfill(
+            body=body, content_type="text/html", headers={"Set-Cookie": page.headers["Set-Cookie"]}
+        )
+
     me = visit()
-    me.page.route("**/prompt.js*", lambda route: route.abort("connectionreset"), times=1)
+    me.page.route("**/authorize?*", cut_short, times=1)
     me.open(app.prompt()).page.get_by_role("link", name="Try again").click()
     me.sees("Protect your account")
 

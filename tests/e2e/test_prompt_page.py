@@ -112,7 +112,7 @@ def test_names_stay_text_and_the_page_is_small(stack, visit, back):
     me, sizes = visit(), {}
     me.page.on(
         "requestfinished",
-        lambda request: sizes.update({request.url: len(request.response().body())}),
+        lambda request: sizes.update({request.url: request.sizes()["responseBodySize"]}),
     )
     me.open(app.prompt())
     expect(me.page.get_by_text(MARKUP, exact=True)).to_have_count(2)
@@ -120,8 +120,7 @@ def test_names_stay_text_and_the_page_is_small(stack, visit, back):
     help_link = me.page.get_by_role("link", name="Get help")
     expect(help_link).to_have_attribute("href", PARAMETERS["HelpUrl"])
     me.page.wait_for_load_state("networkidle")
-    # The page, and then side by side its script, style and icon.
-    assert (len(sizes), sum(sizes.values()) < 60_000) == (4, True), sizes
+    assert (len(sizes), 0 < sum(sizes.values()) < 25_000) == (1, True), sizes
     me.press("Cancel")
     me.sees("The app")
     assert answer(me.page.url)["error"] == "access_denied"

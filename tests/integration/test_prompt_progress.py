@@ -303,3 +303,28 @@ def test_a_receipt_lets_the_password_sign_in_again_only_during_its_recovery(stac
     )
     clock.shift(carried.LIFETIME)
     assert user.sign_in(receipt=RECEIPT).status == 403
+
+
+def test_a_factor_that_finishes_is_caught_up_with_when_its_answer_is_lost(stack):
+    app, receipt = App(stack), "r" * 32
+    ann, tab = app.enrolled(), app.open()
+    before = dict(tab.cookies)
+    lost = tab.post("/account/mfa/verify", token=ann.code(), receipt=receipt, finish=True)[
+        "location"
+    ]
+    tab.cookies = dict(before)
+    assert tab.post("/catch-up", receipt="x" * 32)["prompt"]["step"] == "verify"
+    assert (tab.post("/finish").status, tab.load().page.status) == (401, 200)
+    assert tab.post("/catch-up", receipt=receipt)["prompt"]["step"] == "done"
+    way_back = tab.load().way_back
+    assert (tab.flow.redeem(lost).status, tab.flow.claims(way_back)["acr"]) == (400, "aal2")
+
+
+def test_an_app_that_is_deleted_ends_a_prompt_within_seconds_and_its_code_at_once(stack):
+    app = App(stack)
+    ann, tabs = app.enrolled(), [app.open() for _ in range(3)]
+    stack.registry.delete(app.record)
+    assert tabs[0].verify(ann.scratch[0]).status == 200  # by the app as it was just read
+    stack.clock.shift(5)
+    assert tabs[1].verify(ann.scratch[1]).status == 401
+    assert (tabs[0].post("/finish").status, tabs[2].add().status) == (401, 401)

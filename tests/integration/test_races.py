@@ -7,6 +7,7 @@ from collections import Counter
 import pytest
 
 from tests.support import racer
+from tests.support.duo import DuoApp
 from tests.support.prompt import App
 
 pytestmark = pytest.mark.slow
@@ -127,3 +128,9 @@ def test_of_200_guesses_at_a_support_code_five_get_a_verdict(stack, race):
     stack.operator.recover(app.account())
     statuses = race([app.open().event("POST", VERIFY, {"token": "0000-0000-0000"})] * 200)
     assert statuses == {403: 5, 429: 195}
+
+
+def test_of_32_exchanges_of_one_duo_code_exactly_one_gets_a_token(stack, race):
+    app = DuoApp(stack)
+    way_back = app.open().enrol().finish()
+    assert race([stack.event(*app.exchange(way_back)) for _ in range(32)]) == {200: 1, 400: 31}

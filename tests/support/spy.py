@@ -92,9 +92,10 @@ class Spy:
             }
         if action == "dynamodb:BatchWriteItem":
             return {
-                self._on_table(action, {"TableName": table, **request["DeleteRequest"]})
+                self._on_table(action, {"TableName": table, **each})
                 for table, requests in params["RequestItems"].items()
                 for request in requests
+                for each in request.values()
             }
         return {self._on_table(action, params)}
 

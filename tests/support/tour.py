@@ -4,6 +4,7 @@ import pyotp
 
 from mfa_core.rules import remembering
 from mfa_core.rules.callers import Actor
+from tests.support.duo import DuoApp
 from tests.support.passkey import SoftPasskey
 from tests.support.prompt import App
 
@@ -331,3 +332,53 @@ def resync(stack, auth):
     user = stack.user().enable()
     body = {"token": user.code_at(20), "nextToken": user.code_at(21)}
     return stack.staff(auth).event("POST", f"/admin/accounts/{user.account.id}/resync", body)
+
+
+def _by_staff(name, method, path):
+    def prepare(stack, auth):
+        user = stack.user()
+        stack.audit()
+        return stack.staff(auth).event(
+            method, path.format(id=user.account.id, key=user.apikey["key"])
+        )
+
+    prepare.__name__ = name
+    stop()(prepare)
+
+
+_by_staff("events", "GET", "/admin/events")
+_by_staff("outcomes", "GET", "/admin/outcomes")
+_by_staff("apps", "GET", "/admin/apps")
+_by_staff("access", "GET", "/admin/accounts/{id}/access")
+_by_staff("revoke_key", "DELETE", "/admin/accounts/{id}/apikeys/{key}")
+
+
+@stop()
+def locked(stack, auth):
+    user, admin = stack.user().enable(), stack.staff(auth)
+    for _ in range(5):
+        user.verify("1")
+    return stack.event("GET", f"/admin/directory/{auth}?locked=true", None, admin.authorization)
+
+
+@stop("GET", "DELETE")
+def keys_in_settings(stack, method):
+    app = App(stack)
+    order = {"name": "k", "level": 2, "expiresIn": 60}
+    made = stack.send("POST", "/apikeys/jwt", order, f"Bearer {app.first_factor()['token']}")
+    tab = app.open(scope="openid manage").enrol()
+    return tab.event(method, "/apikeys" + f"/{made['apikey']['key']}" * (method == "DELETE"))
+
+
+@stop("prompt")
+def second_passkey(stack, _):
+    tab = App(stack).open(scope="openid manage").enrol("passkey").enrol()
+    return tab.event("POST", "/account/mfa/authenticators", {"type": "passkey", **_new_code(tab)})
+
+
+@stop("health", "link", "token")
+def duo(stack, step):
+    app = DuoApp(stack)
+    if step == "token":
+        return stack.event(*app.exchange(app.open().enrol().finish()))
+    return stack.event(*app.health()) if step == "health" else stack.event("GET", app.link())

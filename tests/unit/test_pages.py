@@ -1,15 +1,18 @@
 """The catalogues, the choice of language, and the brand's colour."""
 
 import itertools
+import json
 import re
 from pathlib import Path
 
 import pytest
 
-from mfa_core.http.pages import colors, languages, site
+from mfa_core.http.pages import colors, languages, parts, site
+from mfa_core.rules import audit_log, notices
 
-ENGLISH = languages.catalogue("en")
-SOURCE = "".join(file.read_text() for file in (*site.FOLDER.glob("*.*"), Path(site.__file__)))
+ENGLISH = languages.of_page("account", "en")
+FILES = [file for file in site.FOLDER.rglob("*.*") if file.suffix != ".json"]
+SOURCE = "".join(file.read_text() for file in (*FILES, Path(site.__file__)))
 
 
 @pytest.mark.parametrize("language", ["de", "es", "fr"])
@@ -17,7 +20,9 @@ def test_each_catalogue_has_every_text_with_its_placeholders(language):
     def placeholders(catalogue):
         return {key: set(re.findall(r"\{\w+\}", text)) for key, text in catalogue.items()}
 
-    texts = languages.catalogue(language)
+    mails = [json.loads((notices.TEXTS / f"{each}.json").read_text()) for each in (language, "en")]
+    assert placeholders(mails[0]) == placeholders(mails[1])
+    texts = languages.of_page("account", language)
     assert placeholders(texts) == placeholders(ENGLISH)
     assert sum(texts[key] == text for key, text in ENGLISH.items()) < len(ENGLISH) / 20
 
@@ -35,8 +40,32 @@ def test_every_text_is_used_and_every_use_has_a_text():
     assert unused == []
 
 
+@pytest.mark.parametrize("page", parts.PAGES)
+def test_a_pages_modules_come_after_all_that_they_import_and_have_their_texts(page):
+    seen, defined = set(), []
+    for name in parts.PAGES[page].modules:
+        file = site.FOLDER / name
+        imports = re.findall(r"^import .*", file.read_text(), re.MULTILINE)
+        assert {(file.parent / line.split("'")[1]).resolve() for line in imports} <= seen, name
+        seen.add(file.resolve())
+        defined += re.findall(
+            r"^(?:export )?(?:async )?(?:const|let|class|function) (\w+)",
+            file.read_text(),
+            re.MULTILINE,
+        )
+    assert len(defined) == len(set(defined))
+    named = set(re.findall(r"\b(?:t|pieces|naming)\('([\w.]+)'", parts.script(page)))
+    assert named - languages.of_page(page, "en").keys() == set()
+    assert "</script" not in parts.script(page)
+
+
+def test_the_prompt_has_nothing_of_the_console_and_the_console_names_every_event():
+    assert "/admin/" not in parts.script("prompt")
+    assert [kind for kind in audit_log.TYPES if f"event.{kind}" not in ENGLISH] == []
+
+
 def test_no_markup_has_words_of_its_own():
-    for file in site.FOLDER.glob("*.html"):
+    for file in site.FOLDER.rglob("*.html"):
         assert re.sub(r"<[^>]*>|\{\{[\w.]+\}\}|\s", "", file.read_text()) == "", file.name
 
 

@@ -1,29 +1,30 @@
 """Reading and writing many items at once, for operators' commands."""
 
-import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
 from itertools import islice
 from typing import Any, TypeVar
 
+from mfa_core.adapters import batches as calls
 from mfa_core.adapters.aws import reaching
 from mfa_core.adapters.items import Item
-from mfa_core.errors import Unavailable
 
 T = TypeVar("T")
 R = TypeVar("R")
 THREADS = 8  # below the ten connections that a boto3 client keeps
-_BATCH = 25  # BatchWriteItem's limit
 _TRIES = 8
 
 
-def scan(client: Any, table: str) -> Iterator[Item]:
-    """Every item, in no order. The table's segments are read side by side."""
+def scan(client: Any, table: str, *prefixes: str) -> Iterator[Item]:
+    """Every item, or those whose `pk` has a prefix. The table's segments are read side by side."""
+    values = {f":p{number}": {"S": prefix} for number, prefix in enumerate(prefixes)}
+    condition = " OR ".join(f"begins_with(pk, {name})" for name in values)
+    only = {"FilterExpression": condition, "ExpressionAttributeValues": values} if values else {}
 
     def page(segment: int, **start: Item) -> tuple[int, Any]:
         with reaching("DynamoDB"):
             where = {"TableName": table, "Segment": segment, "TotalSegments": THREADS}
-            return segment, client.scan(**where, ConsistentRead=True, **start)
+            return segment, client.scan(**where, ConsistentRead=True, **only, **start)
 
     with ThreadPoolExecutor(THREADS) as pool:
         pending = {pool.submit(page, segment) for segment in range(THREADS)}
@@ -39,15 +40,10 @@ def put(client: Any, table: str, items: Iterable[Item]) -> int:
     """Write the items, whatever is in their place. Returns how many."""
 
     def write(batch: Sequence[Item]) -> int:
-        left = {table: [{"PutRequest": {"Item": item}} for item in batch]}
-        for attempt in range(_TRIES):
-            with reaching("DynamoDB"):
-                if not (left := client.batch_write_item(RequestItems=left)["UnprocessedItems"]):
-                    return len(batch)
-            time.sleep(0.05 * 2**attempt)
-        raise Unavailable("DynamoDB: it keeps throttling the writes")
+        calls.write(client, table, put=batch, tries=_TRIES)
+        return len(batch)
 
-    return sum(in_parallel(write, batches(items, _BATCH)))
+    return sum(in_parallel(write, batches(items, calls.MOST_WRITES)))
 
 
 def in_parallel(work: Callable[[T], R], things: Iterable[T]) -> Iterator[R]:

@@ -34,6 +34,7 @@ class Deployment:
     service: Service
     actor: Actor
     parameters: Mapping[str, str] = field(default_factory=dict)
+    https_url: str = ""  # of a local stack that has one
 
     @property
     def operator(self) -> Operator:
@@ -45,8 +46,14 @@ class Deployment:
         return self.url.replace("//127.0.0.1:", "//localhost:")
 
     @property
+    def api_host(self) -> str | None:
+        """What Duo's clients put after https://."""
+        url = self.url if self.url.startswith("https:") else self.https_url
+        return urlsplit(url).netloc or None
+
+    @property
     def registry(self) -> Registry:
-        return Registry(Provider(self.service, self.aws))
+        return Registry(Provider(self.service, self.aws), self.actor)
 
 
 def session(region: str | None = None, profile: str | None = None) -> Any:
@@ -83,9 +90,8 @@ def local(info: Mapping[str, Any], overrides: Mapping[str, str]) -> Deployment:
     aws = LocalAws(info["awsEndpoint"], PATIENT.merge(Config(retries={"total_max_attempts": 2})))
     service = Service(Settings.read({**info["environment"], **overrides}), aws)
     actor = Actor.command_line("local")
-    return Deployment(
-        service.settings.public_url or info["url"], aws, service, actor, info.get("parameters", {})
-    )
+    url, parameters = service.settings.public_url or info["url"], info.get("parameters", {})
+    return Deployment(url, aws, service, actor, parameters, info.get("httpsUrl", ""))
 
 
 def read_info(path: Path) -> dict[str, Any]:

@@ -5,6 +5,7 @@ import re
 from importlib.metadata import version
 from typing import Any
 
+from mfa_core.duo import routes as duo
 from mfa_core.http import public, shapes
 from mfa_core.http.oidc import app_users, oauth, page, protocol, steps
 from mfa_core.http.routes import ROUTES
@@ -105,6 +106,14 @@ def _oauth(route: Route) -> Schema:
     return operation
 
 
+def _health(route: Route) -> Schema:
+    operation = _oauth(route)
+    failure = shapes.fields(dict.fromkeys(("stat", "message", "message_detail"), shapes.TEXT))
+    for code in (400, 401, 413, 500, 503):
+        operation["responses"][str(code)] |= _json(failure)
+    return operation
+
+
 def _page(route: Route) -> Schema:
     notices = {
         str(code): {"description": "A page that says so."} for code in (400, 404, 413, 500, 503)
@@ -138,6 +147,9 @@ def _document() -> Schema:
         (public.routes, _operation),
         (ROUTES, _private),
         (protocol.routes, _oauth),
+        (duo.health_routes, _health),
+        (duo.page_routes, _page),
+        (duo.token_routes, _oauth),
         (protocol.json_routes, _operation),
         (app_users.routes, _operation),
         (page.routes, _page),

@@ -5,7 +5,7 @@ import secrets
 import time
 import uuid
 from collections import Counter
-from contextlib import suppress
+from collections.abc import Callable, Iterable
 from itertools import pairwise
 from typing import Any
 
@@ -19,6 +19,8 @@ from mfa_core.rules.account import Account
 from mfa_core.rules.keyring import KeyRing, RootKey
 from mfa_core.rules.times import iso
 from mfa_core.usecases.service import clock
+from mfa_tools import bulk
+from mfa_tools.census import Census
 from mfa_tools.deployment import Deployment
 from mfa_tools.problem import Problem
 
@@ -30,7 +32,12 @@ _STAGE = "MFA_NEXT"
 
 
 class Rotation:
-    def __init__(self, deployment: Deployment) -> None:
+    def __init__(
+        self,
+        deployment: Deployment,
+        progress: Callable[[Iterable[Account]], Iterable[Account]] = iter,
+    ) -> None:
+        self._progress, self._census = progress, Census(deployment.service)
         self._deployment = deployment
         self._service = deployment.service
         self._client = deployment.aws.client("secretsmanager")
@@ -40,9 +47,9 @@ class Rotation:
         self.ring = KeyRing(stored["SecretString"])
         self._entries: dict[str, Any] = json.loads(stored["SecretString"])
 
-    def usage(self) -> Counter[str]:
-        """How many accounts hold a secret under each key."""
-        accounts = self._service.accounts.scan()
+    def usage(self, *, surely: bool = False) -> Counter[str]:
+        """How many accounts hold a secret under each key. `surely` trusts no index."""
+        accounts = self._progress(self._census.scanned() if surely else self._census.everyone())
         return Counter(key_id for account in accounts for key_id in sealed.key_ids(account))
 
     def rotate(self) -> RootKey:
@@ -50,7 +57,9 @@ class Rotation:
         root = secrets.token_hex(32)
         self._store(self._entries | {f"{keyring.ENTRY_PREFIX}{active_from}": root})
         self._deployment.registry.rotate_key(self._stored_ring())
-        return RootKey(root, active_from)
+        key = RootKey(root, active_from)
+        self._record("keyRotated", key=key.id)
+        return key
 
     def adopt(self, stored: str) -> KeyRing:
         """Take in another ring's keys. Ours stay the newest, since instances may seal with one."""
@@ -76,15 +85,23 @@ class Rotation:
 
             sealed.convert(account, reseal)
 
-        changed, damaged = 0, []
-        for account in self._service.accounts.scan():
-            if sealed.key_ids(account) - {newest.id}:
-                try:
-                    with suppress(NotFound):  # deleted meanwhile
-                        self._service.change(account, self._deployment.actor, rule)
-                        changed += 1
-                except IntegrityFailure:
-                    damaged.append(account.id)
+        damaged: list[str] = []
+
+        def change(account: Account) -> bool:
+            try:
+                self._service.change(account, self._deployment.actor, rule)
+            except NotFound:  # deleted meanwhile
+                return False
+            except IntegrityFailure:
+                damaged.append(account.id)
+                return False
+            return True
+
+        accounts = self._progress(self._census.scanned())
+        changed = sum(
+            bulk.in_parallel(change, (a for a in accounts if sealed.key_ids(a) - {newest.id}))
+        )
+        self._record("keysReencrypted", accounts=changed)
         return changed, damaged
 
     def retire(self, key_id: str | None, *, end_sign_ins: bool) -> list[str]:
@@ -98,7 +115,9 @@ class Rotation:
             raise Problem("The newest key is in use. Run `mfa keys rotate` first.")
         for key in chosen:
             self._require_idle(key, successors[key], end_sign_ins)
-        usage = self.usage()  # after the check of the time, so that nothing can be sealed anew
+        usage = self.usage(
+            surely=True
+        )  # after the check of the time, so that nothing can be sealed anew
         for key in chosen:
             if usage[key.id]:
                 raise Problem(
@@ -109,7 +128,11 @@ class Rotation:
         self._deployment.registry.reseal_keys(self._stored_ring(), leaked)
         gone = {f"{keyring.ENTRY_PREFIX}{key.active_from}" for key in chosen}
         self._store({name: value for name, value in self._entries.items() if name not in gone})
+        self._record("keysRetired", keys=[key.id for key in chosen], endSignIns=end_sign_ins)
         return [key.id for key in chosen]
+
+    def _record(self, event_type: str, **detail: Any) -> None:
+        self._service.record(self._deployment.actor, event_type, **detail)
 
     def _require_idle(self, key: RootKey, successor: RootKey, end_sign_ins: bool) -> None:
         last_use = successor.active_from + keys.MAX_AGE + 60  # a request in flight, a clock's error

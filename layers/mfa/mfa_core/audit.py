@@ -1,16 +1,18 @@
 """The audit function: from the table's stream to history, figures, EventBridge and mail."""
 
-import json
+import hashlib
 import os
 from collections.abc import Callable, Mapping
+from functools import partial
 from typing import Any
 
 from mfa_core.adapters import history, items
+from mfa_core.adapters.audit_log import AuditLog
 from mfa_core.adapters.aws import Aws
-from mfa_core.adapters.figures import Figures
 from mfa_core.adapters.outbox import Bus, Mailer, Undeliverable
+from mfa_core.counting import Counting
 from mfa_core.errors import Unavailable
-from mfa_core.rules import notices, user_sets
+from mfa_core.rules import audit_log, notices, user_sets
 from mfa_core.rules.account import Account
 from mfa_core.rules.times import iso
 from mfa_core.telemetry import Telemetry
@@ -21,8 +23,6 @@ _METRICS = {
     "passwordRefused": "PasswordsRefused",
     "lockedOut": "LockOuts",
 }
-# Most writes have only these, which change no figure.
-_EVERYDAY = {*_METRICS, "secondFactorAsked", "signedIn", "signedOut", "accountExported"}
 MAIL_TRIES = 5  # then the stream moves on: one bad address must not hold up the others
 
 
@@ -44,11 +44,13 @@ def audit_handler() -> Callable[[dict[str, Any], Any], Any]:
 class Auditor:
     def __init__(self, env: Mapping[str, str], aws: Aws, telemetry: Telemetry) -> None:
         self._telemetry = telemetry
-        self._service_name = env["SERVICE_NAME"]
+        looks = (env.get(name, "").strip() for name in ("HELP_URL", "LOGO_URL", "BRAND_COLOR"))
+        self._brand = notices.Brand(env["SERVICE_NAME"], *looks)
         self._issuer = env["TOKEN_ISSUER"]
         self._retention = int(env["HISTORY_DAYS"]) * 24 * 3600
-        self._history = history.History(aws.client("dynamodb"), env["TABLE_NAME"])
-        self._figures = Figures(aws.client("dynamodb"), env["TABLE_NAME"])
+        table = aws.client("dynamodb"), env["TABLE_NAME"]
+        self._history, self._log = history.History(*table), AuditLog(*table)
+        self._counter = Counting(*table, telemetry)
         self._bus = Bus(aws.client("events"), env["EVENT_BUS"])
         sender = env.get("MAIL_FROM")
         self._mailer = Mailer(aws.client("sesv2"), sender) if sender else None
@@ -67,7 +69,8 @@ class Auditor:
                 left.append(change["SequenceNumber"])
                 behind.add(owner)
         for change in changes:
-            self._count(change.get("NewImage", {}))
+            self._counter.follow(change.get("NewImage", {}))
+        self._counter.flush()
         return left
 
     def _took(self, image: items.Item, sequence_number: str) -> bool:
@@ -82,49 +85,61 @@ class Auditor:
     def take(self, image: items.Item) -> None:
         """Deliver the events of one write. Only account items have any, so this cannot loop."""
         self._deliver_all(image)
-        self._count(image)
-
-    def _count(self, image: items.Item) -> None:
-        """A failure is reported and not repeated, since that would hold up the stream."""
-        try:
-            if any(event["type"] not in _EVERYDAY for event in _events(image)):
-                self._figures.count(items.account_from(image))
-        except Exception as error:  # noqa: BLE001 - `mfa reindex` mends the figures
-            self._telemetry.failure("FiguresBehind", error)
+        self._counter.follow(image)
+        self._counter.flush()
 
     def _deliver_all(self, image: items.Item) -> None:
-        if not (events := _events(image)):
+        if not (events := items.events_of(image)):
             return
         account, deliveries = items.account_from(image), []
         for index, event in enumerate(events):
             entry = event | {"id": f"{account.write_tags[0]}-{index}", "at": iso(event["at"])}
             if event["type"] == "accountDeleted":
-                self._deliver_deletion(account, entry)
+                self._deliver_deletion(account, entry, event["at"])
                 return
             place = history.position(account.version, index)
             # Each step leaves a mark, so that a record which comes again repeats only what failed.
-            done = self._history.add(account.id, place, entry, event["at"] + self._retention)
+            done = self._store(account.id, place, entry, event["at"], audit_log.about(account))
             deliveries.append((place, entry, done))
         try:
             for place, entry, done in deliveries:
                 if "published" not in done:
                     self._publish(account, entry)
                     self._history.mark(account.id, place, "published")
+                    self._counter.note(account.id, entry)
         finally:  # the owner is told even while the bus fails
             for delivery in deliveries:
                 self._mail(account, notices.recipient(events, account.email), *delivery)
 
-    def _deliver_deletion(self, remains: Account, entry: history.Entry) -> None:
+    def _store(
+        self,
+        account_id: str,
+        place: str,
+        entry: history.Entry,
+        at: int,
+        whose: history.Entry | None,
+    ) -> set[str]:
+        """The history comes first: erasing it is what finds the log's items."""
+        line = account_id, place, entry, at + self._retention, whose
+        done = self._history.add(*line)
+        if "published" not in done:
+            self._log.add(*line)
+        return done
+
+    def _deliver_deletion(self, remains: Account, entry: history.Entry, at: int) -> None:
         """No history is left to keep marks in, so the mail comes last and has its tries at once."""
         owner = entry.pop("owner", None)
-        self._history.erase(remains.id)
+        self._history.erase(remains.id, partial(self._log.remove, remains.id))
+        # The log keeps who deleted an account, under an id that says nothing of whose it was.
+        nobody = hashlib.sha256(entry["id"].encode()).hexdigest()[:32]
+        self._store(nobody, history.position(0, 0), entry, at, None)
         self._publish(remains, entry)
-        notice = owner and notices.notice(entry, self._service_name, owner["name"])
+        notice = owner and notices.mail(entry, self._brand, owner["name"], owner.get("language"))
         if not (self._mailer and notice):
             return
         for tries in range(1, MAIL_TRIES + 1):
             try:
-                self._mailer.send(owner["address"], *notice)
+                self._mailer.send(owner["address"], notice.subject, notice.text, notice.html)
             except (Undeliverable, Unavailable) as error:
                 if isinstance(error, Unavailable) and tries < MAIL_TRIES:
                     continue
@@ -139,11 +154,11 @@ class Auditor:
         entry: history.Entry,
         done: set[str],
     ) -> None:
-        notice = notices.notice(entry, self._service_name, user_sets.label(account))
+        notice = notices.mail(entry, self._brand, user_sets.label(account), account.hints.language)
         if not (self._mailer and address and notice) or "mailed" in done:
             return
         try:
-            self._mailer.send(address, *notice)
+            self._mailer.send(address, notice.subject, notice.text, notice.html)
         except Undeliverable as error:
             self._telemetry.failure("MailRejected", error)
         except Unavailable as error:
@@ -163,7 +178,3 @@ class Auditor:
         self._telemetry.log.info("event", event_type=entry["type"], account_id=account.id)
         if entry["type"] in _METRICS:
             self._telemetry.count(_METRICS[entry["type"]])
-
-
-def _events(image: items.Item) -> list[dict[str, Any]]:
-    return list(json.loads(image["events"]["S"])) if "events" in image else []

@@ -41,6 +41,7 @@ class Settings:
     domain_name: str = ""
     public_url: str = ""  # of a proxy in front
     proxy_secret_hashes: tuple[str, ...] = ()
+    require_passkey: str = "none"
 
     @property
     def own_url(self) -> str:
@@ -60,6 +61,8 @@ class Settings:
         }
         if env.get("REQUIRE_MFA", "none") not in requirement.POLICIES:
             raise ValueError("RequireMfa must be none, operators or everyone.")
+        if env.get("REQUIRE_PASSKEY", "none") not in requirement.PASSKEY_POLICIES:
+            raise ValueError("RequirePasskey must be none or operators.")
         return cls(
             table=env["TABLE_NAME"],
             key_ring=env["KEY_RING"],
@@ -80,6 +83,7 @@ class Settings:
             public_url=env.get("PUBLIC_URL", ""),
             proxy_secret_hashes=_split(env.get("PROXY_SECRET_HASHES", "")),
             mail_from=env.get("MAIL_FROM", ""),
+            require_passkey=env.get("REQUIRE_PASSKEY", "none"),
             require_mfa=env.get("REQUIRE_MFA", "none"),
         )
 

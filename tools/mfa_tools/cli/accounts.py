@@ -1,6 +1,7 @@
 """mfa account, mfa apikey"""
 
 import json
+from pathlib import Path
 from typing import Any
 
 import click
@@ -12,6 +13,7 @@ from mfa_core.rules.times import iso
 from mfa_core.usecases.credentials import KeyOrder
 from mfa_core.usecases.operators import Operator
 from mfa_core.usecases.service import clock
+from mfa_tools import files, inquiries
 from mfa_tools.cli import options, tables
 from mfa_tools.cli.options import Command, Target, ask
 
@@ -65,6 +67,21 @@ def show(target: Target, reference: str, subject: bool) -> None:
     found = _find(target, reference, subject)[1]
     notes = [f"This user gets no mail: {why}."] if (why := _no_mail(target, found)) else []
     target.show(views.for_operator(found, clock()) | ({"notes": notes} if notes else {}))
+
+
+@account.command("export")
+@on_an_account
+@click.argument("file", type=click.Path(path_type=Path))
+@options.yes
+def export_one(target: Target, reference: str, subject: bool, file: Path, yes: bool) -> None:
+    """Write all that is held about one account to FILE, without any secret."""
+    found = _find(target, reference, subject)[1]
+    if file.exists():
+        ask(f"Replace {file}?", yes=yes)
+    with files.private(file) as output:
+        data = inquiries.personal_data(target.connect().service, found)
+        output.write(json.dumps(data, indent=2, ensure_ascii=False) + "\n")
+    target.show({"file": str(file)}, f"Wrote the data of {found.username} to {file}.")
 
 
 def _no_mail(target: Target, found: Account) -> str | None:

@@ -7,6 +7,7 @@ from urllib.parse import urlsplit
 
 import click
 
+from mfa_core.http import views
 from mfa_core.rules.oidc import apps
 from mfa_core.rules.oidc.apps import App
 from mfa_core.rules.times import iso
@@ -34,6 +35,11 @@ def _settings(command: Command) -> Command:
             "--console/--no-console",
             default=None,
             help="Let its staff open the console. The app can then act as any of them.",
+        ),
+        click.option(
+            "--require-passkey/--no-require-passkey",
+            default=None,
+            help="Let only a passkey pass. Whoever has none adds one.",
         ),
         click.option("--remember-days", type=int, help="Offer to remember a browser; 90 at most."),
         click.option(
@@ -71,18 +77,11 @@ def _view(of: App, deployment: Deployment, secret: str | None = None) -> dict[st
     return {
         "name": of.name,
         "issuer": deployment.issuer,
+        **({"apiHost": deployment.api_host} if of.duo else {}),
         "clientId": of.id,
         **({"clientSecret": secret} if secret else {}),
-        "public": of.public,
-        "redirectUris": of.redirect_uris,
-        "users": of.users,
-        "mfa": of.mfa,
-        "requireFrom": iso(of.require_from) if of.require_from else None,
-        "rememberDays": of.remember_days,
-        "console": of.console,
-        "mayDeleteUsers": of.may_delete_users,
+        **views.app(of),
         "oldSecretWorksUntil": iso(of.old_secret_until) if overlaps else None,
-        "createdAt": iso(of.created_at),
     }
 
 
@@ -90,12 +89,18 @@ def _view(of: App, deployment: Deployment, secret: str | None = None) -> dict[st
 @click.argument("name")
 @click.option("--users", metavar="SET", help="Share a set of users, or `trusted`.")
 @click.option("--public", is_flag=True, help="A single-page or mobile app, which has no secret.")
+@click.option("--duo", is_flag=True, help="Software with a Duo plugin or SDK.")
+@click.option("--client-id", "id", metavar="ID", help="Keep this one, in place of a random one.")
+@click.option("--secret-stdin", is_flag=True, help="Keep the secret that is on standard input.")
 @_settings
-def create(target: Target, name: str, **settings: Any) -> None:
+def create(target: Target, name: str, secret_stdin: bool = False, **settings: Any) -> None:
     """Register an app. Its secret is shown this once."""
     deployment = target.connect()
-    new, secret = deployment.registry.create(name, target.users, **_given(**settings))
-    target.show({"app": _view(new, deployment, secret)})
+    kept = options.read_password("Secret").strip() if secret_stdin else None
+    new, secret = deployment.registry.create(name, target.users, kept, **_given(**settings))
+    target.show({"app": _view(new, deployment, None if secret_stdin else secret)})
+    if new.duo and not deployment.api_host:
+        click.echo("Duo's clients need https, so start `mfa serve` with --https.", err=True)
     if not new.redirect_uris:
         click.echo("Without a --redirect-uri it can call /apps/, and not use the prompt.", err=True)
     if new.public:
@@ -115,10 +120,10 @@ def apply(target: Target, file: Path, dry_run: bool) -> None:
     steps = applying.plan(deployment, declarations)
     if not dry_run:
         applying.carry_out(deployment, steps)
-    views = [
+    shown = [
         _view(s.after, deployment) | {"outcome": s.outcome, "changes": s.changes} for s in steps
     ]
-    target.show({"apps": views, "dryRun": dry_run}, applying.report(steps, dry_run=dry_run))
+    target.show({"apps": shown, "dryRun": dry_run}, applying.report(steps, dry_run=dry_run))
 
 
 @app.command("list")
@@ -166,7 +171,7 @@ def rotate_secret(target: Target, reference: str, overlap: int) -> None:
     """Give an app a new secret, which is shown this once."""
     deployment = target.connect()
     found = deployment.registry.find(reference)
-    secret = found.new_secret(overlap, clock())
+    secret = deployment.registry.give_secret(found, None, overlap)
     deployment.registry.save(found)
     target.show({"app": _view(found, deployment, secret)})
 

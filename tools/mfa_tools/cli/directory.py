@@ -1,26 +1,34 @@
-"""mfa account list, mfa report. They scan, and so are exact even before `mfa reindex`."""
+"""mfa account list, mfa report"""
 
 from collections import Counter, defaultdict
+from itertools import islice
 from typing import Any
 
 import click
 
 from mfa_core.adapters import items
+from mfa_core.adapters.outcomes import NAMES
 from mfa_core.http import views
 from mfa_core.rules import adoption, names, user_sets
 from mfa_core.rules.account import Account
 from mfa_core.rules.times import iso
+from mfa_core.usecases import overview
 from mfa_core.usecases.service import clock
+from mfa_tools.census import Census
 from mfa_tools.cli import options, tables
 from mfa_tools.cli.options import Target
 
-_ON_A_TERMINAL = ("id", "username", "email", "users", "role", "mfa", "factors", "locked", "blocked")
-_COLUMNS = (*_ON_A_TERMINAL, "scratchCodesLeft", "subject", "createdAt")
-_LOW_SHOWN = 20
+_FIRST = ("id", "username", "email", "users", "role", "mfa", "factors", "locked", "blocked")
+_COLUMNS = (*_FIRST, "scratchCodesLeft", "subject", "createdAt", "lastUsedAt")
+_ON_A_TERMINAL = (*_FIRST, "lastUsedAt")
+_ATTEMPTS = "{span}: {passed} passed, {refused} refused, {locks} lock(s)."
+_LOW_SHOWN, _LOW_IN_JSON = 20, 100
 
 
 def _row(account: Account, now: int) -> dict[str, Any]:
+    last_used = adoption.last_used_at(account)
     return views.account(account) | {
+        "lastUsedAt": iso(last_used) if last_used else None,
         "users": user_sets.of(account),
         "subject": account.subject,
         "mfa": adoption.state(account),
@@ -31,14 +39,20 @@ def _row(account: Account, now: int) -> dict[str, Any]:
     }
 
 
+def _has(account: Account, part: str) -> bool:
+    texts = account.username, account.email, account.subject
+    return part == account.id or any(part in items.directory_label(each or "") for each in texts)
+
+
 @click.command("list")
-@click.option("--search", default="", metavar="TEXT", help="A part of the name or the address.")
+@click.option("--search", default="", metavar="TEXT", help="A part of the name, address or id.")
 @click.option("--mfa", type=click.Choice(adoption.CHOICES["mfa"]))
 @click.option("--factor", type=click.Choice(adoption.CHOICES["factor"]))
 @click.option("--role", type=click.Choice(adoption.CHOICES["role"]))
 @click.option("--locked", flag_value="true", default=None)
 @click.option("--blocked", flag_value="true", default=None)
 @click.option("--low-on-scratch-codes", "lowOnScratchCodes", flag_value="true", default=None)
+@click.option("--unused-days", "unusedDays", metavar="N", help="No factor has passed for N days.")
 @click.option("--users", metavar="SET", help="An app's set of users, `trusted` or `local`.")
 @click.option("--csv", "as_csv", is_flag=True, help="Print CSV.")
 @options.on_a_stack
@@ -49,11 +63,13 @@ def list_accounts(target: Target, search: str, as_csv: bool, **filters: str | No
     now, part = clock(), items.directory_label(search)
     given = {name: value for name, value in (filters | {"users": target.users}).items() if value}
     selects = adoption.selector(given, now)
+    census, shortlist = Census(target.connect().service), adoption.shortlist_for(given)
     rows = [
         _row(account, now)
-        for account in options.counted(target.connect().service.accounts.scan())
-        if selects(account)
-        and any(part in items.directory_label(t or "") for t in (account.username, account.email))
+        for account in options.counted(
+            census.on_shortlist(shortlist) if shortlist else census.everyone()
+        )
+        if selects(account) and _has(account, part)
     ]
     rows.sort(key=lambda row: names.fold(row["username"]))
     if as_csv:
@@ -64,26 +80,45 @@ def list_accounts(target: Target, search: str, as_csv: bool, **filters: str | No
 
 
 @click.command()
+@click.option("--all", "everyone", is_flag=True, help="Count anew from every account.")
 @options.on_a_stack
-def report(target: Target) -> None:
-    """Show how many accounts have MFA, of which kind, and who is low on scratch codes."""
+def report(target: Target, everyone: bool = False) -> None:
+    """Show how many accounts have MFA, what the last day's attempts were, and who needs codes."""
+    service, now = target.connect().service, clock()
+    census, is_low = Census(service), adoption.selector({"lowOnScratchCodes": "true"}, now)
     by_set: dict[str, Counter[str]] = defaultdict(Counter)
     low = []
-    for account in options.counted(target.connect().service.accounts.scan()):
-        counts = adoption.counted_in(account)
-        by_set[user_sets.of(account)].update(counts)
-        if "lowOnScratchCodes" in counts:
-            low.append(_row(account, clock()))
+    if everyone or census.is_small:
+        for account in options.counted(census.everyone()):
+            by_set[user_sets.of(account)].update(adoption.counted_in(account))
+            low += [_row(account, now)] if is_low(account) else []
+    else:
+        by_set, listed = service.figures.read(), census.on_shortlist("lowOnScratchCodes")
+        low = [_row(each, now) for each in islice(listed, _LOW_IN_JSON) if is_low(each)]
+        if census.unlisted(census.sample):
+            click.echo("These figures may lack accounts until you run `mfa reindex`.", err=True)
+    attempts = _attempts(overview.outcomes(service, target.connect().actor.level, now))
     figures = adoption.report(by_set)
     rows = [
         [each["users"], f"{each['share']:.0%}", *(each[name] for name in adoption.COUNTS)]
         for each in (*figures["sets"], {"users": "(all)"} | figures["total"])
     ]
     parts = [tables.aligned(["users", "share", *adoption.COUNTS], rows)]
+    parts.append(_ATTEMPTS.format(**attempts["thisHour"], span="This hour"))
+    parts[-1] += "\n" + _ATTEMPTS.format(**attempts["lastDay"], span="In 24 hours")
+    if addresses := attempts["refusedMost"]:
+        parts.append(tables.aligned(list(addresses[0]), ([*each.values()] for each in addresses)))
     if low:
         columns = ("id", "username", "users", "scratchCodesLeft")
         shown = tables.aligned(columns, ([row[n] for n in columns] for row in low[:_LOW_SHOWN]))
         parts.append(
             f"Low on scratch codes (all: mfa account list --low-on-scratch-codes)\n{shown}"
         )
-    target.show(figures | {"lowOnScratchCodes": low, "at": iso(clock())}, "\n\n".join(parts))
+    target.show(figures | {"lowOnScratchCodes": low, "at": iso(now)} | attempts, "\n\n".join(parts))
+
+
+def _attempts(outcomes: dict[str, Any]) -> dict[str, Any]:
+    def total(hours: int) -> dict[str, int]:
+        return {name: sum(each[name] for each in outcomes["hours"][-hours:]) for name in NAMES}
+
+    return {"thisHour": total(1), "lastDay": total(24), "refusedMost": outcomes["addresses"]}

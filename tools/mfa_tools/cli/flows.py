@@ -9,6 +9,7 @@ from typing import Any
 import click
 import segno
 
+from mfa_tools.census import Census
 from mfa_tools.cli import options
 from mfa_tools.cli.options import Target
 from mfa_tools.client import Client, Exchange, basic
@@ -59,15 +60,18 @@ def _shortened(value: Any) -> Any:
 
 
 @click.command()
+@click.option("--all", "everyone", is_flag=True, help="Check every account, and not a sample.")
 @options.on_a_stack
-def smoke(target: Target) -> None:
-    """Run the API's flow and the prompt's, on throwaway accounts."""
+def smoke(target: Target, everyone: bool = False) -> None:
+    """Check the settings, and try the API and the prompt on throwaway accounts."""
     deployment = target.connect()
     settings_check.require_sound(Template({}, deployment.parameters))
-    warnings = [
-        *health.of_settings(deployment),
-        *health.of_accounts(deployment, options.counted(deployment.service.accounts.scan())),
-    ]
+    warnings = list(health.of_settings(deployment))
+    if everyone:
+        accounts = options.counted(Census(deployment.service).scanned())
+        warnings += health.of_accounts(deployment, accounts)
+    else:
+        warnings += health.of_table(deployment)
     client, operator = Client(deployment.url), deployment.operator
     passed: list[str] = []
 
@@ -102,6 +106,7 @@ def smoke(target: Target) -> None:
     finally:
         operator.delete(operator.by_id(account.id))
     prompt_smoke.run(deployment, note)
+    prompt_smoke.check_duo_apps(deployment, note)
     for warning in warnings:
         click.echo(f"Warning: {warning}", err=True)
     target.show(

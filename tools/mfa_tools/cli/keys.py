@@ -19,7 +19,7 @@ def keys() -> None:
 @options.on_a_stack
 def list_keys(target: Target) -> None:
     """List the keys, and how many accounts hold secrets under each."""
-    rotation = Rotation(target.connect())
+    rotation = Rotation(target.connect(), options.counted)
     usage, active = rotation.usage(), rotation.ring.active(clock())
     rows = [
         {
@@ -37,7 +37,7 @@ def list_keys(target: Target) -> None:
 @options.on_a_stack
 def rotate(target: Target) -> None:
     """Add a key, for new secrets and tokens. The old ones go on working."""
-    key = Rotation(target.connect()).rotate()
+    key = Rotation(target.connect(), options.counted).rotate()
     start = iso(key.active_from)
     target.show({"id": key.id, "activeFrom": start}, f"Key {key.id} is active from {start}.")
 
@@ -46,7 +46,7 @@ def rotate(target: Target) -> None:
 @options.on_a_stack
 def reencrypt(target: Target) -> None:
     """Seal every stored secret under the newest key."""
-    changed, damaged = Rotation(target.connect()).reencrypt()
+    changed, damaged = Rotation(target.connect(), options.counted).reencrypt()
     target.show({"reencrypted": changed, "damaged": damaged}, f"Re-encrypted {changed} account(s).")
     if damaged:
         raise Problem(
@@ -62,7 +62,7 @@ def reencrypt(target: Target) -> None:
 @options.on_a_stack
 def retire(target: Target, key_id: str | None, end_sign_ins: bool, yes: bool) -> None:
     """Remove an old key that is no longer in use; without KEY_ID, all old keys."""
-    rotation = Rotation(target.connect())
+    rotation = Rotation(target.connect(), options.counted)
     ask("Backups sealed under a retired key can no longer be opened. Go on?", yes=yes)
     retired = rotation.retire(key_id, end_sign_ins=end_sign_ins)
     target.show({"retired": retired}, f"Retired {', '.join(retired)}.")

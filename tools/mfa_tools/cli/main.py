@@ -7,7 +7,18 @@ import click
 from botocore.exceptions import BotoCoreError, ClientError
 
 from mfa_core.errors import IntegrityFailure, MfaError, Unavailable
-from mfa_tools.cli import accounts, apps, directory, flows, keys, serve, transfer, upkeep
+from mfa_tools.cli import (
+    accounts,
+    apps,
+    directory,
+    events,
+    flows,
+    keys,
+    leak,
+    serve,
+    transfer,
+    upkeep,
+)
 from mfa_tools.problem import Problem
 
 
@@ -27,6 +38,7 @@ for _command in (
     accounts.apikey,
     apps.app,
     directory.report,
+    events.events,
     keys.keys,
     upkeep.reindex,
     upkeep.restore,
@@ -35,6 +47,7 @@ for _command in (
 ):
     mfa.add_command(_command)
 accounts.account.add_command(directory.list_accounts)
+apps.app.add_command(leak.leak)
 
 
 def main(arguments: list[str] | None = None) -> None:

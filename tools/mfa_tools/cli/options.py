@@ -102,10 +102,10 @@ def counted(accounts: Iterable[T], label: str = "Accounts") -> Iterator[T]:
         yield from progress
 
 
-def read_password() -> str:
+def read_password(label: str = "Password") -> str:
     """Never from an argument, which other users and the shell's history can see."""
     if sys.stdin.isatty():
-        return str(click.prompt("Password", hide_input=True, confirmation_prompt=True, err=True))
+        return str(click.prompt(label, hide_input=True, confirmation_prompt=True, err=True))
     try:
         return sys.stdin.buffer.readline().decode("utf-8-sig").rstrip("\r\n")
     except UnicodeError:

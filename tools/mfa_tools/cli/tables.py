@@ -5,6 +5,8 @@ import io
 import re
 from collections.abc import Iterable, Sequence
 
+from mfa_core.rules import names
+
 # Where a spreadsheet would begin a formula: at the start, or where it may split a cell anew.
 _FORMULA = re.compile(r"""(^|[;,\t])(?=[\s"]*[=+\-@\uff1d\uff0b\uff0d\uff20])""")
 # What it would take for a number or a date, and show as something else.
@@ -12,7 +14,7 @@ _MANGLED = re.compile(r"0\d+|\d{12,}|\d+[eE]\d+|\d+([-/.:,]\d+)+")
 
 
 def aligned(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
-    lines = [list(header), *([_text(cell) for cell in row] for row in rows)]
+    lines = [list(header), *([_shown(_text(cell)) for cell in row] for row in rows)]
     widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
     return "\n".join("  ".join(map(str.ljust, line, widths)).rstrip() for line in lines)
 
@@ -24,6 +26,11 @@ def as_csv(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
     writer.writerow(header)
     writer.writerows([_inert(c) if isinstance(c, str) else _text(c) for c in row] for row in rows)
     return output.getvalue()
+
+
+def _shown(text: str) -> str:
+    """Nothing in a user's text may steer the terminal, or reorder the line."""
+    return "".join(char if names.is_one_line(char) else "\ufffd" for char in text)
 
 
 def _inert(text: str) -> str:

@@ -75,7 +75,9 @@ def import_accounts(
     No account is ever overwritten. At a terminal, it shows the plan and asks before it writes.
     """
     deployment = target.connect()
-    plan = Plan(deployment.service.settings.trust, target.users, subject_column)
+    its_apps = deployment.service.apps(user_sets.name(target.users)) if target.users else []
+    for_duo = any(app.duo for app in its_apps)
+    plan = Plan(deployment.service.settings.trust, target.users, subject_column, for_duo=for_duo)
     columns: dict[str, str] = {}
     warnings: list[str] = []  # of no use if the file is then refused
     with closing(plan.staging):
@@ -209,7 +211,7 @@ def export_accounts(
         _tell(f"Left out account {account.id}: its secrets do not open with this key ring.")
 
     with files.private(file) as output:
-        count = archive.write(deployment, output, damaged)
+        count = archive.write(deployment, output, damaged, options.counted)
         if left_out and file.exists():
             raise Problem(f"Kept {file} as it was, since the new export is not whole.")
     result = {"exported": count, "file": str(file), "damaged": left_out}

@@ -5,6 +5,7 @@ from pathlib import Path
 
 import click
 
+from mfa_tools.census import Census
 from mfa_tools.cli import options
 from mfa_tools.cli.options import Target
 from mfa_tools.upkeep import reindex as directory
@@ -14,10 +15,14 @@ from mfa_tools.upkeep import restore as restoring
 @click.command()
 @options.on_a_stack
 def reindex(target: Target) -> None:
-    """Enter every account into the directory and the figures. Safe at any time."""
+    """Rebuild the search, the figures and the audit log after an update. Safe at any time."""
     deployment = target.connect()
-    added, removed = directory.run(deployment, options.counted(deployment.service.accounts.scan()))
+    accounts = options.counted(Census(deployment.service).scanned())
+    added, removed = directory.run(deployment, accounts)
+    filed = directory.file_history(deployment, partial(options.counted, label="History"))
     summary = f"Added {added} and removed {removed} entries of the directory."
+    if filed:
+        click.echo(f"{filed} older events joined the audit log.", err=True)
     target.show({"added": added, "removed": removed}, summary)
 
 

@@ -11,7 +11,7 @@ from botocore.exceptions import ClientError
 
 from mfa_core.adapters.aws import error_code
 from mfa_core.errors import MfaError
-from mfa_core.rules import apikeys, names, user_sets
+from mfa_core.rules import names, user_sets
 from mfa_core.rules.oidc import apps
 from mfa_core.rules.oidc.apps import App
 from mfa_core.rules.times import iso
@@ -91,7 +91,7 @@ def _step(deployment: Deployment, declared: Declaration, present: list[App]) -> 
     with_id = (app for app in present if app.id == declared.client_id)
     before = next(with_id, None) or next(named, None)
     after = App(
-        id=declared.client_id or apps.new_id(),
+        id=declared.client_id or apps.new_id(duo=bool(declared.settings.get("duo"))),
         name=declared.name,
         users=declared.users or "",
         created_at=clock(),
@@ -121,6 +121,8 @@ def _require_same_app(declared: Declaration, before: App) -> None:
         )
     if declared.settings.get("public", False) != before.public:
         raise declared.problem("`public` cannot change. Declare another app with the same `users`.")
+    if declared.settings.get("duo", False) != before.duo:
+        raise declared.problem("`duo` cannot change. Declare another app.")
 
 
 def _settle_secret(deployment: Deployment, step: Step) -> None:
@@ -133,14 +135,14 @@ def _settle_secret(deployment: Deployment, step: Step) -> None:
     elif declared.secret_id:
         source = f"`secret_id`: {declared.secret_id} in Secrets Manager"
         stored = _stored_secret(deployment.aws.client("secretsmanager"), declared)
-        step.secret, step.is_new_secret = stored or apps.random_secret(), not stored
+        step.secret, step.is_new_secret = stored or apps.random_secret(duo=app.duo), not stored
     elif app.public or step.before:
         return
     else:
         raise declared.problem("Give `secret_id` or `secret_env`: this command prints no secret.")
-    if apikeys.digest(step.secret) != app.secret_hash:
+    if app.digest(step.secret) != app.secret_hash:
         try:
-            app.take_secret(step.secret, apps.USUAL_OVERLAP, clock())
+            deployment.registry.give_secret(app, step.secret, apps.USUAL_OVERLAP)
         except MfaError as error:
             raise declared.problem(f"{source} needs another value. {error.message}") from None
 

@@ -16,8 +16,10 @@ from mfa_tools.problem import Problem
 SETTINGS = {
     "redirect_uris": list,
     "public": bool,
+    "duo": bool,
     "mfa": str,
     "require_from": date,
+    "require_passkey": bool,
     "remember_days": int,
     "console": bool,
     "may_delete_users": bool,
@@ -110,10 +112,9 @@ def _value(where: str, key: str, value: Any) -> Any:
 
 def _require_sound(declared: Declaration) -> None:
     """Try the keys one after another on a sound app, to name the first that makes it unsound."""
-    public = bool(declared.settings.get("public"))
-    app = App(
-        id="0", name="-", users="trusted", redirect_uris=["https://a"], created_at=0, public=public
-    )
+    kind = {name: bool(declared.settings.get(name)) for name in ("public", "duo")}
+    app = App(id="0" * 20, name="-", users="trusted", redirect_uris=["https://a"], created_at=0)
+    app.public, app.duo = kind["public"], kind["duo"]
     values: dict[str, Any] = {"name": declared.name, "client_id": declared.client_id}
     values |= {"users": declared.users, "redirect_uris": [], **declared.settings}
     for key, value in values.items():

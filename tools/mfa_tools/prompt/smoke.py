@@ -1,10 +1,15 @@
 """The prompt's part of `mfa smoke`: a throwaway app, and one user of it."""
 
 import secrets
+import warnings
 from collections.abc import Callable
 from contextlib import suppress
+from urllib.parse import urlencode
+
+import jwt
 
 from mfa_core.errors import NotFound
+from mfa_core.usecases.service import clock
 from mfa_tools.client import Client
 from mfa_tools.deployment import Deployment
 from mfa_tools.problem import Problem
@@ -50,3 +55,18 @@ def _walk(party: RelyingParty, note: Callable[[str], None]) -> None:
     note("Pass a prompt, and get tokens that hold")
     expect(400, party.redeem(begun, way_back))
     note("The prompt's code works once")
+
+
+def check_duo_apps(deployment: Deployment, note: Callable[[str], None]) -> None:
+    """Make each Duo app's health check, with its own secret."""
+    url, now = deployment.url + "/oauth/v1/health_check", clock()
+    for app in (each for each in deployment.registry.all() if each.duo):
+        ring = deployment.service.keys.ring(app.sealers)
+        opened = app.opened_secrets(ring, now) if app.sealers <= ring.keys.keys() else []
+        if not opened:
+            raise Problem(f"The secret of {app.name} does not open. Run `mfa app rotate-secret`.")
+        claims = {"iss": app.id, "sub": app.id, "aud": url, "exp": now + 60, "jti": str(now)}
+        with warnings.catch_warnings(action="ignore"):  # PyJWT advises a longer key than Duo's
+            query = urlencode({"client_assertion": jwt.encode(claims, opened[0], "HS512")})
+        expect(200, Client(deployment.url).send("POST", f"/oauth/v1/health_check?{query}"))
+        note(f"Duo's health check passes for {app.name}")

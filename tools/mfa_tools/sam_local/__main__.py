@@ -39,7 +39,8 @@ def run(
 ) -> None:
     if command == "invoke" and Path(event).stem not in sample_events.names():
         raise Problem(f"Give EVENT as one of: {', '.join(sample_events.names())}.")
-    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    for each in (signal.SIGTERM, signal.SIGINT):  # a shell's background job ignores the second
+        signal.signal(each, signal.default_int_handler)
     with ExitStack() as cleanup:
         variables, is_virtual = cleanup.enter_context(engine.running())
         folder = _own_build(Path(cleanup.enter_context(tempfile.TemporaryDirectory())), built)

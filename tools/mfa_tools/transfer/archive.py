@@ -1,8 +1,7 @@
 """The export format (docs/storage.md): writing it, and reading its lines back."""
 
 import json
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Iterable
 from copy import deepcopy
 from dataclasses import dataclass, replace
 from typing import IO, Any
@@ -14,6 +13,9 @@ from mfa_core.errors import IntegrityFailure, NotFound
 from mfa_core.rules import apikeys, enrolment, imported_hashes, names, sealed
 from mfa_core.rules.account import Account
 from mfa_core.rules.oidc.apps import App
+from mfa_core.usecases.service import clock
+from mfa_tools import bulk
+from mfa_tools.census import Census
 from mfa_tools.deployment import Deployment
 from mfa_tools.transfer import duplicates
 from mfa_tools.transfer.otp import refusal, require_usable
@@ -34,7 +36,12 @@ _HISTORY = TypeAdapter(HistoryLine)
 _APP = TypeAdapter(App)
 
 
-def write(deployment: Deployment, file: IO[str], damaged: Callable[[Account], None]) -> int:
+def write(
+    deployment: Deployment,
+    file: IO[str],
+    damaged: Callable[[Account], None],
+    progress: Callable[[Iterable[Any]], Iterable[Any]] = iter,
+) -> int:
     """Returns how many accounts it wrote. One whose secrets do not open goes to `damaged`."""
     service, count = deployment.service, 0
 
@@ -46,21 +53,29 @@ def write(deployment: Deployment, file: IO[str], damaged: Callable[[Account], No
         return clear
 
     for app in deployment.registry.all():
-        state, extras = codec.split(replace(app, tag=""))
+        ring = service.keys.ring(app.sealers)
+        opened = app.opened_secrets(ring, clock()) if app.sealers <= ring.keys.keys() else []
+        state, extras = codec.split(replace(app, tag="", duo_secrets=opened))
         file.write(_line(2, app=state, **({"extras": extras} if extras else {})))
-    for found in service.accounts.scan():
+
+    def line_of(found: Account) -> str:
         try:
             # The event lands before the secrets leave.
-            with suppress(NotFound):
-                account, clear = service.change(found, deployment.actor, rule)
-                more = {"aaguids": clear.hints.aaguids} if clear.hints.aaguids else {}
-                line = _line(codec.format_of(clear), account=clear, version=account.version, **more)
-                file.write(line)
-                count += 1
+            account, clear = service.change(found, deployment.actor, rule)
+        except NotFound:  # deleted meanwhile
+            return ""
         except IntegrityFailure:
             damaged(found)
-    for entry in service.history.scan():
-        file.write(_line(1, history=vars(HistoryLine(*entry))))
+            return ""
+        more = {"aaguids": clear.hints.aaguids} if clear.hints.aaguids else {}
+        return _line(codec.format_of(clear), account=clear, version=account.version, **more)
+
+    for line in filter(None, bulk.in_parallel(line_of, progress(Census(service).scanned()))):
+        file.write(line)
+        count += 1
+    where = service.aws.client("dynamodb"), service.settings.table
+    for item in bulk.scan(*where, history.PREFIX):
+        file.write(_line(1, history=vars(HistoryLine(*history.line_of(item)))))
     return count
 
 

@@ -15,7 +15,7 @@ from typing import TypeVar
 from mfa_core.adapters import items
 from mfa_core.adapters.accounts import MOST_IN_A_TRANSACTION
 from mfa_core.errors import IntegrityFailure, Invalid, MfaError, Taken, Unavailable
-from mfa_core.rules import sealed
+from mfa_core.rules import sealed, user_sets
 from mfa_core.rules.account import Account
 from mfa_core.rules.oidc.apps import App
 from mfa_core.settings import Trust
@@ -72,6 +72,7 @@ class Importer:
     def __init__(self, deployment: Deployment, *, dry_run: bool, add_factors: bool = False) -> None:
         self._service = deployment.service
         self._registry = deployment.registry
+        self._duo_sets = {app.users for app in self._registry.all() if app.duo}
         self._actor = deployment.actor
         self._dry_run, self._add_factors = dry_run, add_factors
         self.counts = Counter(imported=0, unchanged=0, refused=0, extended=0)
@@ -137,6 +138,7 @@ class Importer:
                 self._store_app(content)
                 return None
             if isinstance(content, Account):
+                self._require_findable(content)
                 claims = _claims_of(content)
                 for name, what in reversed(claims.items()):
                     if earlier := self._claimed_at(name):
@@ -195,11 +197,20 @@ class Importer:
                 outcomes.append(error)
         return outcomes
 
+    def _require_findable(self, account: Account) -> None:
+        subject = account.subject or ""
+        if user_sets.of(account) in self._duo_sets and subject != user_sets.folded(subject):
+            raise records.refusal(
+                "Its subject is not in lower case, as a Duo app's users are. "
+                "Give --users and --subject-column subject."
+            )
+
     def _store_app(self, app: App) -> None:
         self._registry.check(app)
         if all(each.id != app.id for each in self._registry.all()):
             self.apps += 1
             if not self._dry_run:
+                app.seal_secrets(app.duo_secrets, self._service.keys.ring(), clock())
                 self._registry.save(app)
 
     def _store(self, new: Account) -> _Stored:

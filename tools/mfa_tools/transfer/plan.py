@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from mfa_core.errors import Invalid
+from mfa_core.rules import user_sets
 from mfa_core.rules.account import Account
 from mfa_core.settings import Trust
 from mfa_core.usecases.service import clock
@@ -30,7 +31,16 @@ _MALFORMED = (KeyError, TypeError, ValueError, AttributeError, IndexError)
 
 
 class Plan:
-    def __init__(self, trust: Trust | None, users: str | None, subject_column: str | None) -> None:
+    def __init__(
+        self,
+        trust: Trust | None,
+        users: str | None,
+        subject_column: str | None,
+        *,
+        for_duo: bool = False,
+    ) -> None:
+        """`for_duo` says that `users` is a Duo app's set, whose subjects have no case."""
+        self._as_stored = user_sets.folded if for_duo else str
         self._trust, self._users = trust, users
         self._subject = subject_column and plain(subject_column)
         self.staging = Staging()
@@ -88,7 +98,7 @@ class Plan:
             content = each.content
             if self._subject and isinstance(content, Account):
                 try:
-                    subject = self._chosen(vars(content))
+                    subject = self._as_stored(self._chosen(vars(content)))
                     content = user_record.moved(
                         content, user_record.issuer_for(self._trust, self._users), subject
                     )
@@ -134,6 +144,7 @@ class Plan:
             record = record.as_subject(self._chosen(known_as))
             if not self._ids_as_is:
                 record.fault = record.fault or ids.damage("subject", record.subject)
+        record.subject = record.subject and self._as_stored(record.subject)
         self._long_numbers.see(record.subject or record.username)
         for deadline in record.deadlines:
             self._orders.learn(deadline)

@@ -5,14 +5,15 @@ from collections.abc import Iterable, Iterator
 
 from botocore.exceptions import ClientError
 
-from mfa_core.adapters import codec, items
+from mfa_core.adapters import codec
 from mfa_core.adapters.aws import error_code
 from mfa_core.errors import Unavailable
 from mfa_core.rules import origins, user_sets
 from mfa_core.rules.account import Account
+from mfa_tools import bulk
+from mfa_tools.census import Census
 from mfa_tools.deployment import Deployment
 from mfa_tools.problem import Problem
-from mfa_tools.upkeep import reindex
 
 _MISSING = ("ResourceNotFoundException", "NotFoundException", "NotFound")
 
@@ -68,25 +69,46 @@ def _of_sender(deployment: Deployment, sender: str) -> Iterator[str]:
     yield "SES has not verified MailFrom in this region, so no mail goes out."
 
 
+def of_table(deployment: Deployment) -> Iterator[str]:
+    """`of_accounts`, at the same cost for any size: from the figures, a short list and a sample."""
+    census = Census(deployment.service)
+    if census.is_small:
+        yield from of_accounts(deployment, census.sample)
+        return
+    for warning in _of_each(deployment, census.sample):
+        yield f"Of {len(census.sample)} sampled accounts (`mfa smoke --all` reads all): {warning}"
+    sets = Counter({users: n["accounts"] for users, n in deployment.service.figures.read().items()})
+    staff = [each for each in census.on_shortlist("operators") if each.is_outside_staff]
+    yield from _of_sets(deployment, +sets, staff)
+
+
 def of_accounts(deployment: Deployment, accounts: Iterable[Account]) -> Iterator[str]:
-    trust = deployment.service.settings.trust
+    sets, staff = Counter[str](), []
+
+    def noted() -> Iterator[Account]:
+        for account in accounts:
+            sets[user_sets.of(account)] += 1
+            staff.extend([account] if account.is_outside_staff else [])
+            yield account
+
+    yield from _of_each(deployment, noted())
+    yield from _of_sets(deployment, sets, staff)
+
+
+def _of_each(deployment: Deployment, accounts: Iterable[Account]) -> Iterator[str]:
+    trust, census = deployment.service.settings.trust, Census(deployment.service)
     known = (trust.issuer, *trust.former_issuers) if trust else ()
-    entries, left, unlisted = set(reindex.stored_entries(deployment)), Counter[str](), 0
-    newer, sets, staff = 0, Counter[str](), []
-    for account in accounts:
-        sets[user_sets.of(account)] += 1
-        if account.is_outside_staff:
-            staff.append(account)
-        if user_sets.of(account) == user_sets.TRUSTED and account.issuer not in known:
-            left[str(account.issuer)] += 1
-        unlisted += not entries.issuperset(items.directory_entries(account))
-        newer += codec.format_of(account) > 1
+    left, unlisted, newer = Counter[str](), 0, 0
+    for batch in bulk.batches(accounts, 1000):
+        trusted = (each for each in batch if user_sets.of(each) == user_sets.TRUSTED)
+        left.update(str(each.issuer) for each in trusted if each.issuer not in known)
+        unlisted += census.unlisted(batch)
+        newer += sum(codec.format_of(each) > 1 for each in batch)
     for issuer, count in left.items():
         yield (
             f"{count} account(s) are left under the issuer {issuer}. If they are the same users, "
             "they now have no MFA: add it to TrustedFormerIssuers."
         )
-    yield from _of_sets(deployment, sets, staff)
     if newer:
         yield f"A rollback to format 1 would lock out {newer} account(s). See docs/storage.md."
     if unlisted:

@@ -52,6 +52,7 @@ def run(
     # Last, since an app would offer enrolment to a user whose account was still missing.
     bulk.put(client, table, apps)
     client.delete_item(TableName=table, Key=_MARK)
+    deployment.service.record(deployment.actor, "stackRestored", accounts=accounts)
     return accounts
 
 

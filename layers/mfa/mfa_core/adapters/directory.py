@@ -1,15 +1,12 @@
 """Finding accounts by name or address, without a scan. An account's write keeps its entries."""
 
-from collections.abc import Iterator
 from typing import Any
 
-from mfa_core.adapters import items
+from mfa_core.adapters import batches, items
 from mfa_core.adapters.aws import reaching
-from mfa_core.errors import Unavailable
 from mfa_core.rules.account import Account
 
-MOST = 100  # BatchGetItem's limit
-_BATCH_TRIES = 3
+MOST = batches.MOST_READS
 
 
 class Directory:
@@ -46,19 +43,13 @@ class Directory:
     def follow(self, entries: list[str]) -> list[tuple[str, Account]]:
         """Each entry with its account. One that an older release left behind leads to none."""
         ids = {entry: entry.rpartition(items.SEPARATOR)[2] for entry in entries}
-        read = {each.id: each for each in self._read(list(dict.fromkeys(ids.values())))}
+        read = {each.id: each for each in self.accounts(list(ids.values()))}
         pairs = ((entry, read[each]) for entry, each in ids.items() if each in read)
         return [pair for pair in pairs if pair[0] in items.directory_entries(pair[1])]
 
-    def _read(self, ids: list[str]) -> Iterator[Account]:
-        keys = [items.account_key(each) for each in ids]
-        for _ in range(_BATCH_TRIES):
-            if not keys:
-                return
-            with reaching("DynamoDB"):
-                wanted = {self._table: {"Keys": keys, "ConsistentRead": True}}
-                reply = self._client.batch_get_item(RequestItems=wanted)
-            yield from map(items.account_from, reply["Responses"].get(self._table, ()))
-            keys = reply.get("UnprocessedKeys", {}).get(self._table, {}).get("Keys")
-        if keys:
-            raise Unavailable("DynamoDB: a batch was not read whole")
+    def accounts(self, ids: list[str]) -> list[Account]:
+        """In that order, without those that are not there."""
+        keys = [items.account_key(each) for each in dict.fromkeys(ids)]
+        found = map(items.account_from, batches.read(self._client, self._table, keys))
+        by_id = {each.id: each for each in found if each.expires_at is None}
+        return [by_id[each] for each in dict.fromkeys(ids) if each in by_id]

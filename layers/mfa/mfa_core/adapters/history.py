@@ -2,10 +2,10 @@
 
 import json
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
-from mfa_core.adapters import codec, items
+from mfa_core.adapters import batches, codec, items
 from mfa_core.adapters.accounts import scan
 from mfa_core.adapters.aws import reaching
 from mfa_core.adapters.items import Item
@@ -25,19 +25,24 @@ class History:
         self._client = client
         self._table = table
 
-    def add(self, account_id: str, place: str, entry: Entry, expires_at: int) -> set[str]:
-        """Store `entry`. Returns the marks that an earlier delivery of it left."""
+    def add(
+        self, account_id: str, place: str, entry: Entry, expires_at: int, whose: Entry | None = None
+    ) -> set[str]:
+        """Store `entry`. Returns the marks that an earlier delivery of it left.
+
+        `whose` is the account as it was called then, for the audit log.
+        """
+        values = items.FORMAT_ATTRIBUTE | {"entry": {"S": codec.dumps(entry)}}
+        values["expires"] = {"N": str(expires_at)}
+        if whose:
+            values["whose"] = {"S": codec.dumps(whose)}
         with reaching("DynamoDB"):
             reply = self._client.update_item(
                 TableName=self._table,
                 Key=_key(account_id, place),
-                UpdateExpression="SET #format = :format, #entry = :entry, #expires = :expires",
-                ExpressionAttributeNames={f"#{n}": n for n in ("format", "entry", "expires")},
-                ExpressionAttributeValues={
-                    ":format": items.FORMAT_ATTRIBUTE["format"],
-                    ":entry": {"S": codec.dumps(entry)},
-                    ":expires": {"N": str(expires_at)},
-                },
+                UpdateExpression="SET " + ", ".join(f"#{name} = :{name}" for name in values),
+                ExpressionAttributeNames={f"#{name}": name for name in values},
+                ExpressionAttributeValues={f":{name}": value for name, value in values.items()},
                 ReturnValues="ALL_OLD",
             )
         return set(reply.get("Attributes", {}).get("marks", {}).get("SS", ()))
@@ -63,18 +68,24 @@ class History:
         following = live[limit - 1]["sk"]["S"] if len(live) > limit else None
         return [_entry(item) for item in live[:limit]], following
 
-    def erase(self, account_id: str) -> None:
-        while found := self._query(account_id, Limit=25, ProjectionExpression="pk, sk")["Items"]:
-            # What a batch leaves unprocessed, the next query finds again.
-            with reaching("DynamoDB"):
-                requests = [{"DeleteRequest": {"Key": key}} for key in found]
-                self._client.batch_write_item(RequestItems={self._table: requests})
+    def entries(self, wanted: Sequence[tuple[str, ...]], now: int) -> dict[tuple[str, ...], Entry]:
+        """By account id and place, each with its `account`. The erased and expired are left out."""
+        found = batches.read(self._client, self._table, [_key(*each) for each in wanted])
+        lines = ((line_of(item), whose_of(item)) for item in found)
+        return {line[:2]: line[2] | {"account": whose} for line, whose in lines if line[3] > now}
+
+    def erase(
+        self, account_id: str, first: Callable[[dict[str, Entry]], None] = lambda _: None
+    ) -> None:
+        """`first` sees the entries, by their place, before they go."""
+        while found := self._query(account_id, Limit=batches.MOST_WRITES)["Items"]:
+            first({item["sk"]["S"]: _entry(item) for item in found if "entry" in item})
+            keys = [_key(account_id, item["sk"]["S"]) for item in found]
+            batches.write(self._client, self._table, delete=keys)
 
     def scan(self) -> Iterator[tuple[str, str, Entry, int]]:
         """Every entry, as the arguments of `add`."""
-        for item in scan(self._client, self._table, PREFIX):
-            account_id = item["pk"]["S"].removeprefix(PREFIX)
-            yield account_id, item["sk"]["S"], _entry(item), int(item["expires"]["N"])
+        return map(line_of, scan(self._client, self._table, PREFIX))
 
     def _query(self, account_id: str, **options: Any) -> Any:
         with reaching("DynamoDB"):
@@ -85,6 +96,16 @@ class History:
                 ConsistentRead=True,
                 **options,
             )
+
+
+def line_of(item: Item) -> tuple[str, str, Entry, int]:
+    """An item as the first arguments of `History.add`."""
+    account_id = item["pk"]["S"].removeprefix(PREFIX)
+    return account_id, item["sk"]["S"], _entry(item), int(item["expires"]["N"])
+
+
+def whose_of(item: Item) -> Entry | None:
+    return dict(json.loads(item["whose"]["S"])) if "whose" in item else None
 
 
 def _key(account_id: str, place: str) -> Item:

@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import re
 from typing import Any
 
 from mfa_core.adapters import codec
@@ -13,6 +14,9 @@ Item = dict[str, Any]
 ACCOUNT_PREFIX = "ACCOUNT#"
 DIRECTORY_PREFIX = "DIRECTORY#"
 DIRECTORY_FIELDS = ("username", "email")
+# Later words of a name, and subjects. They are spread by their first letter.
+WORD_FIELDS = tuple(f"word{number}" for number in range(8))
+_MOST_WORDS = 4
 SEPARATOR = "\x1f"  # in no name, and sorted before every letter
 _LONGEST_LABEL = 200  # characters; a sort key holds 1,024 bytes
 # Of pointers and history. An item has the oldest format that can hold it, for older releases.
@@ -43,12 +47,22 @@ def directory_label(text: str) -> str:
 
 def directory_entries(account: Account) -> list[str]:
     """Pointers that claim nothing, by which operators find any account."""
-    labels = ((field, getattr(account, field)) for field in DIRECTORY_FIELDS)
-    return [
-        SEPARATOR.join((DIRECTORY_PREFIX + field, directory_label(text), account.id))
-        for field, text in labels
-        if text
-    ]
+    texts = {field: text for field in DIRECTORY_FIELDS if (text := getattr(account, field))}
+    labels = [(field, directory_label(text)) for field, text in texts.items()]
+    labels += [(word_field(word), word) for word in _words(account, [text for _, text in labels])]
+    return [SEPARATOR.join((DIRECTORY_PREFIX + field, text, account.id)) for field, text in labels]
+
+
+def word_field(label: str) -> str:
+    return WORD_FIELDS[ord(label[0]) % len(WORD_FIELDS)]
+
+
+def _words(account: Account, labels: list[str]) -> list[str]:
+    """What else an operator may type: a surname, or an app's id for the user."""
+    later = (w for text in labels for w in re.findall(r"[^\W\d_]{2,}", text.partition("@")[0]))
+    words = [word for word in dict.fromkeys(later) if not any(t.startswith(word) for t in labels)]
+    subject = directory_label(account.subject or "")
+    return [*dict.fromkeys(words[-_MOST_WORDS:] + [subject] * (subject not in ("", *labels)))]
 
 
 def pointers(account: Account) -> dict[str, str]:
@@ -96,3 +110,8 @@ def account_from(item: Item) -> Account:
     account.write_tags = item["tags"]["S"].split()
     account.expires_at = int(item["expires"]["N"]) if "expires" in item else None
     return account
+
+
+def events_of(item: Item) -> list[dict[str, Any]]:
+    """Those of the write that stored it."""
+    return list(json.loads(item["events"]["S"])) if "events" in item else []

@@ -52,14 +52,15 @@ class Mailer:
         self._client = client
         self._sender = sender
 
-    def send(self, address: str, subject: str, text: str) -> None:
+    def send(self, address: str, subject: str, text: str, html: str = "") -> None:
         """Raises Undeliverable where a retry cannot help, and otherwise Unavailable."""
         recipient = names.mailable(address)
         if recipient is None:
             raise Undeliverable("the address has no ASCII form")
+        parts = {"Text": text} | ({"Html": html} if html else {})
         message = {
             "Subject": {"Data": subject, "Charset": "UTF-8"},
-            "Body": {"Text": {"Data": text, "Charset": "UTF-8"}},
+            "Body": {name: {"Data": part, "Charset": "UTF-8"} for name, part in parts.items()},
         }
         with reaching("SES"):
             try:

@@ -57,7 +57,8 @@ class Api:
         log, request_id = self.telemetry.log, event["requestContext"].get("requestId", "")
         log.set_correlation_id(request_id)
         try:
-            response = self._route(event).for_gateway()
+            request = Request(self.service, event, {})
+            response = self._route(event, request).for_gateway(request.header("accept-encoding"))
             response["headers"]["X-Request-Id"] = request_id
             if event["requestContext"]["http"]["method"] == "HEAD":
                 response["body"] = ""
@@ -67,13 +68,12 @@ class Api:
             log.remove_keys(["route", "account_id", "app", "left_out", "error"])
             self.telemetry.flush()
 
-    def _route(self, event: dict[str, Any]) -> Reply:
+    def _route(self, event: dict[str, Any], request: Request) -> Reply:
         method, path = event["requestContext"]["http"]["method"], event["rawPath"]
         # Without a custom domain, the path begins with the name of a stage that has one.
         stage = "/" + (event["requestContext"].get("stage") or "$default")
         if stage != "/$default" and f"{path}/".startswith(f"{stage}/"):
             path = path.removeprefix(stage) or "/"
-        request = Request(self.service, event, {})
         if not request.is_admitted:
             self.telemetry.log.append_keys(error="proxyRequired")
             message = "This service is reached only through its public address."
@@ -82,7 +82,7 @@ class Api:
         exact = (method, path)
         for route in (exact,) if exact in self._responders else self._responders:
             if route[0] == method and (found := _parameters(route[1], path)) is not None:
-                request.path = found
+                request.route, request.path = route[1], found
                 return self._responders[route](request)
         return self._no_route(method, path)
 

@@ -30,9 +30,10 @@ def private_api(suffix: str, find_caller: Callable[[Request], Caller]) -> Api:
     api = Api()
 
     def guarded(route: Route, request: Request) -> Reply:
-        caller = replace(find_caller(request), browser=request.browser)
+        caller = replace(find_caller(request), browser=request.browser, language=request.language)
         log_keys.note(account_id=caller.account.id, app=caller.actor.app)
-        route.who.require(caller, api.service.settings.require_mfa)
+        settings = api.service.settings
+        route.who.require(caller, settings.require_mfa, settings.require_passkey)
         return route.endpoint(request, caller)
 
     for route in ROUTES:

@@ -1,6 +1,8 @@
 """Responses, and the one place where errors become them."""
 
+import base64
 import json
+import zlib
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
@@ -26,20 +28,30 @@ class Reply:
         kind = {"Content-Type": self.content_type} if self.content_type else {}
         self.headers = kind | self.headers
 
-    def for_gateway(self) -> dict[str, Any]:
-        """In payload format 2.0."""
-        return {
+    def for_gateway(self, accept_encoding: str = "") -> dict[str, Any]:
+        """In payload format 2.0. A page is compressed, which an HTTP API does not do itself.
+
+        Nobody can vary part of a prompt's page beside its secrets, so its length tells nothing.
+        """
+        response = {
             "statusCode": self.status_code,
             "headers": dict(self.headers),
             "cookies": [str(each) for each in self.cookies],
             "body": self.body,
             "isBase64Encoded": False,
         }
+        is_page = (self.content_type or "").startswith("text/html")
+        if is_page and "gzip" in accept_encoding.replace(",", " ").split():
+            packed = base64.b64encode(zlib.compress(self.body.encode(), 4, _GZIP)).decode()
+            headers = self.headers | {"Content-Encoding": "gzip", "Vary": "Accept-Encoding"}
+            return response | {"body": packed, "isBase64Encoded": True, "headers": headers}
+        return response
 
 
 Refuse = Callable[[int, errors.MfaError, dict[str, str]], Reply]
 JSON = "application/json; charset=utf-8"
 HEADERS = {"Cache-Control": "no-store", "X-Content-Type-Options": "nosniff"}
+_GZIP = 31  # zlib's `wbits` for that format
 _STATUSES = {
     errors.Invalid: 400,
     errors.Unauthenticated: 401,

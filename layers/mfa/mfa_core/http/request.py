@@ -17,6 +17,7 @@ class Request:
     def __init__(self, service: Service, event: dict[str, Any], path: dict[str, str]) -> None:
         self.service = service
         self.path = path
+        self.route = ""  # as it is declared, such as /apikeys/{key}/jwt
         self.query = _query(event)
         self.own_page = False  # whether only the prompt's own page can have sent it
         self.admitted: Any = None  # the app, token or visit that the route's guard has checked
@@ -49,6 +50,12 @@ class Request:
 
     def header(self, name: str) -> str:
         return str(self._headers.get(name, ""))
+
+    @property
+    def language(self) -> str | None:
+        """The one that our page shows, which it sends with each call."""
+        sent = self.header("content-language")
+        return sent if re.fullmatch("[a-z]{2,3}", sent) else None
 
     @property
     def browser(self) -> str | None:

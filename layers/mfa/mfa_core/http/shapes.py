@@ -83,7 +83,13 @@ SCHEMAS = {
         _ACCOUNT
         | {"blocked": FLAG, "signInLockedUntil": or_null(TIME)}
         | {"issuer": or_null(TEXT), "subject": or_null(TEXT), "users": TEXT}
-        | {"supportCodeUntil": or_null(TIME)}
+        | {"supportCodeUntil": or_null(TIME), "lastUsedAt": or_null(TIME)}
+    ),
+    "App": exactly(
+        dict.fromkeys(("clientId", "name", "users", "mfa"), TEXT)
+        | dict.fromkeys(("public", "duo", "requirePasskey", "console", "mayDeleteUsers"), FLAG)
+        | {"redirectUris": list_of(TEXT), "rememberDays": NUMBER}
+        | {"requireFrom": or_null(TIME), "createdAt": TIME}
     ),
     "ApiKey": exactly(KEY),
     "Authenticator": exactly(
@@ -112,6 +118,7 @@ SCHEMAS = {
             "actor": exactly(
                 {"type": TEXT},
                 id=TEXT,
+                name=TEXT,
                 apikey=TEXT,
                 ip=TEXT,
                 app=TEXT,
@@ -121,7 +128,8 @@ SCHEMAS = {
                 reason=TEXT,
             ),
             "detail": OBJECT,
-        }
+        },
+        account=or_null(OBJECT),
     ),
     "Status": exactly(
         {

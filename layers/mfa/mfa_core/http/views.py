@@ -1,10 +1,13 @@
 """How accounts, authenticators and keys appear to clients."""
 
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from mfa_core.rules import passkey_providers, throttle, user_sets
+from mfa_core.rules import adoption, passkey_providers, throttle, user_sets
 from mfa_core.rules.account import Account, ApiKey, Authenticator, Browser, Failures, describe
 from mfa_core.rules.times import iso
+
+if TYPE_CHECKING:
+    from mfa_core.rules.oidc.apps import App
 
 View = dict[str, Any]
 
@@ -49,7 +52,9 @@ def own_status(of: Account, required: bool, now: int) -> View:
 
 
 def for_operator(of: Account, now: int) -> View:
+    last_used = adoption.last_used_at(of)
     details = {
+        "lastUsedAt": iso(last_used) if last_used else None,
         "blocked": of.blocked,
         "signInLockedUntil": _locked_until(of.sign_in_failures, now),
         "issuer": of.issuer,
@@ -74,6 +79,32 @@ def apikey(of: ApiKey, owner: Account) -> View:
         "createdAt": iso(of.created_at),
         "expiresAt": iso(of.expires_at),
     }
+
+
+def app(of: "App") -> View:
+    return {
+        "clientId": of.id,
+        "name": of.name,
+        "users": of.users,
+        "public": of.public,
+        "duo": of.duo,
+        "redirectUris": of.redirect_uris,
+        "mfa": of.mfa,
+        "requireFrom": iso(of.require_from) if of.require_from else None,
+        "requirePasskey": of.require_passkey,
+        "rememberDays": of.remember_days,
+        "console": of.console,
+        "mayDeleteUsers": of.may_delete_users,
+        "createdAt": iso(of.created_at),
+    }
+
+
+def own_event(event: View) -> View:
+    """An entry of the history as its owner may see it: without who the operator was, and why."""
+    actor = event["actor"]
+    shown = {k: v for k, v in actor.items() if k not in ("reason", "name")}
+    # The command's id names the operator's AWS account and role.
+    return event | {"actor": {"type": "cli"} if actor["type"] == "cli" else shown}
 
 
 def totp_set_up(secret: str, otpauth: str) -> View:

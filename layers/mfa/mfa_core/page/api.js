@@ -30,7 +30,7 @@ export function receipt(store = data.base && kept) {
 
 /** Resolves to the answer's body, or rejects with an Explained error. A new token is kept. */
 export async function call(method, path, body, query = '') {
-  const headers = { 'Content-Type': 'application/json' };
+  const headers = { 'Content-Type': 'application/json', 'Content-Language': document.documentElement.lang };
   if (kept.get('token')) headers.Authorization = `Bearer ${kept.get('token')}`;
   // Relative, so that the page works under a base path too.
   const address = data.base ? data.base + path : `.${path}${path === '/signin' ? '' : '/jwt'}`;

@@ -1,9 +1,9 @@
 // The account page's sections for the password and API keys.
 
 import { call } from './api.js';
+import { keysCard } from './apikeys.js';
 import { callWithProof } from './factors.js';
-import { question } from './settings.js';
-import { formatDate, t } from './text.js';
+import { t } from './text.js';
 import { actionButton, ask, copy, named, view } from './ui.js';
 
 const LEVELS = { user: 4, support: 8, admin: 9 };
@@ -24,26 +24,19 @@ function changePassword(account, types) {
   });
 }
 
-async function createKey(highest) {
+async function createKey(highest, types) {
   const form = view('new-key');
   for (const option of [...named(form, 'level').options]) if (Number(option.value) > highest) option.remove();
   const { apikey } = await ask(form, () => {
     const [level, days] = ['level', 'days'].map((name) => Number(named(form, name).value));
-    return call('POST', '/apikeys', { name: named(form, 'label').value, level, expiresIn: days * 86400 });
+    return callWithProof(types, 'POST', '/apikeys', { name: named(form, 'label').value, level, expiresIn: days * 86400 });
   });
   await showOnce(t('keys.save'), t('keys.use'), `${apikey.key}:${apikey.secret}`);
 }
 
 export async function credentialCards(account, mfa, types, action) {
-  const rows = (await call('GET', '/apikeys')).apikeys.map(({ key, name, level, expiresAt }) => {
-    const revoke = action(t('keys.revoked'), () =>
-      question(t('keys.question'), t('remove.text', { name }), t('keys.revoke'), () => call('DELETE', `/apikeys/${key}`)),
-    );
-    const tools = actionButton(t('keys.revoke'), 'quiet danger', revoke, t('keys.revokeThis', { name }));
-    return view('thing', { name, about: t('keys.about', { level, date: formatDate(expiresAt) }), tools });
-  });
-  const create = action(t('add.done'), () => createKey(mfa.hasPassword ? LEVELS[account.role] : LEVELS.user));
-  const keys = view('things', { title: t('keys'), lead: t('keys.lead'), tools: actionButton(t('keys.new'), '', create), rows });
+  const create = action(t('add.done'), () => createKey(mfa.hasPassword ? LEVELS[account.role] : LEVELS.user, types));
+  const keys = await keysCard(action, actionButton(t('keys.new'), '', create));
   if (!mfa.hasPassword) return [keys];
   const change = actionButton(t('password.change'), '', action(t('password.done'), () => changePassword(account, types)));
   return [view('things', { title: t('password'), lead: t('password.lead'), tools: change }), keys];

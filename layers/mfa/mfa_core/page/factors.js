@@ -39,6 +39,15 @@ export function factorForm(types, texts, hardwareToken) {
   return form;
 }
 
+/** The same, where no code will do. */
+export function passkeyForm(texts) {
+  const form = factorForm(['passkey'], texts);
+  for (const part of [named(form, 'token').closest('div'), named(form, 'code')]) part.remove();
+  slot(form, 'lost').lastElementChild.textContent = t('lost.passkey');
+  if (!passkeysSupported) form.querySelector('.error').textContent = t('prompt.noPasskeys');
+  return form;
+}
+
 export const firstInput = (form) => named(form, named(form, 'passkey').matches('.primary') ? 'passkey' : 'token');
 
 export const typedCodes = (form) => ({ token: named(form, 'token').value, nextToken: named(form, 'nextToken')?.value });
@@ -50,17 +59,19 @@ export async function chosenFactor(form, button, purpose) {
   return { passkey: await getPasskey(publicKey) };
 }
 
-export const verifyFactor = async (form, button) =>
-  call('POST', '/account/mfa/verify', { ...(await chosenFactor(form, button, 'verify')), receipt: receipt() });
+export const verifyFactor = async (form, button, more) =>
+  call('POST', '/account/mfa/verify', { ...(await chosenFactor(form, button, 'verify')), receipt: receipt(), ...more });
 
 /** Like `call`. If the API wants proof, asks for a factor and tries again. */
 export async function callWithProof(types, ...request) {
+  let form;
   try {
     return await call(...request);
   } catch (error) {
-    if (error.code !== 'mfaTokenRequired') throw error;
+    if (error.code === 'passkeyRequired' && types.includes('passkey')) form = passkeyForm();
+    else if (error.code === 'mfaTokenRequired') form = factorForm(types);
+    else throw error;
   }
-  const form = factorForm(types);
   await ask(form, (button) => verifyFactor(form, button));
   return call(...request);
 }

@@ -25,6 +25,12 @@ export async function goBack(how) {
     if (how === 'finish') throw error;
     return { location: data.wayOut }; // the app is told the same, and the prompt expires
   });
+  await arriveAt(address, how);
+}
+
+/** Leave for the way back that the server has given. */
+export async function arriveAt(address, how) {
+  finishing ||= how === 'finish';
   kept.clear();
   if (how === 'finish' && data.tabGroup) shared.set('passed', { group: data.tabGroup, at: Date.now() });
   await leaveFor(address);

@@ -1,7 +1,7 @@
 // The account page's start, and signing out.
 
 import { call } from './api.js';
-import { consoleScreen } from './console.js';
+import { consoleScreen } from './console/console.js';
 import { credentialCards } from './credentials.js';
 import { finishEnrolment } from './enrol.js';
 import { settingsScreen } from './settings.js';
@@ -41,7 +41,7 @@ async function showHome() {
   const screen = await (inConsole ? consoleScreen(account, refreshHome) : settingsScreen(account, refreshHome, { cards }));
   await leaving;
   if (!screen || turn !== latest || !kept.get('token')) return; // the user has gone on meanwhile
-  const link = element('a', t(inConsole ? 'console.leave' : 'console'), { href: inConsole ? '#' : '#console' });
+  const link = element('a', t(inConsole ? 'console.leave' : 'console'), { href: inConsole ? '#' : '#console/overview' });
   ways.replaceChildren(...(account.role === 'user' ? [] : [link]), actionButton(t('signOut'), 'quiet', signOut));
   show(screen);
 }

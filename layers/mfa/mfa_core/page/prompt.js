@@ -1,10 +1,11 @@
 // The prompt. The server says which step is next; this shows it.
 
 import { call, catchUp, mayBeBehind, outcome } from './api.js';
+import { keysCard } from './apikeys.js';
 import { addConfirmation } from './confirmation.js';
 import { beginEnrolment, finishEnrolment, renewScratchCodes } from './enrol.js';
-import { callWithProof, factorForm, firstInput, verifyFactor } from './factors.js';
-import { allowsCookies, followOtherTabs, goBack, showNotice, ways } from './leaving.js';
+import { callWithProof, factorForm, firstInput, passkeyForm, verifyFactor } from './factors.js';
+import { allowsCookies, arriveAt, followOtherTabs, goBack, showNotice, ways } from './leaving.js';
 import { passkeysSupported } from './passkeys.js';
 import { settingsScreen } from './settings.js';
 import { kept } from './storage.js';
@@ -29,27 +30,27 @@ async function openConsole({ factors }) {
 /** Run the work of the step that `state` names. It counts as done if the server has moved on. */
 async function atStep(state, work) {
   try {
-    await work();
+    return await work();
   } catch (error) {
     const present = mayBeBehind(error) ? await catchUp().catch(() => state) : state;
     if (present.step === state.step && String(present.authenticators) === String(state.authenticators)) throw error;
+    return undefined;
   }
 }
 
 function showVerify(state) {
-  const form = factorForm(state.passkeyOnly ? ['passkey'] : state.factors, { lead: naming('prompt.verify') }, state.hardwareToken && !state.passkeyOnly);
-  if (state.passkeyOnly) {
-    for (const part of [named(form, 'token').closest('div'), named(form, 'code')]) part.remove();
-    if (!passkeysSupported) form.querySelector('.error').textContent = t('prompt.noPasskeys');
-  }
+  const texts = { lead: naming('prompt.verify') };
+  const form = state.passkeyOnly ? passkeyForm(texts) : factorForm(state.factors, texts, state.hardwareToken);
   slot(form, 'remember').textContent = t(state.rememberDays > 1 ? 'prompt.remember' : 'prompt.rememberOne', { days: state.rememberDays });
   form.querySelector('.check').hidden = !state.rememberDays;
   named(form, 'cancel').onclick = goBackOnClick('cancel');
   onSubmit(form, async (button) => {
-    await atStep(state, () => verifyFactor(form, button));
+    const remember = named(form, 'remember').checked;
+    const passed = await atStep(state, () => verifyFactor(form, button, { finish: !remember }));
+    if (passed?.location) return arriveAt(passed.location, 'finish');
     // The factor is used up, so the prompt goes on even if this fails.
-    if (named(form, 'remember').checked) await call('POST', '/remember').catch(() => {});
-    await proceed();
+    if (remember) await call('POST', '/remember').catch(() => {});
+    return proceed();
   });
   addConfirmation(form);
   show(form, { focus: firstInput(form) ?? undefined });
@@ -115,7 +116,7 @@ async function showStep(state) {
   else if (state.step === 'enrol') showChoice(state);
   else if (state.step === 'done') await goBack('finish');
   else {
-    show(await settingsScreen(state.account, proceed, { mayDisable: state.mayDisable }));
+    show(await settingsScreen(state.account, proceed, { mayDisable: state.mayDisable, cards: (_mfa, _types, action) => keysCard(action) }));
     if (state.isStaff) ways.append(actionButton(t('console'), 'quiet', () => openConsole(state).catch(report)));
     ways.append(actionButton(t('prompt.back', who), 'primary', goBackOnClick('finish')));
   }

@@ -15,6 +15,8 @@ Credential = Literal[
     "app secret",  # an app's id and secret by HTTP Basic, and so never a public app
     "access token",  # what an app got for a prompt's code
     "prompt cookie",  # the browser that opened the prompt
+    "duo assertion",  # a Duo app's backend, by a JWT that it signed for this route
+    "duo link",  # a browser, by a request that a Duo app signed
 ]
 # What an account must have done about MFA, from the least to the most.
 Mfa = Literal[
@@ -33,12 +35,16 @@ class Access:
     level: int = IDENTIFY
     mfa: Mfa = "policy"
     in_prompt: Action | None = None  # with an account's route, the prompt serves it too
+    # What a prompt's route does without: an app that is read anew, or a prompt that is still open.
+    lenient: Literal["recent app", "finished"] | None = None
 
-    def require(self, caller: Caller, require_mfa: str) -> None:
-        """Raise Forbidden unless this account may call. `require_mfa` is the stack's parameter."""
+    def require(self, caller: Caller, require_mfa: str, require_passkey: str = "none") -> None:
+        """Raise Forbidden unless this account may call. The last two are the stack's parameters."""
         caller.require_level(self.level)
         if self.mfa != "any":
             requirement.require_met(require_mfa, caller.account)
+        if self.level >= SUPPORT and require_passkey == "operators":
+            caller.require_passkey()
         if self.mfa == "not first factor":
             caller.require_insight()
         elif self.mfa == "passed":
@@ -49,11 +55,15 @@ ANYONE = Access("none")
 CLIENT = Access("client")
 APP_SECRET = Access("app secret")
 ACCESS_TOKEN = Access("access token")
+DUO_ASSERTION = Access("duo assertion")
+DUO_LINK = Access("duo link")
 
 
 def account(level: int, mfa: Mfa = "policy", in_prompt: Action | None = None) -> Access:
     return Access("account", level, mfa, in_prompt)
 
 
-def prompt_cookie(action: Action) -> Access:
-    return Access("prompt cookie", in_prompt=action)
+def prompt_cookie(
+    action: Action, lenient: Literal["recent app", "finished"] | None = None
+) -> Access:
+    return Access("prompt cookie", in_prompt=action, lenient=lenient)

@@ -92,6 +92,8 @@ class Hints:
     receipt: dict[str, Any] | None = None  # of the last factor that a prompt's page passed
     codes_unsaved: str = ""  # marks the page that got the scratch codes, until it has saved them
     recovered_epochs: list[str] = field(default_factory=list)  # those that only a recovery ended
+    language: str = ""  # of the page that the user last saw, for their mail
+    fallback_at: int = 0  # when a scratch code or a support code was last used
 
 
 @dataclass(kw_only=True)
@@ -195,7 +197,7 @@ class Account:
         self.authenticators = []
         self.scratch_hashes = []
         self.short_scratch = []
-        self.hints = Hints(self.hints.profile_at)
+        self.hints = Hints(self.hints.profile_at, language=self.hints.language)
         self.end_sign_ins(keep)
 
 

@@ -1,5 +1,6 @@
 """Which accounts a list asks for, and what the adoption figures count."""
 
+import re
 from collections import Counter
 from collections.abc import Callable, Mapping
 from typing import Any
@@ -26,7 +27,16 @@ CHOICES = {
     "lowOnScratchCodes": ("true", "false"),
     "role": ("user", "support", "admin"),
 }
-FILTERS = (*CHOICES, "users")
+FILTERS = (*CHOICES, "users", "unusedDays")
+# The filters that few accounts match, each with the short list that has them.
+_SHORTLISTS = {
+    ("locked", "true"): "locked",
+    ("blocked", "true"): "blocked",
+    ("mfa", "recovering"): "recovering",
+    ("role", "support"): "operators",
+    ("role", "admin"): "operators",
+    ("lowOnScratchCodes", "true"): "lowOnScratchCodes",
+}
 
 
 def counted_in(account: Account) -> list[str]:
@@ -42,14 +52,30 @@ def is_locked(account: Account, now: int) -> bool:
     return throttle.totp_locked(account) or any(throttle.is_locked(each, now) for each in counts)
 
 
+def last_used_at(account: Account) -> int | None:
+    """When a second factor last passed. A remembered browser is none."""
+    times = [each.last_used_at or 0 for each in account.authenticators]
+    return max([*times, account.hints.fallback_at]) or None
+
+
+def shortlist_for(filters: Mapping[str, str]) -> str | None:
+    return next((name for each, name in _SHORTLISTS.items() if each in filters.items()), None)
+
+
 def selector(filters: Mapping[str, str], now: int) -> Callable[[Account], bool]:
     """Raises Invalid for a filter's unknown value."""
     for name, value in filters.items():
         if name in CHOICES and value not in CHOICES[name]:
             raise Invalid("invalidFilter", f"`{name}` is one of {', '.join(CHOICES[name])}.")
     wanted = {n: user_sets.name(v) if n == "users" else v for n, v in filters.items()}
+    days = wanted.pop("unusedDays", None)
+    if days is not None and not re.fullmatch("[0-9]{1,5}", days):
+        raise Invalid("invalidFilter", "`unusedDays` is a whole number of days.")
 
     def selects(account: Account) -> bool:
+        made = [account.created_at, *(each.created_at for each in account.authenticators)]
+        if days and max(last_used_at(account) or 0, *made) > now - int(days) * 24 * 3600:
+            return False
         counts = counted_in(account)
         flags = {name: name in counts for name in ("blocked", "lowOnScratchCodes")}
         flags["locked"] = is_locked(account, now)

@@ -24,6 +24,7 @@ class Actor:
     reason: str | None = None  # an operator's own words
     app_name: str | None = None
     confirmation: str | None = None  # what the app's prompt showed. It goes into events' `detail`
+    name: str | None = None  # an operator's username
 
     @classmethod
     def command_line(cls, identity: str) -> "Actor":
@@ -33,6 +34,7 @@ class Actor:
     def describe(self) -> dict[str, Any]:
         fields = {"type": self.type, "id": self.id, "apikey": self.apikey, "ip": self.ip}
         fields |= {
+            "name": self.name,
             "app": self.app,
             "appName": self.app_name,
             "ipFrom": self.ip_from,
@@ -55,6 +57,8 @@ class Caller:
     receipt: str | None = None  # from a prompt's page: see `receipts.py`
     confirmation: str | None = None  # the app's text that its prompt shows
     is_owed_codes: bool = False  # its prompt offers new scratch codes, on the factor that it passed
+    app_name: str | None = None
+    language: str | None = None  # of our page, if that made the request
 
     @property
     def level(self) -> int:
@@ -84,10 +88,15 @@ class Caller:
         key_id = self.key.id if self.key else None
         app, told = (self.session.app, self.session.ip) if self.session else (None, None)
         actor = Actor("account", self.account.id, key_id, self.ip, self.level, app)
-        actor = replace(actor, confirmation=self.confirmation)
+        actor = replace(actor, confirmation=self.confirmation, app_name=self.app_name)
         return (
             replace(actor, ip=told, ip_from="app") if told else replace(actor, browser=self.browser)
         )
+
+    @property
+    def as_operator(self) -> Actor:
+        """For what the caller does to others, whose history outlasts the caller's own account."""
+        return replace(self.actor, name=self.account.username)
 
     def require_level(self, level: int) -> None:
         if self.level < level:
@@ -98,6 +107,11 @@ class Caller:
         requirement.require_met("everyone", self.account)
         if self.session and not self.is_aal2:
             raise _verify_first()
+
+    def require_passkey(self) -> None:
+        """A token that has passed one, or a key whose owner has one."""
+        if not self.account.of_type("passkey") or (self.session and not self.session.used_passkey):
+            raise requirement.passkey_first(self.account)
 
     def require_insight(self) -> None:
         """For history and API keys: while MFA is on, a first factor alone may not see them."""

@@ -140,6 +140,8 @@ def check(
         account.record("codeAccepted", purpose=occasion.purpose, authenticator=describe(used))
     elif not account.has_recorded("supportCodeUsed"):
         account.record("scratchCodeUsed", purpose=occasion.purpose, left=account.scratch_codes_left)
+    if not used:
+        account.hints.fallback_at = now
     answer.spend(account)
     return method
 

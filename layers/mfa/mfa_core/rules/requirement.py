@@ -1,9 +1,10 @@
-"""Who must have MFA: the parameter RequireMfa, and anyone who is being recovered."""
+"""Who must have MFA or a passkey: by the stack's parameters, and anyone who is being recovered."""
 
 from mfa_core.errors import Forbidden
 from mfa_core.rules.account import Account
 
 POLICIES = ("none", "operators", "everyone")
+PASSKEY_POLICIES = ("none", "operators")
 
 
 def applies(policy: str, account: Account) -> bool:
@@ -19,3 +20,9 @@ def require_met(policy: str, account: Account) -> None:
 def require_free(policy: str, account: Account) -> None:
     if applies(policy, account):
         raise Forbidden("mfaRequired", "This account must have MFA, so it cannot be turned off.")
+
+
+def passkey_first(account: Account) -> Forbidden:
+    has_one = bool(account.of_type("passkey"))
+    advice = "Use yours, or ask support if it is lost." if has_one else "Add one first."
+    return Forbidden("passkeyRequired", f"This needs a passkey, and no code will do. {advice}")

@@ -52,6 +52,10 @@ class Session:
     def is_aal2(self) -> bool:
         return "mfa" in self.methods
 
+    @property
+    def used_passkey(self) -> bool:
+        return bool({"hwk", "swk"} & set(self.methods))
+
     def is_proof(self, now: int) -> bool:
         return self.is_aal2 and now - self.auth_time <= PROOF_LIFETIME
 

@@ -30,6 +30,11 @@ def issuer_of(users: str, trusted_issuer: str | None) -> str:
     return trusted_issuer
 
 
+def folded(subject: str) -> str:
+    """A Duo app sends the name as its user typed it, so ANN must be the same subject as Ann."""
+    return names.fold(names.visible(names.fold(subject)))
+
+
 def of(account: Account) -> str:
     if account.issuer is None:
         return LOCAL

@@ -15,15 +15,15 @@ if TYPE_CHECKING:
 
 
 def by_token(service: Service, token: str, ip: str | None) -> Caller:
-    now = clock()
+    now, app_name = clock(), None
     issuer, key_id = tokens.peek(token)
     if issuer == service.settings.token_issuer:
         account, session = ours(service, token, key_id, now, tokens.AUDIENCE, tokens.APP_AUDIENCE)
         if session.app:
-            _require_app(service, session.app, session, now)
+            app_name = _require_app(service, session.app, session, now)
     else:
         account, session = _outside(service, _trusted(service, token, issuer, key_id, now), ip, now)
-    caller = Caller(account, ip, session=session)
+    caller = Caller(account, ip, session=session, app_name=app_name)
     caller.require_standing(account, now)
     return caller
 
@@ -66,8 +66,8 @@ def outside_user(service: Service, token: str, now: int) -> "OutsideUser":
     return _trusted(service, token, *tokens.peek(token), now)
 
 
-def _require_app(service: Service, client_id: str, session: Session, now: int) -> None:
-    """A token that an app got ends with the app, and with the secret that got it."""
+def _require_app(service: Service, client_id: str, session: Session, now: int) -> str:
+    """A token that an app got ends with the app, and with its secret. Returns the app's name."""
     from mfa_core.adapters.oidc import documents  # here, since no other token needs it
 
     app = documents.of_apps(service.aws.client("dynamodb"), service.settings.table).get(client_id)
@@ -75,6 +75,7 @@ def _require_app(service: Service, client_id: str, session: Session, now: int) -
         raise tokens.rejected("revoked with its app or the app's secret")
     if session.console and not app.console:
         raise tokens.rejected("revoked, its app no longer opens the console")
+    return app.name
 
 
 def _trusted(service: Service, token: str, issuer: Any, key_id: str, now: int) -> "OutsideUser":

@@ -95,6 +95,8 @@ def remove(service: Service, caller: Caller, authenticator_id: str, answer: Answ
         if len(account.authenticators) == 1:
             message = "This is the last authenticator. Add another first, or disable MFA."
             raise Invalid("lastAuthenticator", message)
+        if found.type == "passkey":
+            proof.require_passkey(service, caller, account, answer, now)
         proof.require(service, caller, account, answer, now)
         account.authenticators.remove(found)
         account.hints.aaguids.pop(found.id, None)
@@ -131,6 +133,8 @@ def _admit(
 ) -> Authenticator:
     new = new_authenticator(kind, name and names.label(name), now)
     enrolment.require_room(account)
+    if kind == "passkey":
+        proof.require_passkey(service, caller, account, answer, now)
     proof.require(service, caller, account, answer, now)
     account.hints.pending_came_with_code = account.recovering and answer is not None
     return new

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from mfa_core.errors import Invalid, authentication_failed
-from mfa_core.rules import apikeys, factors, names, passwords, remembering, throttle
+from mfa_core.rules import access, apikeys, factors, names, passwords, remembering, throttle
 from mfa_core.rules.account import Account, ApiKey
 from mfa_core.rules.callers import Caller, key_level_of
 from mfa_core.rules.factors import Answer, Occasion
@@ -83,6 +83,8 @@ def create_apikey(
 
     def rule(account: Account, now: int) -> tuple[ApiKey, str]:
         name = order.checked_name(account, caller.level, now)
+        if order.level >= access.SUPPORT and service.settings.require_passkey == "operators":
+            caller.require_passkey()
         proof.require_of_outsider(service, caller, account, answer, now)
         expires_at = now + order.lifetime
         if caller.key:

@@ -50,6 +50,7 @@ def disable(service: Service, caller: Caller, password: Password | None, answer:
             raise Invalid("passwordMissing", "Send the account's password as `password`.")
         account.require_mfa()
         requirement.require_free(service.settings.require_mfa, account)
+        proof.require_passkey(service, caller, account, answer, now)
         if account.password_hash and password:
             factors.check_password(account, password, _DISABLE, now)
         proof.check(service, account, answer, _DISABLE, now)
@@ -62,6 +63,11 @@ def disable(service: Service, caller: Caller, password: Password | None, answer:
 
 def verify(service: Service, caller: Caller, answer: Answer) -> str | None:
     """Returns an `aal2` token to a caller who came with a token."""
+    return verify_and_read(service, caller, answer)[1]
+
+
+def verify_and_read(service: Service, caller: Caller, answer: Answer) -> tuple[Account, str | None]:
+    """The same, after the account as it was then written."""
 
     def rule(account: Account, now: int) -> str | None:
         account.require_mfa()
@@ -69,7 +75,7 @@ def verify(service: Service, caller: Caller, answer: Answer) -> str | None:
         method = proof.check(service, account, answer, _VERIFY, now)
         return proof.stepped_up_token(service, ring, caller, account, method, now)
 
-    return service.change_own(caller, rule)[1]
+    return service.change_own(caller, rule)
 
 
 def replace_scratch_codes(service: Service, caller: Caller, answer: Answer | None) -> list[str]:

@@ -84,7 +84,10 @@ class Operator:
         trusted = self._service.settings.trusted_issuer
         if not names.is_login(subject) or (users == user_sets.TRUSTED and trusted is None):
             raise NotFound("There is no such subject, or the stack has no TrustedIssuer.")
-        account = outsiders.find(self._service, user_sets.issuer_of(users, trusted), subject)
+        issuer, folded = user_sets.issuer_of(users, trusted), user_sets.folded(subject)
+        if folded != subject and any(app.duo for app in self._service.apps(user_sets.name(users))):
+            subject = folded
+        account = outsiders.find(self._service, issuer, subject)
         if account is None:
             raise NotFound("There is no such account.")
         return self._within_reach(account)
@@ -120,6 +123,10 @@ class Operator:
             recovery.issue(account, code_hash, lifetime, now)
 
         return self._change(target, rule)[0], code
+
+    def close_for_recovery(self, target: Account) -> Account:
+        """As `recover`, but with no code yet: for an owner who has not asked."""
+        return self._change(target, lambda account, _: recovery.begin(account))[0]
 
     def resynchronise(self, target: Account, first: Code, second: Code) -> Account:
         """From two codes in a row. An app that needs this is tracked as a hardware token then."""

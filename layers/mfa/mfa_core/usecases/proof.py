@@ -1,7 +1,7 @@
 """Asking for a second factor, and the token that tells of it."""
 
 from mfa_core.errors import code_invalid, code_required
-from mfa_core.rules import factors, receipts
+from mfa_core.rules import factors, receipts, requirement, user_sets
 from mfa_core.rules.account import Account
 from mfa_core.rules.callers import Caller
 from mfa_core.rules.factors import Answer, Occasion
@@ -44,6 +44,23 @@ def require(
     require_offered(caller, account, answer, now)
     if account.mfa_enabled and answer:
         check(service, account, answer, PROOF, now)
+
+
+def require_passkey(
+    service: Service, caller: Caller, account: Account, answer: Answer | None, now: int
+) -> None:
+    """Before a passkey is added or removed: where a policy demands one, no code is proof enough.
+
+    It holds by every way in, since the user's passkeys are the same for all of them.
+    """
+    session = caller.session
+    by_session = session is not None and session.is_proof(now) and session.used_passkey
+    if not account.of_type("passkey") or (answer.code is None if answer else by_session):
+        return
+    as_operator = account.role != "user" and service.settings.require_passkey == "operators"
+    apps = service.apps(user_sets.of(account)) if account.subject else []
+    if as_operator or any(app.require_passkey for app in apps):
+        raise requirement.passkey_first(account)
 
 
 def require_of_outsider(

@@ -3,7 +3,8 @@
 import secrets
 import time
 from collections.abc import Callable
-from typing import TYPE_CHECKING, TypeVar
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, TypeVar
 
 from mfa_core.adapters import items
 from mfa_core.adapters.accounts import Accounts, Conflict
@@ -13,7 +14,7 @@ from mfa_core.adapters.figures import Figures
 from mfa_core.adapters.history import History
 from mfa_core.adapters.keys import Keys
 from mfa_core.errors import MfaError, NotFound, Unavailable, Verdict, authentication_failed
-from mfa_core.rules import profiles, sealed, tokens
+from mfa_core.rules import names, profiles, sealed, tokens
 from mfa_core.rules.account import Account
 from mfa_core.rules.callers import Actor, Caller
 from mfa_core.rules.keyring import KeyRing
@@ -21,13 +22,18 @@ from mfa_core.rules.tokens import Session
 from mfa_core.settings import Settings
 
 if TYPE_CHECKING:
+    from mfa_core.adapters.audit_log import AuditLog
     from mfa_core.adapters.issuer import TrustedIssuer
+    from mfa_core.adapters.outcomes import Outcomes
+    from mfa_core.adapters.shortlists import Shortlists
+    from mfa_core.rules.oidc.apps import App
 
 T = TypeVar("T")
 Rule = Callable[[Account, int], T]
 
 MAX_ATTEMPTS = 12
 RETRY_SECONDS = 5
+_STACK_ID = "00000000-0000-0000-0000-000000000000"
 # The events of a factor that was offered.
 _ANSWERS = {
     "codeAccepted",
@@ -56,6 +62,47 @@ class Service:
             from mfa_core.adapters import issuer
 
             self.issuer = issuer.TrustedIssuer(settings.trust, aws.client("secretsmanager"))
+
+    # These four are imported where they are used, since no sign-in needs them.
+
+    @cached_property
+    def audit_log(self) -> "AuditLog":
+        from mfa_core.adapters.audit_log import AuditLog
+
+        return AuditLog(self.aws.client("dynamodb"), self.settings.table)
+
+    @cached_property
+    def outcomes(self) -> "Outcomes":
+        from mfa_core.adapters.outcomes import Outcomes
+
+        return Outcomes(self.aws.client("dynamodb"), self.settings.table)
+
+    @cached_property
+    def shortlists(self) -> "Shortlists":
+        from mfa_core.adapters.shortlists import Shortlists
+
+        return Shortlists(self.aws.client("dynamodb"), self.settings.table)
+
+    def apps(self, users: str | None = None) -> "list[App]":
+        """By name. With `users`, only those that have this set of users."""
+        from mfa_core.adapters.oidc import documents
+
+        found = documents.of_apps(self.aws.client("dynamodb"), self.settings.table).all()
+        chosen = (app for app in found if users in (None, app.users))
+        return sorted(chosen, key=lambda app: names.fold(app.name))
+
+    def record(self, actor: Actor, event_type: str, **detail: Any) -> None:
+        """An event of the stack's own. A placeholder carries it to the stream."""
+
+        def load() -> Account:
+            return self.accounts.load(_STACK_ID) or Account(id=_STACK_ID)
+
+        def rule(account: Account, now: int) -> None:
+            # The version orders the history, and must go on rising after the placeholder expires.
+            account.version, account.expires_at = max(account.version, now), now + 24 * 3600
+            account.record(event_type, **detail)
+
+        self.change(load(), actor, rule, load)
 
     def ring_for(self, account: Account) -> KeyRing:
         return self.keys.ring(sealed.key_ids(account))
@@ -118,6 +165,8 @@ class Service:
             result = rule(account, now)
             if caller.session:
                 profiles.follow_if_proved(account, caller.session)
+            if caller.language and account.events:
+                account.hints.language = caller.language
             return result
 
         return self.change(caller.account, caller.actor, with_address, reload)

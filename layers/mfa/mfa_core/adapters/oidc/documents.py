@@ -64,7 +64,7 @@ class Documents(Generic[D]):
         if extras:
             item["extras"] = {"S": codec.dumps(extras)}
         if expires_at := getattr(document, "expires_at", None):
-            item["expires"] = {"N": str(expires_at)}
+            item["expires"] = {"N": str(max(expires_at, getattr(document, "kept_until", 0)))}
         try:
             self._client.put_item(TableName=self._table, Item=item, **condition)
         except (BotoCoreError, ClientError) as error:

@@ -6,6 +6,7 @@ from typing import Any, TypeVar
 from urllib.parse import unquote_plus
 
 from mfa_core import log_keys
+from mfa_core.duo import routes as duo
 from mfa_core.errors import Forbidden, authentication_failed
 from mfa_core.http.oidc import oauth
 from mfa_core.http.oidc.cookies import PROMPTS, recovery_of
@@ -25,7 +26,12 @@ _Check = Callable[[Request, Provider], _T]
 def admit(who: Access, request: Request, provider: Provider) -> None:
     """Raise unless the request has what `who` demands."""
     if who.credential == "prompt cookie":
-        visit(request, provider).require(who.in_prompt or "look")
+        request.admitted = _visit(request, provider, who.lenient)
+        request.admitted.require(who.in_prompt or "look")
+    elif who.credential == "duo assertion":
+        request.admitted = duo.check_assertion(request, provider)
+    elif who.credential == "duo link":
+        request.admitted = duo.check_link(request, provider)
     elif who.credential != "none":
         checks = {"client": client, "app secret": app, "access token": user_info}
         checks[who.credential](request, provider)
@@ -72,8 +78,19 @@ def user_info(request: Request, provider: Provider) -> dict[str, Any]:
 
 @_once
 def visit(request: Request, provider: Provider) -> Visit:
+    return _visit(request, provider, None)
+
+
+def _visit(request: Request, provider: Provider, lenient: str | None) -> Visit:
     # SameSite keeps other sites out. This keeps out other hosts of the same site.
     if request.header("origin") not in ("", request.origin):
         raise Forbidden("wrongOrigin", "Only the prompt's own page may call this route.")
     request.own_page, handle = True, request.path["prompt"]
-    return visits.resume(provider, handle, PROMPTS.get(request, handle), recovery_of(request))
+    return visits.resume(
+        provider,
+        handle,
+        PROMPTS.get(request, handle),
+        recovery_of(request),
+        or_finished=lenient == "finished",
+        recent=lenient == "recent app",
+    )

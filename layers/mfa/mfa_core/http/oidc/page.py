@@ -68,10 +68,11 @@ def authorize(request: Request, provider: Provider) -> Reply:
         visit = visits.resume(provider, handle, token, recovery_of(request), or_finished=True)
         if visit.prompt.stage == "open":
             return _page(request, handle, visit, visits.renewed_token(provider, visit))
-        if not visit.may_finish:
+        if visit.may_finish:  # its code was lost on the way here, and a new one takes its place
+            return _redirect(visits.finish(provider, visit))
+        if visit.account.hints.receipt is None:
             raise prompts.ended()
-        # Its code was lost on the way to this browser. A new one takes its place.
-        return _redirect(visits.finish(provider, visit))
+        return _page(request, handle, visit, token)  # the page may hold the receipt for the pass
     outcome = visits.open_first(
         provider,
         request.query.get("client_id", ""),
@@ -107,7 +108,7 @@ def state(request: Request, visit: Visit) -> dict[str, Any]:
         "app": visit.app.name,
         "account": views.account(visit.account),
         "factors": types,
-        "passkeyOnly": visit.prompt.passkey and (step == "enrol" or "passkey" in types),
+        "passkeyOnly": visit.needs_passkey and (step == "enrol" or "passkey" in types),
         # A browser offers a passkey only on its own domain and below.
         "passkeysWork": origins.is_under(request.origin, request.party.id),
         "putOffUntil": iso(until) if until else None,

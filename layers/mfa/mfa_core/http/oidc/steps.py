@@ -17,6 +17,7 @@ from mfa_core.rules.access import Action, prompt_cookie
 from mfa_core.rules.callers import Caller
 from mfa_core.rules.oidc import prompts
 from mfa_core.rules.oidc.policy import Visit
+from mfa_core.usecases import mfa
 from mfa_core.usecases.oidc import visits
 from mfa_core.usecases.oidc.provider import Provider
 
@@ -28,6 +29,27 @@ routes = Routes()
 def read_prompt(request: Request, provider: Provider) -> Reply:
     """Read what the prompt asks for next."""
     return replies.success(prompt=page.state(request, guard.visit(request, provider)))
+
+
+@routes.add(
+    "POST",
+    f"{BASE}/account/mfa/verify",
+    who=prompt_cookie("look", lenient="recent app"),
+    takes=s.ANSWER | {"properties": s.FACTOR | {"finish": s.FLAG, "receipt": s.TEXT}},
+    gives=s.ok({}, location=s.TEXT),
+)
+def verify_in_prompt(request: Request, provider: Provider) -> Reply:
+    """Check a second factor. With `finish`, get the way back too if nothing is left to do."""
+    visit, body = guard.visit(request, provider), request.body()
+    caller, wants_to_finish = _caller(request, visit), body.flag("finish")
+    account, token = mfa.verify_and_read(provider.service, caller, request.required_answer(body))
+    if wants_to_finish and (
+        location := visits.finish_if_done(provider, visit, account, str(token))
+    ):
+        return _leave(request, location)
+    reply = replies.success()
+    reply.cookies = _passed(request, provider, visit, str(token))
+    return reply
 
 
 @routes.add("POST", f"{BASE}/finish", who=prompt_cookie("look"), gives=s.ok({"location": s.TEXT}))
@@ -62,7 +84,7 @@ def open_console(request: Request, provider: Provider) -> Reply:
 @routes.add(
     "POST",
     f"{BASE}/catch-up",
-    who=prompt_cookie("look"),
+    who=prompt_cookie("look", lenient="finished"),
     takes=s.fields({}, receipt=s.TEXT),
     gives=s.ok({"prompt": page.STATE}),
 )
@@ -99,6 +121,8 @@ def _caller(request: Request, visit: Visit) -> Caller:
         receipt=_receipt(request),
         is_owed_codes=bool(visit.codes_wanted),
         confirmation=visit.prompt.confirmation,
+        app_name=visit.app.name,
+        language=request.language,
     )
 
 

@@ -21,6 +21,15 @@ def catalogue(language: str) -> dict[str, str]:
     return texts
 
 
+@cache
+def of_page(page: str, language: str) -> dict[str, str]:
+    """The account page has the console's texts and its own besides."""
+    if page != "account":
+        return catalogue(language)
+    own = json.loads((FOLDER / f"account/{language}.json").read_text("utf-8"))
+    return catalogue(language) | dict(own)
+
+
 def choose(ui_locales: str, accept_language: str) -> str:
     """The app's first wish that we can meet, or else the browser's (RFC 9110 §12.5.4)."""
     matches = filter(None, map(_ACCEPTED.fullmatch, accept_language.split(",")))

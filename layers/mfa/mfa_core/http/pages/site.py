@@ -1,5 +1,6 @@
 """The pages and their files, put together from their parts, with the stack's branding."""
 
+import base64
 import hashlib
 import html
 import json
@@ -8,64 +9,45 @@ from collections.abc import Mapping
 from functools import cache
 from pathlib import Path
 from typing import Any
-from urllib.parse import urlsplit
+from urllib.parse import quote, urlsplit
 
 from mfa_core.errors import NotFound
 from mfa_core.http import replies
-from mfa_core.http.pages import colors, languages
+from mfa_core.http.pages import colors, languages, parts
 from mfa_core.http.replies import Reply
 from mfa_core.http.request import Request
 from mfa_core.settings import Settings
 
-FOLDER = Path(__file__).parents[2] / "page"
+FOLDER = parts.FOLDER
 HEADERS = replies.HEADERS | {
     "Referrer-Policy": "no-referrer",
     "Strict-Transport-Security": "max-age=31536000",
     "X-Frame-Options": "DENY",
 }
-_SCRIPTS = {"account": "main.js", "prompt": "prompt.js"}
 _TYPES = {".css": "text/css", ".js": "text/javascript", ".svg": "image/svg+xml"}
-_IMPORT = re.compile(r"^import \{[^}]*\} from '\./([\w.]+)';\n", re.MULTILINE)
-# `export`, indentation, and comments that have a line of their own.
-_UNNEEDED = re.compile(r"^(export | *(//.*|/\*\*.*\*/)?\n| +)", re.MULTILINE)
+_PLACE = re.compile(r"\{\{([\w.]+)\}\}")
 
 
 class Site:
+    """A page is one response with its style and script in it: each request may be a cold start."""
+
     def __init__(self, settings: Settings) -> None:
         self._settings = settings
-        self._files = {file.name: file.read_text("utf-8") for file in FOLDER.glob("*.*")}
-        self._files |= {name: self._joined(name, set()) for name in _SCRIPTS.values()}
-        if settings.brand_color:
-            self._files["style.css"] += colors.style(settings.brand_color)
-        everything = "".join(text for _, text in sorted(self._files.items()))
-        self._version = hashlib.sha256(everything.encode()).hexdigest()[:12]
-        logo = urlsplit(settings.logo_url)
-        images = f" https://{logo.netloc}" if logo.netloc else ""
-        self._headers = HEADERS | {
-            "Content-Security-Policy": (
-                "default-src 'none'; script-src 'self'; style-src 'self'; "
-                f"img-src 'self' data:{images}; connect-src 'self'; base-uri 'none'; "
-                "form-action 'none'; frame-ancestors 'none'; require-trusted-types-for 'script'"
-            )
-        }
+        self._brand = colors.style(settings.brand_color) if settings.brand_color else ""
+        self._icon = "data:image/svg+xml," + quote(parts.read("icon.svg"))
 
     def page(self, name: str, language: str, data: Mapping[str, Any]) -> Reply:
-        """`data` goes to the page's script, with those texts that the script names."""
-        script, catalogue = self._files[_SCRIPTS[name]], languages.catalogue(language)
-        keys, groups = _named_in(script)
-        texts = {k: v for k, v in catalogue.items() if k in keys or k.partition(".")[0] in groups}
+        """`data` goes to the page's script, with the page's texts."""
+        texts, script = languages.of_page(name, language), parts.script(name)
         content = json.dumps({**data, "texts": texts}, ensure_ascii=False, separators=(",", ":"))
-        parts = (self._files[f"{each}.html"] for each in ("parts", name))
-        address = f"page/{_SCRIPTS[name]}?v={self._version}"
         markup = {
-            "head": f'<script type="module" src="{address}"></script>',
-            "main": self._fill(self._files["waiting.html"], language),
-            "parts": self._fill("".join(parts), language)
+            "main": self._fill(parts.read("waiting.html"), language, texts),
+            "parts": self._fill(parts.read(*parts.PAGES[name].markup), language, texts)
             + '<script type="application/json" id="data">'
             + content.replace("<", "\\u003c")
-            + "</script>",
+            + f'</script><script type="module">{script}</script>',
         }
-        return self._html(200, language, markup, {})
+        return self._html(200, language, markup, name, _allowing(script))
 
     def notice(
         self,
@@ -81,16 +63,24 @@ class Site:
         values = {"linkText": text, "link": address, "cause": cause}
         values |= {"linkHidden": "" if link else "hidden", "causeHidden": "" if cause else "hidden"}
         escaped = {name: html.escape(value) for name, value in values.items()}
-        main = self._fill(self._files["notice.html"].replace("KIND", kind), language, escaped)
-        return self._html(status, language, {"head": "", "main": main, "parts": ""}, headers)
+        source = parts.read("notice.html").replace("KIND", kind)
+        main = self._fill(source, language, languages.catalogue(language), escaped)
+        reply = self._html(status, language, {"main": main, "parts": ""}, "prompt", "'none'")
+        reply.headers |= headers
+        return reply
 
-    def file(self, name: str, version: str | None) -> Reply:
-        kind = _TYPES.get(Path(name).suffix)
-        if kind is None or name not in self._files:  # so no request names a path
+    def file(self, name: str, version: str | None = None) -> Reply:
+        """What earlier releases' pages link to. Ours need none, and so `version` does not count."""
+        files = {
+            "style.css": lambda: self._style("account"),
+            "icon.svg": lambda: parts.read("icon.svg"),
+            "main.js": lambda: parts.script("account"),
+            "prompt.js": lambda: parts.script("prompt"),
+        }
+        if name not in files:  # so no request names a path
             raise NotFound("There is no such page.")
-        lasting = {"Cache-Control": "max-age=31536000, immutable"}
-        headers = self._headers | (lasting if version == self._version else {})
-        return Reply(200, f"{kind}; charset=utf-8", self._files[name], headers)
+        kind = f"{_TYPES[Path(name).suffix]}; charset=utf-8"
+        return Reply(200, kind, files[name](), self._headers("'self'", "'self'"))
 
     def own_file(self, folder: Path, name: str) -> Reply:
         """A file of a page that the deployer has written."""
@@ -100,45 +90,56 @@ class Site:
             raise NotFound("There is no such page.")
         service = html.escape(self._settings.service_name)
         text = file.read_text("utf-8").replace("{{service}}", service)
-        return Reply(200, f"{types[file.suffix]}; charset=utf-8", text, self._headers)
+        headers = self._headers("'self'", "'self'")
+        return Reply(200, f"{types[file.suffix]}; charset=utf-8", text, headers)
+
+    def _style(self, page: str) -> str:
+        return parts.read(*parts.PAGES[page].styles) + self._brand
 
     def _html(
-        self, status: int, language: str, markup: dict[str, str], headers: dict[str, str]
+        self, status: int, language: str, markup: dict[str, str], page: str, scripts: str
     ) -> Reply:
-        text = self._fill(self._files["layout.html"], language, markup)
-        return Reply(status, "text/html; charset=utf-8", text, self._headers | headers)
+        style = self._style(page)
+        markup = markup | {"head": f"<style>{style}</style>"}
+        text = self._fill(
+            parts.read("layout.html"), language, languages.catalogue(language), markup
+        )
+        headers = self._headers(scripts, _allowing(style))
+        return Reply(status, "text/html; charset=utf-8", text, headers)
 
-    def _fill(self, source: str, language: str, markup: Mapping[str, str] = {}) -> str:
+    def _headers(self, scripts: str, styles: str) -> dict[str, str]:
+        logo = urlsplit(self._settings.logo_url)
+        images = f" https://{logo.netloc}" if logo.netloc else ""
+        return HEADERS | {
+            "Content-Security-Policy": (
+                f"default-src 'none'; script-src {scripts}; style-src {styles}; "
+                f"img-src 'self' data:{images}; connect-src 'self'; base-uri 'none'; "
+                "form-action 'none'; frame-ancestors 'none'; require-trusted-types-for 'script'"
+            )
+        }
+
+    def _fill(
+        self, source: str, language: str, texts: dict[str, str], markup: Mapping[str, str] = {}
+    ) -> str:
         """Replace each {{name}}, in one pass. All but `markup` is text, and is escaped."""
         settings = self._settings
-        texts = languages.catalogue(language) | {
+        texts = texts | {
             "language": language,
-            "version": self._version,
             "service": settings.service_name,
-            "logo": settings.logo_url or f"page/icon.svg?v={self._version}",
+            "icon": self._icon,
+            "logo": settings.logo_url or self._icon,
             "helpUrl": settings.help_url,
             "helpHidden": "" if settings.help_url else "hidden",
         }
-        return re.sub(
-            r"\{\{([\w.]+)\}\}",
-            lambda m: markup[m[1]] if m[1] in markup else html.escape(texts[m[1]]),
-            re.sub(r"\n\s+", "\n", source),
+        return _PLACE.sub(
+            lambda m: markup[m[1]] if m[1] in markup else html.escape(texts[m[1]]), source
         )
-
-    def _joined(self, name: str, seen: set[str]) -> str:
-        """A module after all that it imports, as one script: each request may be a cold start."""
-        if name in seen:
-            return ""
-        seen.add(name)
-        source = self._files[name]
-        before = "".join(self._joined(each, seen) for each in _IMPORT.findall(source))
-        return before + _UNNEEDED.sub("", _IMPORT.sub("", source))
 
 
 @cache
-def _named_in(script: str) -> tuple[set[str], set[str]]:
-    """Keys as in 'codes.low', and groups of them as in `error.${code}`."""
-    return set(script.split("'")), set(re.findall(r"`(\w+)\.\$", script))
+def _allowing(inline: str) -> str:
+    """What a Content-Security-Policy says to allow this script or style, and no other."""
+    return f"'sha256-{base64.b64encode(hashlib.sha256(inline.encode()).digest()).decode()}'"
 
 
 _sites = cache(Site)

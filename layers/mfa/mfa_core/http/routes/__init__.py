@@ -1,6 +1,6 @@
 """Every route that needs a credential."""
 
-from mfa_core.http.routes import account, admin, authenticators, browsers, directory, mfa
+from mfa_core.http.routes import account, admin, authenticators, browsers, directory, mfa, overview
 
 ROUTES = [
     *mfa.routes,
@@ -9,4 +9,5 @@ ROUTES = [
     *account.routes,
     *admin.routes,
     *directory.routes,
+    *overview.routes,
 ]

@@ -45,11 +45,7 @@ def read_own_apikey(request: Request, caller: Caller) -> Reply:
 def read_history(request: Request, caller: Caller) -> Reply:
     """Read the account's security history, newest first."""
     events, cursor = paging.history(request, caller.account)
-    for event in events:
-        if event["actor"]["type"] == "cli":  # its id names the operator's AWS account and role
-            event["actor"] = {"type": "cli"}
-        event["actor"].pop("reason", None)  # one operator's note to the others
-    return success(events=events, cursor=cursor)
+    return success(events=[views.own_event(each) for each in events], cursor=cursor)
 
 
 @routes.add(
@@ -98,7 +94,7 @@ def create_apikey(request: Request, caller: Caller) -> Reply:
 @routes.add(
     "GET",
     "/apikeys/{auth}",
-    who=access.account(READ, mfa="not first factor"),
+    who=access.account(READ, mfa="not first factor", in_prompt="manage"),
     gives=s.ok({"apikeys": s.list_of(s.ref("ApiKey"))}),
 )
 def list_apikeys(request: Request, caller: Caller) -> Reply:
@@ -120,7 +116,11 @@ def read_apikey(request: Request, caller: Caller) -> Reply:
 
 
 @routes.add(
-    "DELETE", "/apikeys/{key}/{auth}", who=access.account(CHANGE), takes=s.PROOF, gives=s.NOTHING
+    "DELETE",
+    "/apikeys/{key}/{auth}",
+    who=access.account(CHANGE, in_prompt="manage"),
+    takes=s.PROOF,
+    gives=s.NOTHING,
 )
 def delete_apikey(request: Request, caller: Caller) -> Reply:
     """Delete an API key."""

@@ -7,7 +7,7 @@ from mfa_core.http.body import Body
 from mfa_core.http.replies import Reply, created, no_content, success
 from mfa_core.http.request import Request
 from mfa_core.http.routing import Routes
-from mfa_core.rules import access, names, recovery, user_sets
+from mfa_core.rules import access, apikeys, names, recovery, remembering, user_sets
 from mfa_core.rules.access import ADMIN, SUPPORT
 from mfa_core.rules.account import Account
 from mfa_core.rules.callers import Caller
@@ -30,7 +30,7 @@ _REASON = {"reason": s.TEXT | {"maxLength": names.MAX_REASON}}
 def create_account(request: Request, caller: Caller) -> Reply:
     """Create an account."""
     body = request.body()
-    account = Operator(request.service, caller.actor, body.optional_text("reason")).create(
+    account = Operator(request.service, caller.as_operator, body.optional_text("reason")).create(
         body.text("username"),
         body.text("password"),
         body.optional_text("email"),
@@ -48,7 +48,7 @@ def create_account(request: Request, caller: Caller) -> Reply:
 )
 def find_account(request: Request, caller: Caller) -> Reply:
     """Look an account up by username, email address or outside subject."""
-    operator = Operator(request.service, caller.actor)
+    operator = Operator(request.service, caller.as_operator)
     if subject := request.query.get("subject"):
         return _show(
             operator.find_outside(subject, request.query.get("users") or user_sets.TRUSTED)
@@ -75,6 +75,42 @@ def show_history(request: Request, caller: Caller) -> Reply:
     """Read an account's security history, newest first."""
     events, cursor = paging.history(request, _target(request, caller)[1])
     return success(events=events, cursor=cursor)
+
+
+@routes.add(
+    "GET",
+    "/admin/accounts/{id}/access/{auth}",
+    who=access.account(SUPPORT, mfa="passed"),
+    gives=s.ok(
+        {
+            "apikeys": s.list_of(s.ref("ApiKey")),
+            "browsers": s.list_of(s.OBJECT),
+            "apps": s.list_of(s.ref("App")),
+        }
+    ),
+)
+def show_access(request: Request, caller: Caller) -> Reply:
+    """Read an account's API keys and remembered browsers, and the apps that it signs in to."""
+    target, now = _target(request, caller)[1], clock()
+    return success(
+        apikeys=[views.apikey(key, target) for key in apikeys.live(target, now)],
+        browsers=[views.browser(each) for each in remembering.live(target, now)],
+        apps=[views.app(each) for each in request.service.apps(user_sets.of(target))],
+    )
+
+
+@routes.add(
+    "DELETE",
+    "/admin/accounts/{id}/apikeys/{key}/{auth}",
+    who=access.account(SUPPORT, mfa="passed"),
+    takes=s.fields({}, **_REASON),
+    gives=s.NOTHING,
+)
+def revoke_apikey(request: Request, caller: Caller) -> Reply:
+    """Revoke one of an account's API keys."""
+    operator, target = _target(request, caller)
+    operator.revoke_apikey(target, request.path["key"])
+    return no_content()
 
 
 @routes.add(
@@ -218,7 +254,7 @@ def _target(request: Request, caller: Caller) -> tuple[Operator, Account]:
         body = request.body(required=False)
     except (Invalid, TooLarge):  # where `reason` is the only field, any body will do
         body = Body({})
-    operator = Operator(request.service, caller.actor, body.optional_text("reason"))
+    operator = Operator(request.service, caller.as_operator, body.optional_text("reason"))
     return operator, operator.by_id(request.path["id"])
 
 

@@ -12,6 +12,7 @@ from mfa_core.http.request import Request
 from mfa_core.http.routing import Routes
 from mfa_core.rules import access, adoption, names
 from mfa_core.rules.access import SUPPORT
+from mfa_core.rules.account import Account
 from mfa_core.rules.callers import Caller
 from mfa_core.usecases import listing
 from mfa_core.usecases.service import clock
@@ -20,30 +21,36 @@ routes = Routes()
 _FILTERS = {name: {"enum": list(values)} for name, values in adoption.CHOICES.items()}
 _FIGURES = dict.fromkeys(adoption.COUNTS, s.NUMBER) | {"share": {"type": "number"}}
 _ROW = s.exactly({"account": s.ref("AccountForOperator"), "mfa": s.ref("Status")})
-_ENTRY = re.compile(r"DIRECTORY#(username|email)\x1f([^\x1f]{0,200})\x1f[0-9a-f-]{1,36}")
+_ENTRY = re.compile(
+    r"(DIRECTORY#(username|email|word[0-7])\x1f(?P<label>[^\x1f]{0,200})|LIST#[A-Za-z]{1,20})"
+    r"\x1f[0-9a-f-]{1,36}"
+)
 
 
 @routes.add(
     "GET",
     "/admin/directory/{auth}",
     who=access.account(SUPPORT, mfa="passed"),
-    query={"q": s.LOGIN, "users": s.NAME, **_FILTERS, **paging.QUERY},
+    query={"q": s.LOGIN, "users": s.NAME, "unusedDays": s.NUMBER, **_FILTERS, **paging.QUERY},
     gives=s.ok({"accounts": s.list_of(_ROW), "cursor": s.or_null(s.TEXT)}),
 )
 def list_accounts(request: Request, caller: Caller) -> Reply:
-    """List or search accounts, by name. Go on until `cursor` is null."""
+    """List or search accounts, by name, address or id. Go on until `cursor` is null."""
     now, text = clock(), request.query.get("q", "").strip()
     if text and not names.is_login(text):
         raise Invalid("invalidQ", "`q` is the beginning of a name or an address, on one line.")
     filters = {name: request.query[name] for name in adoption.FILTERS if request.query.get(name)}
-    selects = adoption.selector(filters, now)
-    found, after = listing.page(
-        request.service,
-        text,
-        lambda account: account.level <= caller.level and selects(account),
-        paging.limit(request),
-        _entry(request.query.get("cursor"), text),
-    )
+    matches, service = adoption.selector(filters, now), request.service
+    limit, after = paging.limit(request), _entry(request.query.get("cursor"), text)
+
+    def selects(account: Account) -> bool:
+        return account.level <= caller.level and matches(account)
+
+    shortlist = None if text else adoption.shortlist_for(filters)
+    if shortlist and (shortlist == "locked" or not listing.is_one_page(service)):
+        found, after = listing.page_of_shortlist(service, shortlist, selects, limit, after)
+    else:
+        found, after = listing.page(service, text, selects, limit, after)
     cursor = after and base64.urlsafe_b64encode(after.encode()).decode().rstrip("=")
     return success(accounts=[views.for_operator(each, now) for each in found], cursor=cursor)
 
@@ -68,7 +75,7 @@ def _entry(cursor: str | None, text: str) -> str | None:
         found = _ENTRY.fullmatch(base64.urlsafe_b64decode(cursor + "==").decode())
     except ValueError:
         found = None
-    if not (found and found[2].startswith(items.directory_label(text))):
+    if not (found and (found["label"] or "").startswith(items.directory_label(text))):
         raise Invalid(
             "invalidCursor", "Send `cursor` as the page before gave it, with the same `q`."
         )

@@ -71,7 +71,7 @@ def mfa_status(request: Request, caller: Caller) -> Reply:
 @routes.add(
     "POST",
     "/account/mfa/verify/{auth}",
-    who=access.account(CHANGE, mfa="any", in_prompt="look"),
+    who=access.account(CHANGE, mfa="any"),
     takes=s.ANSWER,
     gives=s.ok({}, token=s.TEXT),
 )

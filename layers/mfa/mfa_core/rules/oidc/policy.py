@@ -9,10 +9,23 @@ from mfa_core.rules.access import Action
 from mfa_core.rules.account import Account, Browser
 from mfa_core.rules.adoption import LOW_ON_SCRATCH_CODES
 from mfa_core.rules.oidc.apps import App
-from mfa_core.rules.oidc.prompts import Prompt
+from mfa_core.rules.oidc.prompts import CODE_LIFETIME, Prompt
 from mfa_core.rules.tokens import PROOF_LIFETIME, Session
 
 Step = Literal["verify", "enrol", "settings", "done"]
+
+
+def still_admits(app: App, prompt: Prompt, now: int) -> bool:
+    """Whether a finished prompt meets the app's settings as they are now."""
+    enough = {
+        "phr": True,
+        "aal2": not app.require_passkey,
+        "remembered": app.remember_days > 0
+        and now - prompt.auth_time < app.remember_days * remembering.DAY + CODE_LIFETIME,
+        "aal1": not app.demands_mfa(now - CODE_LIFETIME),
+    }
+    is_apps_own = app.has_redirect_uri(prompt.redirect_uri)
+    return enough[prompt.acr] and is_apps_own and app.stands_behind(prompt.secret_mark, now)
 
 
 @dataclass(frozen=True)
@@ -37,10 +50,14 @@ class Visit:
             return "done" if self._remembered_since else "verify"
         elif self.account.recovering:
             return "enrol"
-        elif self.prompt.passkey and not {"hwk", "swk"} & set(self.session.methods):
+        elif self.needs_passkey and not self.session.used_passkey:
             # Whoever has a passkey must use it, and may add no other in its place here.
             return "verify" if self.account.of_type("passkey") else "enrol"
         return "settings" if self.prompt.manage else "done"
+
+    @property
+    def needs_passkey(self) -> bool:
+        return self.prompt.passkey or self.app.require_passkey
 
     @property
     def has_just_enrolled(self) -> bool:
@@ -97,7 +114,7 @@ class Visit:
             raise Forbidden("mfaTokenRequired", "Pass a second factor first.")
         if self._passed:
             amr = [*self.session.methods, *filter(None, [self.session.fallback])]
-            acr = "phr" if self.prompt.passkey else "aal2"
+            acr = "phr" if self.needs_passkey else "aal2"
             return self.prompt.finish(acr, amr, self.session.auth_time, self.now)
         if since := self._remembered_since:
             return self.prompt.finish("remembered", [], since, self.now)

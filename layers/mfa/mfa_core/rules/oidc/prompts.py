@@ -51,9 +51,19 @@ class Prompt:
     secret_mark: str = ""  # of the app's secret that pushed it
     tab_group: str = ""  # the app's word for the prompts of one sign-in, of which any one will do
     confirmation: str = ""  # the app's text, which the user confirms by passing
+    duo_name: str = ""  # the user's name as a Duo app sent it, and wants it back
+    code_name: str = "code"  # of the parameter that carries the code
+    kept_until: int = 0  # the table keeps it for this long, even once it has ended
 
     # Stored beside the rest, where a release that does not know them can do without.
-    EXTRAS: ClassVar = ("secret_mark", "tab_group", "confirmation")
+    EXTRAS: ClassVar = (
+        "secret_mark",
+        "tab_group",
+        "confirmation",
+        "duo_name",
+        "code_name",
+        "kept_until",
+    )
 
     def is_at(self, stage: str, now: int) -> bool:
         return self.stage == stage and now < self.expires_at
@@ -82,25 +92,30 @@ class Prompt:
         lifetime = _CONFIRMED_CODE_LIFETIME if self.confirmation else CODE_LIFETIME
         self.stage, self.expires_at, self.code_hash = "finished", now + lifetime, _s256(code)
         self.acr, self.amr, self.auth_time = acr, amr, auth_time
-        return self._way_back(code=code)
+        return self._way_back(**{self.code_name: code})
 
     def fail(self, error: str, description: str) -> str:
         """Returns the app's address, with the error."""
         self.stage = "closed"
         return self._way_back(error=error, error_description=description)
 
-    def is_redeemed_by(self, code: str, verifier: str, redirect_uri: str, now: int) -> bool:
+    def has_code(self, code: str, redirect_uri: str, now: int) -> bool:
         return (
             self.is_at("finished", now)
             and hmac.compare_digest(self.code_hash, _s256(code))
             and redirect_uri == self.redirect_uri
+        )
+
+    def is_redeemed_by(self, code: str, verifier: str, redirect_uri: str, now: int) -> bool:
+        return (
+            self.has_code(code, redirect_uri, now)
             and _VERIFIER.fullmatch(verifier) is not None
             and hmac.compare_digest(self.challenge, _s256(verifier))
         )
 
     def _way_back(self, **answer: str) -> str:
         answer |= {"state": self.state} if self.state else {}
-        query = urlencode(answer | {"iss": self.issuer})  # RFC 9207
+        query = urlencode(answer if self.duo_name else answer | {"iss": self.issuer})  # RFC 9207
         return self.redirect_uri + ("&" if "?" in self.redirect_uri else "?") + query
 
 

@@ -6,11 +6,11 @@ from typing import Any
 
 from mfa_core import log_keys
 from mfa_core.adapters.accounts import Conflict
-from mfa_core.errors import Invalid, Unauthenticated
+from mfa_core.errors import Forbidden, Invalid, Unauthenticated
 from mfa_core.rules import names, profiles, tokens, user_sets
 from mfa_core.rules.account import Account
 from mfa_core.rules.callers import Actor, require_unblocked
-from mfa_core.rules.oidc import app_tokens, prompts, pushed
+from mfa_core.rules.oidc import app_tokens, policy, prompts, pushed
 from mfa_core.rules.oidc.apps import App
 from mfa_core.rules.oidc.prompts import Prompt
 from mfa_core.rules.profiles import Profile
@@ -27,8 +27,23 @@ def push(
 ) -> str:
     """Begin a prompt, which ends with the secret that has this mark. Returns its `request_uri`."""
     demands, handle = pushed.demands(form, app), prompts.new_handle()
-    subject, profile = _user(provider, app, form)
-    account = _account(provider, app, subject, profile, Actor("account", app=app.id))
+    fields = demands | {"secret_mark": secret_mark or app.secret_mark}
+    begin(provider, app, handle, _user(provider, app, form), issuer, fields)
+    return prompts.URI_PREFIX + handle
+
+
+def begin(
+    provider: Provider,
+    app: App,
+    handle: str,
+    user: tuple[str, Profile],
+    issuer: str,
+    fields: Mapping[str, Any],
+) -> None:
+    """Store a prompt for a subject and their profile. Raises Conflict if the handle has one."""
+    subject, profile = user
+    actor = Actor("account", app=app.id, app_name=app.name)
+    account = _account(provider, app, subject, profile, actor)
     prompt = Prompt(
         id=prompts.id_of_handle(handle),
         app=app.id,
@@ -37,36 +52,49 @@ def push(
         issuer=issuer,
         expires_at=clock() + prompts.LIFETIME,
         address=profiles.waiting_address(account, profile),
-        secret_mark=secret_mark or app.secret_mark,
-        **demands,
+        **fields,
     )
     provider.prompts.save(prompt)
-    return prompts.URI_PREFIX + handle
 
 
 def redeem(
     provider: Provider, app: App, code: str, verifier: str, redirect_uri: str
 ) -> dict[str, Any]:
-    """Use up `code`. The tokens leave only once that write has landed."""
-    service, now = provider.service, clock()
+    """Use up `code`, for an ID token and an access token."""
+
+    def is_its_code(prompt: Prompt, now: int) -> bool:
+        return prompt.is_redeemed_by(code, verifier, redirect_uri, now)
+
+    def issue(prompt: Prompt, account: Account, now: int) -> dict[str, Any]:
+        lifetime = provider.service.settings.token_lifetime
+        return app_tokens.issue(prompt, account, *provider.signer(now), lifetime, now)
+
+    return exchange(provider, app, code, is_its_code, issue)
+
+
+def exchange(
+    provider: Provider,
+    app: App,
+    code: str,
+    is_its_code: Callable[[Prompt, int], bool],
+    issue: Callable[[Prompt, Account, int], dict[str, Any]],
+) -> dict[str, Any]:
+    """Close the prompt of `code`. What `issue` gives leaves only once that write has landed."""
+    now = clock()
     refusal = Invalid(
         "invalid_grant",
         "The code is wrong, used or expired, or does not go with this app, verifier or URI.",
     )
     prompt = provider.prompts.get(prompts.id_of_code(code))
-    if not (
-        prompt and prompt.app == app.id and prompt.is_redeemed_by(code, verifier, redirect_uri, now)
-    ):
+    if not (prompt and prompt.app == app.id and is_its_code(prompt, now)):
         raise refusal
     log_keys.note(account_id=prompt.account)
-    if not app.stands_behind(prompt.secret_mark, now):
+    if not policy.still_admits(app, prompt, now):
         raise refusal
-    account = service.accounts.get(prompt.account)
+    account = provider.service.accounts.get(prompt.account)
     if account is None or account.blocked or not prompt.session(now).holds(account):
         raise refusal
-    key_id, private_key = provider.signer(now)
-    lifetime = service.settings.token_lifetime
-    answer = app_tokens.issue(prompt, account, key_id, private_key, lifetime, now)
+    answer = issue(prompt, account, now)
     prompt.stage = "closed"
     try:
         provider.prompts.save(prompt)
@@ -98,9 +126,11 @@ def first_factor_token(
     secret_mark: str = "",
 ) -> str:
     """For an app with screens of its own. `ip` is the user's, as the app saw it."""
+    if app.require_passkey:  # its own screens could take any factor
+        raise Forbidden("passkeyRequired", "An app that requires a passkey must use the prompt.")
     service, now = provider.service, clock()
     ring = service.keys.ring()
-    actor = Actor("account", ip=ip, app=app.id, ip_from=ip and "app")
+    actor = Actor("account", ip=ip, app=app.id, ip_from=ip and "app", app_name=app.name)
     account = _account(provider, app, subject, profile, actor)
     require_unblocked(account)
     session = Session.begin((), now, now + FIRST_FACTOR_LIFETIME)

@@ -1,5 +1,6 @@
 """The adapters that the hosted prompt needs besides the service's."""
 
+import time
 from typing import Any
 
 from mfa_core.adapters import keys
@@ -14,6 +15,8 @@ from mfa_core.rules.oidc.prompts import Prompt
 from mfa_core.rules.oidc.signing import SigningKey, SigningKeys
 from mfa_core.usecases.service import Service
 
+RECENT_SECONDS = 5
+
 
 class NoSigningKey(Unavailable):
     """The first app brings the first key."""
@@ -27,11 +30,25 @@ class Provider:
         self.deleted_apps = Documents(*where, apps.DeletedApp, lambda id_: ("DELETEDAPP#", id_))
         self.prompts = Documents(*where, Prompt, lambda id_: (f"PROMPT#{id_}", "STATE"))
         self.signing = Documents(*where, SigningKeys, lambda id_: ("SIGNING#", id_))
+        self._recent: dict[str, tuple[App, float]] = {}
         self._keys = Cached(self._signing_keys, keys.MAX_AGE, keys.REFRESH_INTERVAL)
 
     def app(self, client_id: str) -> App | None:
         """Read anew each time, so that a changed secret or policy holds at once."""
-        return self.apps.get(client_id) if apps.CLIENT_ID.fullmatch(client_id) else None
+        self._recent.pop(client_id, None)
+        app = self.apps.get(client_id) if apps.CLIENT_ID.fullmatch(client_id) else None
+        if app:
+            self._recent[client_id] = app, time.time()
+        return app
+
+    def recent_app(self, client_id: str) -> App | None:
+        """As this instance read it a few seconds ago, since one key takes 3,000 reads a second.
+
+        It serves only to show a prompt and check a factor. Whatever code comes of that is held to
+        the app as it is when the code is exchanged.
+        """
+        app, read_at = self._recent.get(client_id, (None, 0.0))
+        return app if 0 <= time.time() - read_at < RECENT_SECONDS else self.app(client_id)
 
     def published_keys(self, now: int) -> list[SigningKey]:
         try:

@@ -8,6 +8,7 @@ from mfa_core.adapters.accounts import Conflict
 from mfa_core.adapters.oidc.documents import Document, Documents
 from mfa_core.errors import Invalid, NotFound, Taken
 from mfa_core.rules import names, user_sets
+from mfa_core.rules.callers import Actor
 from mfa_core.rules.keyring import KeyRing
 from mfa_core.rules.oidc import apps
 from mfa_core.rules.oidc.apps import App
@@ -19,12 +20,14 @@ D = TypeVar("D", bound=Document)
 
 
 class Registry:
-    def __init__(self, provider: Provider) -> None:
+    def __init__(self, provider: Provider, actor: Actor | None = None) -> None:
+        """With an `actor`, each change to an app is an event."""
+        self._actor = actor
         self._provider = provider
         self._settings = provider.service.settings
 
     def all(self) -> list[App]:
-        return sorted(self._provider.apps.all(), key=lambda app: names.fold(app.name))
+        return self._provider.service.apps()
 
     def find(self, reference: str) -> App:
         """By client id or name."""
@@ -35,27 +38,74 @@ class Registry:
         return app
 
     def create(
-        self, name: str, users: str | None = None, **settings: Any
+        self, name: str, users: str | None = None, secret: str | None = None, **settings: Any
     ) -> tuple[App, str | None]:
         """Returns the app and, this once, its secret. `settings` are fields of App."""
         if users is None:
             users = self.usual_set(name, public=bool(settings.get("public")))
-        settings.setdefault("redirect_uris", [])
-        app = App(id=apps.new_id(), name=name, users=users, created_at=clock(), **settings)
-        secret = None if app.public else app.new_secret(0, app.created_at)
+        settings = {
+            "redirect_uris": [],
+            "id": apps.new_id(duo=bool(settings.get("duo"))),
+        } | settings
+        app = App(name=name, users=users, created_at=clock(), **settings)
+        if self._provider.app(app.id):
+            raise Taken("clientIdTaken", "Another app has that client id.")
+        if secret is not None:
+            app.retired = self.retired_with_deleted_apps(app)
+        if secret is not None or not app.public:
+            secret = self.give_secret(app, secret, 0)
         self.save(app)
         return app, secret
 
+    def give_secret(self, app: App, secret: str | None, overlap: int) -> str:
+        """This one, or else a random one, which it returns. The app has yet to be saved."""
+        secret, now = apps.random_secret(duo=app.duo) if secret is None else secret, clock()
+        if not app.duo:
+            app.take_secret(secret, overlap, now)
+            return secret
+        ring = self._provider.service.keys.latest()
+        # After a lost key ring the old secret does not open, and a new one must still be possible.
+        former = app.opened_secrets(ring, now) if app.sealers <= ring.keys.keys() else []
+        app.take_secret(secret, overlap, now)
+        app.seal_secrets([secret, *former], ring, now)
+        return secret
+
     def check(self, app: App) -> None:
         apps.checked(app, self._settings.trusted_issuer)
-        if any(names.fold(a.name) == names.fold(app.name) and a.id != app.id for a in self.all()):
+        present = self.all()
+        if any(names.fold(a.name) == names.fold(app.name) and a.id != app.id for a in present):
             raise Taken("nameTaken", "Another app has that name. Choose another.")
+        # To a Duo app, Ann and ANN are one user. To any other they are two.
+        kinds = {each.duo for each in present if each.users == app.users}
+        if kinds - {app.duo} or (app.duo and app.users == user_sets.TRUSTED):
+            raise Invalid("invalidUsers", "A Duo app shares its users only with other Duo apps.")
+        if app.duo and not kinds:
+            self._require_folded(app.users)
+
+    def _require_folded(self, users: str) -> None:
+        for account in self._provider.service.accounts.scan():
+            subject = account.subject or ""
+            if user_sets.of(account) == users and subject != user_sets.folded(subject):
+                raise Invalid(
+                    "invalidUsers",
+                    f"The set {users!r} has the user {subject!r}, whom a Duo app would know as "
+                    f"{user_sets.folded(subject)!r}, without MFA. Give the app a new set with "
+                    "--users, and import your users after it is made.",
+                )
 
     def save(self, app: App) -> None:
         self.check(app)
         if self._provider.signing.get(SigningKeys.id) is None:
             self._change_keys(self._provider.service.keys.latest(), lambda _: None)
+        before = self._provider.apps.get(app.id)
         _save(self._provider.apps, app)
+        if before is None:
+            self._record("appCreated", app, users=app.users)
+            return
+        if changes := apps.changes(before, app):
+            self._record("appChanged", app, changes=changes)
+        if before.secret_hash != app.secret_hash:
+            self._record("appSecretReplaced", app, overlap=max(app.old_secret_until - clock(), 0))
 
     def delete(self, app: App) -> None:
         """Its users stay, for the next app that names their set."""
@@ -64,6 +114,7 @@ class Registry:
             self._provider.deleted_apps.delete(app.id)
             _save(self._provider.deleted_apps, remains)
         self._provider.apps.delete(app.id)
+        self._record("appDeleted", app)
 
     def retired_with_deleted_apps(self, app: App) -> list[str]:
         """The marks of the replaced secrets of deleted apps that had this one's id or name."""
@@ -89,6 +140,16 @@ class Registry:
 
         if self.signing_keys().keys or self.all():
             self._change_keys(ring, change)
+        for app in self.all():
+            # One that a lost key has sealed needs `mfa app rotate-secret`.
+            if app.sealers - {ring.active(clock()).id} and app.sealers <= ring.keys.keys():
+                app.seal_secrets(app.opened_secrets(ring, clock()), ring, clock())
+                _save(self._provider.apps, app)
+
+    def _record(self, event_type: str, app: App, **detail: Any) -> None:
+        if self._actor:
+            named = {"app": app.name, "clientId": app.id}
+            self._provider.service.record(self._actor, event_type, **named, **detail)
 
     def _change_keys(self, ring: KeyRing, change: Callable[[SigningKeys], None]) -> None:
         keys, now = self.signing_keys(), clock()

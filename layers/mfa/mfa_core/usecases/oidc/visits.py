@@ -6,7 +6,7 @@ from urllib.parse import urljoin
 
 from mfa_core import log_keys
 from mfa_core.adapters.accounts import Conflict
-from mfa_core.errors import Unauthenticated, code_required
+from mfa_core.errors import Unauthenticated, Unavailable, code_required
 from mfa_core.rules import carried, receipts, remembering, tokens
 from mfa_core.rules.account import Account
 from mfa_core.rules.callers import Caller
@@ -44,7 +44,7 @@ def open_first(
     what `suspended_recovery` gave it in an earlier prompt.
     """
     service, now = provider.service, clock()
-    app, prompt = _find(provider, handle, "pushed", now)
+    app, prompt = _find(provider, handle, "pushed", now, recent=True)
     account = service.accounts.get(prompt.account)
     if app.id != client_id:
         raise prompts.ended().because("prompt: it was pushed by another app than `client_id`")
@@ -75,10 +75,12 @@ def resume(
     recovery_for: Callable[[Account], str] = lambda _: "",
     *,
     or_finished: bool = False,
+    recent: bool = False,
 ) -> Visit:
     """What a browser has proved is in its own token, and not in the prompt.
 
     So no other browser gains by it, even one that holds an earlier token of the same prompt.
+    With `recent`, the app may be `Provider.recent_app`.
     """
     now = clock()
     try:
@@ -87,7 +89,7 @@ def resume(
         )
     except Unauthenticated:
         raise prompts.ended().because("prompt: its cookie is missing or has expired") from None
-    app, prompt = _find(provider, handle, "open", now, or_finished=or_finished)
+    app, prompt = _find(provider, handle, "open", now, or_finished=or_finished, recent=recent)
     if session.id != prompt.id:
         raise prompts.ended().because("prompt: the cookie is another prompt's")
     if session.epoch in account.hints.recovered_epochs:
@@ -179,6 +181,21 @@ def finish(provider: Provider, visit: Visit) -> str:
     return way_back
 
 
+def finish_if_done(provider: Provider, visit: Visit, account: Account, token: str) -> str | None:
+    """The way back, if the factor that got `token` leaves nothing to show. That saves two calls."""
+    service, key_id = provider.service, tokens.peek(token)[1]
+    key, issuer = service.keys.ring({key_id}).keys[key_id], service.settings.token_issuer
+    session = tokens.read(token, key, issuer, visit.now, (tokens.PROMPT_AUDIENCE,))[1]
+    passed = replace(visit, account=account, session=session, now=clock())
+    # A scratch or support code is too dear to stake on an answer that may be lost.
+    if passed.step != "done" or passed.codes_wanted or passed.has_just_enrolled or session.fallback:
+        return None
+    try:
+        return finish(provider, passed)
+    except (Unauthenticated, Unavailable):  # the factor is used up, so its pass must get out
+        return None
+
+
 def cancel(provider: Provider, visit: Visit) -> str:
     way_back = visit.prompt.fail("access_denied", "The user cancelled.")
     _save(provider, visit.prompt)
@@ -206,7 +223,13 @@ def _visit(
 
 
 def _find(
-    provider: Provider, handle: str, stage: str, now: int, *, or_finished: bool = False
+    provider: Provider,
+    handle: str,
+    stage: str,
+    now: int,
+    *,
+    or_finished: bool = False,
+    recent: bool = False,
 ) -> tuple[App, Prompt]:
     prompt = provider.prompts.get(prompts.id_of_handle(handle))
     if prompt is None:
@@ -215,7 +238,7 @@ def _find(
     if not (prompt.is_at(stage, now) or (or_finished and prompt.is_at("finished", now))):
         why = f"it is {prompt.stage} already" if now < prompt.expires_at else "it has expired"
         raise prompts.ended().because(f"prompt: {why}")
-    app = provider.app(prompt.app)
+    app = provider.recent_app(prompt.app) if recent else provider.app(prompt.app)
     if not (
         app
         and app.has_redirect_uri(prompt.redirect_uri)

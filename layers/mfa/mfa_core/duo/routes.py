@@ -1,0 +1,132 @@
+"""The three routes that Duo's clients call."""
+
+from collections.abc import Iterator
+from urllib.parse import urlencode
+
+from mfa_core.duo import flows, messages
+from mfa_core.errors import Invalid, MfaError
+from mfa_core.http import replies
+from mfa_core.http import shapes as s
+from mfa_core.http.oidc import oauth
+from mfa_core.http.pages import site
+from mfa_core.http.replies import Reply, document
+from mfa_core.http.request import Request
+from mfa_core.http.routing import Routes
+from mfa_core.rules.access import DUO_ASSERTION, DUO_LINK
+from mfa_core.rules.oidc.apps import App
+from mfa_core.rules.oidc.pushed import invalid
+from mfa_core.usecases.oidc.provider import Provider
+from mfa_core.usecases.service import clock
+
+health_routes, page_routes, token_routes = (
+    Routes(),
+    Routes(),
+    Routes(),
+)  # by the form of their errors
+_ASSERTION = {"client_assertion": s.TEXT}
+
+
+@health_routes.add(
+    "POST",
+    "/oauth/v1/health_check",
+    who=DUO_ASSERTION,
+    takes=s.fields(_ASSERTION, client_id=s.TEXT),
+    gives=(200, s.exactly({"stat": {"const": "OK"}, "response": s.OBJECT})),
+)
+def duo_health_check(request: Request, provider: Provider) -> Reply:
+    """Check that the service is up, and knows the client."""
+    return document(200, {"stat": "OK", "response": {"timestamp": clock()}})
+
+
+@page_routes.add(
+    "GET",
+    "/oauth/v1/authorize",
+    who=DUO_LINK,
+    query=dict.fromkeys(("client_id", "request", "response_type", "nonce"), s.TEXT),
+)
+def duo_authorize(request: Request, provider: Provider) -> Reply:
+    """Go to the prompt that a signed link asks for."""
+    app, link = request.admitted
+    query = {"client_id": app.id, "request_uri": flows.begin(provider, app, link, request.issuer)}
+    return Reply(303, None, "", site.HEADERS | {"Location": f"/oidc/authorize?{urlencode(query)}"})
+
+
+@token_routes.add(
+    "POST",
+    "/oauth/v1/token",
+    who=DUO_ASSERTION,
+    takes=s.fields(
+        _ASSERTION | dict.fromkeys(("grant_type", "code", "redirect_uri"), s.TEXT),
+        client_assertion_type=s.TEXT,
+        client_id=s.TEXT,
+    ),
+    gives=(
+        200,
+        s.exactly(
+            dict.fromkeys(("id_token", "access_token", "token_type"), s.TEXT)
+            | {"expires_in": s.NUMBER}
+        ),
+    ),
+)
+def duo_token(request: Request, provider: Provider) -> Reply:
+    """Exchange a prompt's code for an ID token."""
+    (app, secret), sent = request.admitted, _fields(request)
+    if sent.get("grant_type") != "authorization_code":
+        raise Invalid("unsupported_grant_type", "`grant_type` must be `authorization_code`.")
+    if sent.get("client_assertion_type") != messages.ASSERTION_TYPE:
+        raise invalid(f"`client_assertion_type` must be `{messages.ASSERTION_TYPE}`.")
+    code, redirect_uri = sent.get("code", ""), sent.get("redirect_uri", "")
+    return document(200, flows.redeem(provider, app, secret, code, redirect_uri, _url(request)))
+
+
+ROUTES = [*health_routes, *page_routes, *token_routes]
+
+
+def check_assertion(request: Request, provider: Provider) -> tuple[App, str]:
+    sent = _fields(request)
+    client_id, assertion = sent.get("client_id", ""), sent.get("client_assertion", "")
+    return flows.client(provider, client_id, assertion, _url(request))
+
+
+def check_link(request: Request, provider: Provider) -> tuple[App, messages.Link]:
+    client_id, token, nonce = (request.query.get(n, "") for n in ("client_id", "request", "nonce"))
+    return flows.link(provider, client_id, token, nonce, request.origin)
+
+
+def failed_health(status: int, error: MfaError, headers: dict[str, str]) -> Reply:
+    content = {"stat": "FAIL", "code": status * 100, "timestamp": clock()}
+    texts = {"message": error.code, "message_detail": error.message}
+    return replies.document(status, content | texts, headers)
+
+
+def _url(request: Request) -> str:
+    return request.origin + request.route
+
+
+def _fields(request: Request) -> dict[str, str]:
+    """The Python client sends them in the query, the PHP one in parts, and the rest as a form."""
+    kind = request.header("content-type")
+    if kind.lower().startswith("multipart/form-data"):
+        pairs = list(_parts(kind, request.content()))
+    else:
+        pairs = list(oauth.form(request).items()) if request.content() else []
+    pairs += request.query.items()
+    if len(dict(pairs)) < len(set(pairs)):
+        raise invalid("A parameter was sent twice.")
+    return dict(pairs)
+
+
+def _parts(kind: str, content: bytes) -> Iterator[tuple[str, str]]:
+    import email.policy  # here, since only one client needs it
+
+    try:
+        whole = b"Content-Type: " + kind.encode() + b"\r\n\r\n" + content
+        for part in email.message_from_bytes(whole, policy=email.policy.HTTP).iter_parts():
+            name, value = (
+                part.get_param("name", header="content-disposition"),
+                part.get_payload(decode=True),
+            )
+            if isinstance(name, str) and isinstance(value, bytes):
+                yield name, value.decode()
+    except (ValueError, IndexError, RecursionError):
+        raise invalid("The body is no multipart form in UTF-8.") from None

@@ -1,0 +1,59 @@
+"""/admin/events, /admin/outcomes and /admin/apps: what happens across all accounts."""
+
+from mfa_core.adapters import audit_log as index
+from mfa_core.adapters import outcomes
+from mfa_core.errors import Invalid
+from mfa_core.http import paging, views
+from mfa_core.http import shapes as s
+from mfa_core.http.replies import Reply, success
+from mfa_core.http.request import Request
+from mfa_core.http.routing import Routes
+from mfa_core.rules import access, audit_log
+from mfa_core.rules.access import SUPPORT
+from mfa_core.rules.callers import Caller
+from mfa_core.usecases import overview
+from mfa_core.usecases.service import clock
+
+routes = Routes()
+_OPERATOR = access.account(SUPPORT, mfa="passed")
+_HOUR = s.exactly({"at": s.TIME} | dict.fromkeys(outcomes.NAMES, s.NUMBER))
+_ADDRESS = s.exactly({"ip": s.TEXT, "refused": s.NUMBER, "accounts": s.NUMBER})
+
+
+@routes.add(
+    "GET",
+    "/admin/events/{auth}",
+    who=_OPERATOR,
+    query=dict.fromkeys(audit_log.FILTERS, s.TEXT) | paging.QUERY,
+    gives=s.HISTORY,
+)
+def list_events(request: Request, caller: Caller) -> Reply:
+    """Search the events of all accounts, newest first. Go on until `cursor` is null."""
+    now, query, cursor = clock(), request.query, request.query.get("cursor")
+    if cursor and not index.CURSOR.fullmatch(cursor):
+        raise Invalid("invalidCursor", "Send `cursor` as the page before gave it.")
+    filters = {name: [query[name]] for name in audit_log.FILTERS if query.get(name)}
+    question = overview.question(request.service, filters, caller.level, now)
+    events, cursor = request.service.audit_log.page(question, paging.limit(request), cursor, now)
+    return success(events=events, cursor=cursor)
+
+
+@routes.add(
+    "GET",
+    "/admin/outcomes/{auth}",
+    who=_OPERATOR,
+    gives=s.ok(
+        {"hours": s.list_of(_HOUR), "addresses": s.list_of(_ADDRESS), "allRefusals": s.FLAG}
+    ),
+)
+def read_outcomes(request: Request, caller: Caller) -> Reply:
+    """Read passes, refusals and locks by the hour, and the IP addresses refused most in a day."""
+    return success(**overview.outcomes(request.service, caller.level, clock()))
+
+
+@routes.add(
+    "GET", "/admin/apps/{auth}", who=_OPERATOR, gives=s.ok({"apps": s.list_of(s.ref("App"))})
+)
+def list_apps(request: Request, caller: Caller) -> Reply:
+    """List the apps."""
+    return success(apps=[views.app(each) for each in request.service.apps()])

@@ -1,0 +1,259 @@
+"""The questions of a bad day, by command and by route, and what the audit log costs."""
+
+import csv
+import io
+import json
+from collections import Counter
+
+import pytest
+
+from mfa_core.adapters import audit_log as index
+from mfa_core.rules import audit_log
+from mfa_tools import census
+from mfa_tools.project import ROOT
+from tests.integration.test_aws_use import write_units
+from tests.support import bad_day, commands
+from tests.support.bad_day import ATTACKER, MARKUP, THIEF
+from tests.support.prompt import BACK, App
+
+
+@pytest.fixture
+def day(new_stack, tmp_path):
+    stack = new_stack()
+    found = bad_day.stage(stack, users=9, attacked=3)
+    stack.info = stack.description() | {"demo": {}}
+    found.stack, found.mfa = stack, commands.on(stack, tmp_path)
+    found.events = lambda *filters: found.mfa("events", *filters, "--json").json["events"]
+    found.admin.token = found.admin.sign_in(token=found.admin.code())["token"]
+    return found
+
+
+def test_each_question_has_its_answer(day, tmp_path):
+    (reset,) = day.events("--type", "mfaReset", "--since", "7d")
+    assert (reset["actor"]["name"], reset["account"]["username"]) == (
+        day.support.name,
+        day.accounts[-1].username,
+    )
+    assert day.events("--actor", day.support.name.upper()) == [reset]
+    assert day.events("--type", "mfaReset", "--until", "7d") == []
+    (row,) = csv.DictReader(io.StringIO(day.mfa("events", "--type", "mfaReset", "--csv").out))
+    assert (row["by"], row["reason"]) == (day.support.name, f"'{MARKUP}")
+
+    touched = day.events("--ip", ATTACKER)
+    assert Counter(each["type"] for each in touched) == {"codeRefused": 13, "lockedOut": 1}
+    assert {each["account"]["id"] for each in touched} == {each.id for each in day.accounts[:3]}
+    for filters in (("--app", "wiki"), ("--app", day.wiki.id), ("--users", "Wiki")):
+        assert [e["actor"]["appName"] for e in day.events("--ip", ATTACKER, *filters)] == [
+            "Wiki"
+        ] * 4
+
+    report = day.mfa("report", "--json").json
+    assert (report["lastDay"]["refused"], report["lastDay"]["locks"]) == (13, 1)
+    assert report["refusedMost"] == [{"ip": ATTACKER, "refused": 13, "accounts": 3}]
+
+    idle = day.mfa("account", "list", "--unused-days", "90", "--json").json["accounts"]
+    assert {each["id"] for each in idle} == {each.id for each in day.accounts[3:]}
+    assert day.mfa("account", "list", "--search", "u-1001", "--json").json["accounts"][0][
+        "lastUsedAt"
+    ]
+
+    assert day.mfa("account", "export", day.accounts[-1].id, tmp_path / "mine.json").status == 0
+    assert (
+        day.mfa("account", "export", "victim", "--users", "shop", tmp_path / "v.json").status == 0
+    )
+    mine, victims = ((tmp_path / name).read_text() for name in ("mine.json", "v.json"))
+    assert (json.loads(mine)["events"][0]["type"], day.support.name in mine) == ("mfaReset", False)
+    assert len(json.loads(victims)["apikeys"]) == 2
+    assert [word for word in (day.thief.secret, "hash", "secret") if word in victims] == []
+
+    for filters in (("--type", "mfaRest"), ("--ip", "203.0.113"), ("--since", "last week")):
+        assert filters[0][2:] in day.mfa("events", *filters).mistake
+
+
+def test_a_leak_is_listed_and_undone_and_leaves_the_account_closed(day):
+    stack, leak = day.stack, ("app", "leak", "Shop", "--since", "1h", "--json")
+    other = day.thief.using("jwt", token=day.shop.first_factor("keyed")["token"])
+    other.post("/apikeys", name="k", level=2, expiresIn=60)
+    day.wiki.enrolled("bystander")
+    stack.audit()
+    listed = day.mfa(*leak).json
+    assert THIEF in {each["actor"].get("ip") for each in listed["events"]}
+    found = {
+        each["username"]: (len(each["apikeys"]), len(each["authenticators"]))
+        for each in listed["accounts"]
+    }
+    assert found == {MARKUP: (2, 1), "keyed": (1, 0)}
+    assert day.mfa(*leak, "--except", "keyed").json["accounts"][0]["username"] == MARKUP
+    assert (day.mfa(*leak, "--revoke").status, day.thief.get("/whoami").status) == (1, 200)
+    assert "No app has" in day.mfa("app", "leak", "Shpo", "--since", "1h").mistake
+
+    assert day.mfa(*leak, "--revoke", "--yes").status == 0
+    assert [stack.send("GET", "/whoami/key", None, key).status for key in day.keys] == [401, 401]
+    tab = day.shop.open("victim")
+    assert (tab.state["step"], tab.add().status, tab.verify(day.thief.scratch[0]).status) == (
+        "verify",
+        403,
+        403,
+    )
+    assert (day.shop.account("keyed").apikeys, day.wiki.account("bystander").recovering) == (
+        [],
+        False,
+    )
+    assert day.mfa(*leak).json["accounts"] == []
+
+
+def test_the_route_pages_through_everything_once_and_keeps_to_the_callers_level(day, monkeypatch):
+    def paged(who, query):
+        events, cursor = [], ""
+        while cursor is not None:
+            page = who.get("/admin/events", f"?limit=7&cursor={cursor}{query}")
+            events, cursor = events + page["events"], page["cursor"]
+        return events
+
+    support = day.stack.staff(role="support")
+    day.stack.audit()
+    monkeypatch.setattr(index, "_LOOKED_AT", 3)
+    everything = paged(day.admin, "")
+    assert len(everything) == sum(
+        item["pk"]["S"].startswith("HISTORY#") for item in day.stack.items()
+    )
+    assert len({each["id"] for each in everything}) == len(everything)
+    assert [each["at"] for each in everything] == sorted(
+        (e["at"] for e in everything), reverse=True
+    )
+    assert paged(day.admin, "&users=wiki") == [
+        e for e in everything if (e["account"] or {}).get("users") == "wiki"
+    ]
+    assert paged(support, "") == [
+        e for e in everything if (e["account"] or {}).get("role") != "admin"
+    ]
+    assert day.admin.get("/admin/events", "?cursor=x").outcome == (400, "invalidCursor")
+
+
+def test_a_rare_event_is_found_without_reading_common_ones_or_scanning(day):
+    day.stack.audit()
+    day.stack.spy.operations()
+    assert len(day.admin.get("/admin/events", "?type=mfaReset")["events"]) == 1
+    calls = [(name, str(params)) for _, name, params in day.stack.spy.calls]
+    assert Counter(name for name, _ in calls) == {"GetItem": 1, "Query": 4, "BatchGetItem": 1}
+    assert all("LOG#rare#" in params for name, params in calls if name == "Query")
+
+
+def test_an_event_costs_three_more_write_units_at_most_on_keys_that_are_spread(stack):
+    user = stack.user(name="ü" * 120).enable()
+    stack.audit()
+    stack.spy.operations()
+    user.verify(user.code())
+    stack.audit()
+    calls = [(name, params) for f, name, params in stack.spy.calls if f == "AuditFunction"]
+    filed = [
+        r["PutRequest"]["Item"]
+        for n, p in calls
+        if n == "BatchWriteItem"
+        for r in p["RequestItems"][stack.cloud.table]
+    ]
+    counted = [p for name, p in calls if name == "UpdateItem" and "HOURS#" in str(p["Key"])]
+    assert (sum(map(write_units, filed)), len(counted)) == (2, 1)
+    shards = Counter(
+        index.shard_of(stack.service.keys.ring().active(0).fingerprint(str(n))) for n in range(1000)
+    )
+    assert max(shards.values()) < 350
+
+
+def test_erasing_a_user_erases_their_entries_and_not_what_they_did_to_others(day):
+    victim = day.shop.account("victim")
+    day.stack.operator.delete(victim)
+    day.stack.audit()
+    left = str(day.stack.items())
+    assert [text for text in (victim.id, THIEF, "backdoor") if text in left] == []
+    own = [
+        e
+        for e in day.events("--limit", "0")
+        if (e["account"] or {}).get("username") == day.support.name
+    ]
+    assert (own, len(day.events("--actor", day.support.name))) == ([], 1)
+    assert [e["account"] for e in day.events("--type", "accountDeleted")] == [None, None]
+
+
+def test_changes_to_apps_and_keys_are_events_under_their_names_of_then(new_stack, tmp_path):
+    stack = new_stack()
+    mfa = commands.on(stack, tmp_path)
+    secret = mfa("app", "create", "Old", "--redirect-uri", BACK, "--json").json["app"][
+        "clientSecret"
+    ]
+    mfa("app", "edit", "Old", "--name", "New", "--mfa", "optional")
+    mfa("app", "rotate-secret", "New", "--overlap", "0")
+    mfa("keys", "rotate")
+    mfa("app", "delete", "New", "--yes")
+    stack.audit()
+    events = mfa("events", "--actor", "cli", "--json").json["events"]
+    assert [(e["type"], e["detail"].get("app")) for e in reversed(events) if not e["account"]] == [
+        ("appCreated", "Old"),
+        ("appChanged", "New"),
+        ("appSecretReplaced", "New"),
+        ("keyRotated", None),
+        ("appDeleted", "New"),
+    ]
+    assert ("'mfa': 'optional'" in str(events), secret in str(stack.items())) == (True, False)
+    assert mfa("app", "leak", "New", "--since", "1d").status == 0
+
+
+def test_older_history_joins_by_reindex_and_what_an_older_erasure_left_goes(day):
+    before, client = day.events("--users", "shop"), day.stack.cloud.client("dynamodb")
+    gone = day.accounts[2].id
+    for item in day.stack.items():
+        key, kind = {name: item[name] for name in ("pk", "sk")}, item["pk"]["S"].partition("#")[0]
+        if (kind in ("LOG", "LIST") and gone not in str(item)) or (
+            kind in ("HISTORY", "ACCOUNT") and gone in str(key)
+        ):
+            client.delete_item(TableName=day.stack.cloud.table, Key=key)
+        elif kind == "HISTORY":
+            day.stack.put({name: value for name, value in item.items() if name != "whose"})
+    assert day.events("--users", "shop") == []
+    assert "joined the audit log" in day.mfa("reindex").err
+    assert (day.events("--users", "shop"), gone in str(day.stack.items())) == (before, False)
+    assert day.mfa("reindex").err == ""
+
+
+@pytest.mark.parametrize("text", ["berg", "BERG", "u-1001", "{id}", "{name}", "{email}"])
+def test_the_search_finds_a_surname_an_apps_id_and_an_account_id(new_stack, text):
+    stack = new_stack()
+    app = App(stack)
+    app.first_factor("u-1001", username="Ann van den Berg", email="ann.berg@example.com")
+    text = text.format(id=app.account("u-1001").id, name="ann", email="ann.b")
+    found = stack.staff().get("/admin/directory", f"?q={text}")["accounts"]
+    assert [each["account"]["subject"] for each in found] == ["u-1001"]
+
+
+def test_on_a_large_table_the_commands_use_the_indexes_and_agree_with_a_scan(day, monkeypatch):
+    def answers():
+        listed = [day.mfa("account", "list", *filters, "--json").json for filters in questions]
+        return listed, day.mfa("report", "--json").json, day.mfa("keys", "list", "--json").json
+
+    questions = [(), ("--locked",), ("--blocked",), ("--role", "admin"), ("--mfa", "recovering")]
+    day.stack.operator.block(day.stack.operator.by_id(day.accounts[4].id))
+    day.stack.operator.recover(day.stack.operator.by_id(day.accounts[5].id))
+    day.stack.clock.shift(-20)  # the lock is still on
+    day.mfa("reindex")
+    day.stack.audit()
+    small = answers()
+    monkeypatch.setattr(census, "SAMPLE_ITEMS", 4)
+    monkeypatch.setattr(census.Census, "scanned", None)
+    large = answers()
+    assert [sorted(a["id"] for a in each["accounts"]) for each in large[0]] == [
+        sorted(a["id"] for a in each["accounts"]) for each in small[0]
+    ]
+    assert (large[1]["total"], large[2]) == (small[1]["total"], small[2])
+    assert [len(each["accounts"]) for each in large[0][1:]] == [1, 1, 1, 1]
+
+
+def test_every_type_of_event_is_filed_and_described():
+    source = "".join(
+        file.read_text()
+        for file in ROOT.glob("[lt]*/**/mfa_*/**/*.py")
+        if file.name != "audit_log.py"
+    )
+    manual = (ROOT / "docs/events.md").read_text()
+    assert [
+        kind for kind in audit_log.TYPES if f'"{kind}"' not in source or f"`{kind}`" not in manual
+    ] == []

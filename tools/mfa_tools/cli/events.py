@@ -1,0 +1,66 @@
+"""mfa events"""
+
+import json
+from collections.abc import Iterable
+from itertools import islice
+from typing import Any
+
+import click
+
+from mfa_core.adapters.history import Entry
+from mfa_tools import inquiries
+from mfa_tools.cli import options, tables
+from mfa_tools.cli.options import Target
+
+_ON_A_TERMINAL = ("at", "type", "account", "users", "by", "app", "ip", "reason", "detail")
+_COLUMNS = (*_ON_A_TERMINAL, "accountId", "actorId", "apikey", "browser", "id")
+TIME_HELP = "A time in UTC, a date, or a span back from now such as 30m, 12h or 7d."
+
+
+@click.command()
+@click.option("--since", metavar="TIME", help=TIME_HELP)
+@click.option("--until", metavar="TIME", help="The same. A date takes the whole day.")
+@click.option("--type", multiple=True, metavar="TYPE", help="Such as mfaReset. One or more.")
+@click.option("--actor", help="Who did it to another: an operator's name or id, an ARN, or `cli`.")
+@click.option("--ip", metavar="ADDRESS")
+@click.option("--app", help="An app's name or client id.")
+@click.option("--users", metavar="SET", help="An app's set of users, `trusted` or `local`.")
+@click.option("--limit", type=click.IntRange(0), default=1000, show_default=True, help="0 for all.")
+@click.option("--csv", "as_csv", is_flag=True, help="Print CSV.")
+@options.on_a_stack
+def events(target: Target, limit: int, as_csv: bool, **given: Any) -> None:
+    """Search the audit log of all accounts, newest first."""
+    if as_csv and target.as_json:
+        raise click.UsageError("Give either --csv or --json.")
+    filters = {"type": list(given.pop("type"))}
+    filters |= {name: [text] for name, text in (given | {"users": target.users}).items() if text}
+    found = list(islice(inquiries.events(target.connect(), filters), limit + 1 if limit else None))
+    if limit and len(found) > limit:
+        found.pop()
+        click.echo(f"These are the newest {limit}. For all, give --limit 0.", err=True)
+    if as_csv:
+        rows = ([row[name] for name in _COLUMNS] for row in map(_row, found))
+        click.echo(tables.as_csv(_COLUMNS, rows), nl=False)
+    else:
+        target.show({"events": found}, as_table(found))
+
+
+def as_table(found: Iterable[Entry]) -> str:
+    rows = [[row[name] for name in _ON_A_TERMINAL] for row in map(_row, found)]
+    return tables.aligned(_ON_A_TERMINAL, rows) if rows else "No event matches."
+
+
+def _row(event: Entry) -> dict[str, Any]:
+    actor, whose, detail = event["actor"], event["account"] or {}, event["detail"]
+    is_own = actor["type"] == "account" and actor.get("id") == whose.get("id")
+    return {
+        **{name: event[name] for name in ("at", "type", "id")},
+        **{name: actor.get(name) for name in ("ip", "reason", "apikey", "browser")},
+        "account": whose.get("username"),
+        "accountId": whose.get("id"),
+        "users": whose.get("users"),
+        "by": "the user" if is_own else actor.get("name") or actor.get("id") or actor["type"],
+        "actorId": actor.get("id"),
+        "app": actor.get("appName") or detail.get("app") or actor.get("app"),
+        "detail": json.dumps(detail, ensure_ascii=False) if detail else None,
+    }

@@ -1,0 +1,74 @@
+"""mfa app leak"""
+
+import click
+
+from mfa_core.errors import NotFound
+from mfa_core.rules import audit_log
+from mfa_core.rules.times import iso
+from mfa_core.usecases.operators import Operator
+from mfa_core.usecases.service import clock
+from mfa_tools import inquiries
+from mfa_tools.cli import events, options, tables
+from mfa_tools.cli.options import Target, ask
+from mfa_tools.deployment import Deployment
+from mfa_tools.upkeep import leak as undoing
+
+_STILL_WORKS = "If you have not yet, end the secret first: mfa app rotate-secret APP --overlap 0"
+
+
+@click.command()
+@click.argument("reference", metavar="APP")
+@click.option("--since", required=True, metavar="TIME", help=events.TIME_HELP)
+@click.option("--revoke", is_flag=True, help="Revoke the API keys and authenticators it added.")
+@click.option("--except", "spared", multiple=True, metavar="ACCOUNT", help="Leave this one alone.")
+@options.yes
+@options.reason
+@options.on_a_stack
+def leak(
+    target: Target, reference: str, since: str, revoke: bool, spared: tuple[str, ...], yes: bool
+) -> None:
+    """List what was done through an app since its secret leaked, and undo it."""
+    deployment, start = target.connect(), audit_log.moment(since, clock(), "since")
+    operator = Operator(deployment.service, deployment.actor, target.reason or "A secret leaked.")
+    done = undoing.deeds(deployment, _client_id(deployment, reference), start)
+    found = undoing.damage(deployment, done, [operator.find(each).id for each in spared])
+    rows = [
+        {
+            "id": each.account.id,
+            "username": each.account.username,
+            "apikeys": each.apikeys,
+            "authenticators": each.authenticators,
+            "remedy": "recovery" if each.authenticators else "revoke keys",
+        }
+        for each in found
+    ]
+    cells = (
+        [r["id"], r["username"], len(r["apikeys"]), len(r["authenticators"]), r["remedy"]]
+        for r in rows
+    )
+    accounts = tables.aligned(["id", "username", "apikeys", "authenticators", "remedy"], cells)
+    text = [
+        events.as_table(done),
+        accounts if rows else "No key or authenticator is left to revoke.",
+    ]
+    if rows and revoke:
+        click.echo(f"{accounts}\n{_STILL_WORKS}", err=True)
+        ask("Revoke these? Real users among them will need a support code.", yes=yes)
+        for each in found:
+            undoing.undo(operator, each)
+        text = [f"Revoked on {len(rows)} account(s). `mfa account recover` lets an owner back in."]
+    elif rows:
+        text.append("Nothing was changed. To revoke these, give --revoke.")
+    result = {"since": iso(start), "events": done, "accounts": rows, "revoked": revoke}
+    target.show(result, "\n\n".join(text))
+
+
+def _client_id(deployment: Deployment, reference: str) -> str:
+    """Of a deleted app too. A slip in the name must not look as if nothing had happened."""
+    try:
+        return deployment.registry.find(reference).id
+    except NotFound:
+        deleted = inquiries.events(deployment, {"app": [reference], "type": ["appDeleted"]})
+        if event := next(deleted, None):
+            return str(event["detail"]["clientId"])
+        raise

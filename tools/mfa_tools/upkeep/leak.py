@@ -1,0 +1,70 @@
+"""What an app's secret may have done since a time, and undoing that.
+
+Whoever has the secret can play any of the app's users who has no factor, in the prompt too. So what
+real users did through the app in that time cannot be told from it.
+"""
+
+from collections.abc import Collection
+from dataclasses import dataclass, field
+
+from mfa_core.adapters.history import Entry
+from mfa_core.rules import audit_log
+from mfa_core.rules.account import Account
+from mfa_core.rules.times import iso
+from mfa_core.usecases.operators import Operator
+from mfa_tools import inquiries
+from mfa_tools.deployment import Deployment
+
+# An ordinary sign-in's events. `mfa events --app` has those too.
+_EVERYDAY = ("codeAccepted", "signedIn", "secondFactorAsked")
+
+
+@dataclass
+class Damage:
+    """What still stands on one account."""
+
+    account: Account
+    apikeys: list[str] = field(default_factory=list)
+    authenticators: list[str] = field(default_factory=list)
+
+
+def deeds(deployment: Deployment, app: str, since: int) -> list[Entry]:
+    """What was done through the app, newest first. `app` is a name or a client id."""
+    types = [each for each in audit_log.TYPES if each not in _EVERYDAY]
+    found = inquiries.events(deployment, {"app": [app], "since": [iso(since)], "type": types})
+    return [event for event in found if "app" in event["actor"]]
+
+
+def damage(deployment: Deployment, done: list[Entry], spared: Collection[str]) -> list[Damage]:
+    """`done` is what `deeds` gave. `spared` has the ids of accounts to leave alone."""
+    adding = [e for e in done if e["type"] in ("apikeyCreated", "authenticatorAdded")]
+    suspect = {event["id"] for event in adding}
+    ids = dict.fromkeys(event["account"]["id"] for event in adding)
+    accounts = deployment.service.directory.accounts([each for each in ids if each not in spared])
+    found = (_damage(deployment, account, suspect) for account in accounts)
+    return [each for each in found if each.apikeys or each.authenticators]
+
+
+def undo(operator: Operator, found: Damage) -> None:
+    """An authenticator came with scratch codes, and could add others. So nothing is kept then."""
+    account = operator.by_id(found.account.id)
+    if found.authenticators:
+        operator.close_for_recovery(account)
+        return
+    for key in {key.id for key in account.apikeys}.intersection(found.apikeys):
+        operator.revoke_apikey(operator.by_id(account.id), key)
+
+
+def _damage(deployment: Deployment, account: Account, suspect: set[str]) -> Damage:
+    """A key can make keys and enrol, so what a suspect key did is suspect too."""
+    found = Damage(account)
+    for event in reversed(list(inquiries.history(deployment.service, account.id))):
+        is_suspect = event["id"] in suspect or event["actor"].get("apikey") in found.apikeys
+        if event["type"] == "recoveryBegun":
+            found = Damage(account)
+        elif is_suspect and event["type"] == "apikeyCreated":
+            found.apikeys.append(event["detail"]["key"])
+        elif is_suspect and event["type"] == "authenticatorAdded":
+            found.authenticators.append(event["detail"]["authenticator"]["id"])
+    found.apikeys = [key.id for key in account.apikeys if key.id in found.apikeys]
+    return found

@@ -1,4 +1,4 @@
-"""Usage: python -m benchmarks [cold] [warm] [growth] [import] [load]. Needs Linux on x86_64."""
+"""Usage: python -m benchmarks [cold warm waiting growth import load many]. Needs x86_64."""
 
 import os
 import sys
@@ -8,7 +8,7 @@ from pathlib import Path
 from benchmarks.builds import Builds
 from mfa_tools.local.isolation import forget_shell
 
-PARTS = ("cold", "warm", "growth", "import", "load")
+PARTS = ("cold", "warm", "waiting", "growth", "import", "load", "many")
 
 
 def main(chosen: list[str]) -> None:
@@ -20,16 +20,16 @@ def main(chosen: list[str]) -> None:
         builds = Builds(folder) if {"cold", "warm"} & set(chosen) else None
         forget_shell()
         os.environ.update(POWERTOOLS_LOG_LEVEL="ERROR", POWERTOOLS_METRICS_DISABLED="true")
-        from benchmarks import cold, load, report, scale, warm  # moto reads the environment
+        from benchmarks import cold, load, many, report, scale, waiting, warm  # after the above
 
         report.machine()
         for name in chosen:
             if builds and name in ("cold", "warm"):
                 (cold if name == "cold" else warm).run(builds)
-            elif name == "import":
-                scale.importing(folder)
+            elif name in ("import", "waiting"):
+                (scale.importing if name == "import" else waiting.run)(folder)
             else:
-                (scale.growth if name == "growth" else load.run)()
+                {"growth": scale.growth, "load": load.run, "many": many.run}[name]()
 
 
 main(sys.argv[1:] or list(PARTS))

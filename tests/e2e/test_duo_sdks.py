@@ -101,7 +101,10 @@ def test_users_enrol_sign_in_cancel_and_are_blocked(service, visit, back, sdk, m
     me.save_scratch_codes()
     assert factor(bob).startswith("webauthn")
     begin(bob)
+    me.page.get_by_label("Then manage my authenticators").check()
     me.press("Use a passkey")
+    me.sees("Two-factor authentication")
+    me.press("Back to Wiki")
     assert factor(bob).startswith("webauthn")
 
     begin(bob)

@@ -55,8 +55,8 @@ def test_every_private_route_is_described():
 def test_every_event_is_described_and_has_words_on_the_page():
     types = set(re.findall(r'\.record\("(\w+)"', CORE)) | {"accountCreated", "accountImported"}
     assert missing(types, page("events")) == []
-    worded = {key.removeprefix("event.") for key in languages.catalogue("en")}
-    assert types - worded == {"accountDeleted"}
+    worded = {key.removeprefix("event.") for key in languages.of_page("account", "en")}
+    assert types - worded == set()
 
 
 def test_every_alarm_and_output_is_described():

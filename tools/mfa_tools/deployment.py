@@ -87,7 +87,8 @@ def deployed(stack: str, overrides: Mapping[str, str], chosen: Any = None) -> De
 
 
 def local(info: Mapping[str, Any], overrides: Mapping[str, str]) -> Deployment:
-    aws = LocalAws(info["awsEndpoint"], PATIENT.merge(Config(retries={"total_max_attempts": 2})))
+    config = PATIENT.merge(Config(retries={"total_max_attempts": 2}))
+    aws = LocalAws(info["awsEndpoint"], config, info.get("redirects", {}))
     service = Service(Settings.read({**info["environment"], **overrides}), aws)
     actor = Actor.command_line("local")
     url, parameters = service.settings.public_url or info["url"], info.get("parameters", {})
@@ -98,6 +99,7 @@ def read_info(path: Path) -> dict[str, Any]:
     try:
         info: dict[str, Any] = json.loads(path.read_text("utf-8"))
         hosts = {urlsplit(info[name]).hostname for name in ("url", "awsEndpoint")}
+        hosts |= {urlsplit(url).hostname for url in info.get("redirects", {}).values()}
         complete = {"environment", "demo"} <= info.keys()
     except FileNotFoundError:
         raise Problem(f"There is no {path}. Start `mfa serve`, or give --info-file.") from None

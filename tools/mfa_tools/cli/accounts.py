@@ -74,7 +74,7 @@ def show(target: Target, reference: str, subject: bool) -> None:
 @click.argument("file", type=click.Path(path_type=Path))
 @options.yes
 def export_one(target: Target, reference: str, subject: bool, file: Path, yes: bool) -> None:
-    """Write all that is held about one account to FILE, without any secret."""
+    """Write one user's data to FILE, without secrets."""
     found = _find(target, reference, subject)[1]
     if file.exists():
         ask(f"Replace {file}?", yes=yes)
@@ -108,7 +108,7 @@ def unlock(target: Target, reference: str, subject: bool) -> None:
 @options.reason
 @on_an_account
 def reset_mfa(target: Target, reference: str, subject: bool, yes: bool) -> None:
-    """Erase the authenticators and scratch codes, and end the sign-ins."""
+    """Turn MFA off. The password alone is then enough: see `recover` first."""
     operator, found = _find(target, reference, subject)
     ask(f"Erase every authenticator and scratch code of {found.username}?", yes=yes)
     _show(target, operator.reset_mfa(found))
@@ -128,7 +128,7 @@ def reset_mfa(target: Target, reference: str, subject: bool, yes: bool) -> None:
 def recover(
     target: Target, reference: str, subject: bool, keep_factors: bool, expires_in: int, yes: bool
 ) -> None:
-    """Erase the factors, keys and sign-ins, and give a support code for setting up anew."""
+    """Help a user who has lost their factors. It erases them, and prints a support code."""
     operator, found = _find(target, reference, subject)
     if not keep_factors:
         ask(f"Erase every authenticator, scratch code and API key of {found.username}?", yes=yes)
@@ -147,7 +147,7 @@ def recover(
 @options.reason
 @on_an_account
 def edit(target: Target, reference: str, subject: bool, **changes: str | None) -> None:
-    """Change the name, the address or the role."""
+    """Change the name, the email address or the role."""
     if set(changes.values()) == {None}:
         raise click.UsageError("Give --name, --email or --role.")
     operator, found = _find(target, reference, subject)
@@ -183,7 +183,7 @@ def history(target: Target, reference: str, subject: bool, limit: int) -> None:
 @on_an_account
 @click.argument("codes", nargs=2)
 def resync(target: Target, reference: str, subject: bool, codes: tuple[str, str]) -> None:
-    """Bring a hardware token into step, by two codes in a row. Both are used up."""
+    """Resynchronise a hardware token, by two codes in a row. Both are used up."""
     operator, found = _find(target, reference, subject)
     _show(target, operator.resynchronise(found, *codes))
 

@@ -148,7 +148,7 @@ def show(target: Target, reference: str) -> None:
 @click.option("--name")
 @_settings
 def edit(target: Target, reference: str, **settings: Any) -> None:
-    """Change what is given. The redirect URIs replace the present ones; the users stay."""
+    """Change an app's settings. Redirect URIs replace the present ones; the users stay."""
     changes = _given(**settings)
     if not changes:
         raise click.UsageError("Give something to change. See --help.")

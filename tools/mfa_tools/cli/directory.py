@@ -45,7 +45,9 @@ def _has(account: Account, part: str) -> bool:
 
 
 @click.command("list")
-@click.option("--search", default="", metavar="TEXT", help="A part of the name, address or id.")
+@click.option(
+    "--search", default="", metavar="TEXT", help="A part of the name, email address or id."
+)
 @click.option("--mfa", type=click.Choice(adoption.CHOICES["mfa"]))
 @click.option("--factor", type=click.Choice(adoption.CHOICES["factor"]))
 @click.option("--role", type=click.Choice(adoption.CHOICES["role"]))
@@ -83,7 +85,7 @@ def list_accounts(target: Target, search: str, as_csv: bool, **filters: str | No
 @click.option("--all", "everyone", is_flag=True, help="Count anew from every account.")
 @options.on_a_stack
 def report(target: Target, everyone: bool = False) -> None:
-    """Show how many accounts have MFA, what the last day's attempts were, and who needs codes."""
+    """Show who has MFA, and the last day's passes and refusals."""
     service, now = target.connect().service, clock()
     census, is_low = Census(service), adoption.selector({"lowOnScratchCodes": "true"}, now)
     by_set: dict[str, Counter[str]] = defaultdict(Counter)

@@ -26,7 +26,7 @@ _LONGEST_SHOWN = 200
 
 @click.command()
 def demo() -> None:
-    """Start a local stack and walk through set up, confirm, sign in and disable."""
+    """Walk through the API on a throwaway local stack."""
     os.environ.update(POWERTOOLS_LOG_LEVEL="ERROR", POWERTOOLS_METRICS_DISABLED="true")
     forget_shell()
     from mfa_tools.local.stack import LocalStack  # moto is slow to import
@@ -63,7 +63,7 @@ def _shortened(value: Any) -> Any:
 @click.option("--all", "everyone", is_flag=True, help="Check every account, and not a sample.")
 @options.on_a_stack
 def smoke(target: Target, everyone: bool = False) -> None:
-    """Check the settings, and try the API and the prompt on throwaway accounts."""
+    """Check a stack's settings, and try it on throwaway accounts."""
     deployment = target.connect()
     settings_check.require_sound(Template({}, deployment.parameters))
     warnings = list(health.of_settings(deployment))

@@ -12,7 +12,7 @@ from mfa_tools.rotation import Rotation
 
 @click.group()
 def keys() -> None:
-    """Change the key ring: rotate, then reencrypt, then retire."""
+    """Change the encryption keys. Run rotate, then reencrypt, then retire."""
 
 
 @keys.command("list")
@@ -45,7 +45,7 @@ def rotate(target: Target) -> None:
 @keys.command()
 @options.on_a_stack
 def reencrypt(target: Target) -> None:
-    """Seal every stored secret under the newest key."""
+    """Encrypt every stored secret with the newest key."""
     changed, damaged = Rotation(target.connect(), options.counted).reencrypt()
     target.show({"reencrypted": changed, "damaged": damaged}, f"Re-encrypted {changed} account(s).")
     if damaged:
@@ -61,7 +61,7 @@ def reencrypt(target: Target) -> None:
 @options.yes
 @options.on_a_stack
 def retire(target: Target, key_id: str | None, end_sign_ins: bool, yes: bool) -> None:
-    """Remove an old key that is no longer in use; without KEY_ID, all old keys."""
+    """Remove old keys. With KEY_ID, remove only that one."""
     rotation = Rotation(target.connect(), options.counted)
     ask("Backups sealed under a retired key can no longer be opened. Go on?", yes=yes)
     retired = rotation.retire(key_id, end_sign_ins=end_sign_ins)

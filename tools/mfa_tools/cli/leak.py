@@ -27,7 +27,7 @@ _STILL_WORKS = "If you have not yet, end the secret first: mfa app rotate-secret
 def leak(
     target: Target, reference: str, since: str, revoke: bool, spared: tuple[str, ...], yes: bool
 ) -> None:
-    """List what was done through an app since its secret leaked, and undo it."""
+    """List what a leaked secret did, and undo it."""
     deployment, start = target.connect(), audit_log.moment(since, clock(), "since")
     operator = Operator(deployment.service, deployment.actor, target.reason or "A secret leaked.")
     done = undoing.deeds(deployment, _client_id(deployment, reference), start)

@@ -207,7 +207,7 @@ def _welcome(info: dict[str, Any], info_file: Path, data: Path | None) -> str:
 @click.argument("name")
 @options.info_file
 def event(name: str, info_file: Path) -> None:
-    """Print an event that the running local stack accepts now, for `sam local invoke`."""
+    """Print a sample event for `sam local invoke`. It has credentials that work now."""
     click.echo(sample_events.for_local_stack(name, deployment.read_info(info_file)))
 
 
@@ -220,7 +220,7 @@ def event(name: str, info_file: Path) -> None:
 )
 @options.info_file
 def env_vars(host: str, info_file: Path) -> None:
-    """Print the --env-vars file that points `sam local` at the running local stack."""
+    """Print the --env-vars file for `sam local`."""
     info = deployment.read_info(info_file)
     endpoint = info["awsEndpoint"].replace("127.0.0.1", host)
     variables = info["environment"] | {"AWS_ENDPOINT_URL": endpoint}

@@ -70,7 +70,7 @@ def import_accounts(
     add_factors: bool = False,
     yes: bool = False,
 ) -> None:
-    """Import accounts from a table, another system's export or ours; `-` is standard input.
+    """Import users from FILE. It is a table or an export, and `-` is standard input.
 
     No account is ever overwritten. At a terminal, it shows the plan and asks before it writes.
     """
@@ -199,7 +199,7 @@ def _with_progress(
 def export_accounts(
     target: Target, file: Path, table: str | None, key_ring: str | None, yes: bool
 ) -> None:
-    """Write every account and its history to FILE, with TOTP secrets in the clear."""
+    """Write all accounts and apps to FILE. Its secrets are not encrypted."""
     target.overrides = {k: v for k, v in (("TABLE_NAME", table), ("KEY_RING", key_ring)) if v}
     deployment = target.connect()
     verb = "Replace" if file.exists() else "Write"

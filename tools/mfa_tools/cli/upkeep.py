@@ -15,7 +15,7 @@ from mfa_tools.upkeep import restore as restoring
 @click.command()
 @options.on_a_stack
 def reindex(target: Target) -> None:
-    """Rebuild the search, the figures and the audit log after an update. Safe at any time."""
+    """Rebuild the search, the figures and the audit log. It is safe at any time."""
     deployment = target.connect()
     accounts = options.counted(Census(deployment.service).scanned())
     added, removed = directory.run(deployment, accounts)

@@ -84,6 +84,10 @@ class LocalStack:
         with self._lock:
             return self._invokers[function](event)
 
+    def skip_stream(self) -> None:
+        """Deliver nothing of what has been written so far."""
+        self._stream.skip()
+
     def audit_batch(self) -> bool:
         """Run the audit function on the stream's next batch. Returns whether there was one."""
         with self._lock:
@@ -123,6 +127,7 @@ class LocalStack:
             "table": self.cloud.table,
             "environment": self.cloud.template.environment,
             "parameters": self.cloud.template.values,
+            **({"redirects": self.cloud.redirects} if self.cloud.redirects else {}),
         }
 
     def _open_stream(self) -> Stream:

@@ -43,10 +43,11 @@ function showVerify(state) {
   const form = state.passkeyOnly ? passkeyForm(texts) : factorForm(state.factors, texts, state.hardwareToken);
   slot(form, 'remember').textContent = t(state.rememberDays > 1 ? 'prompt.remember' : 'prompt.rememberOne', { days: state.rememberDays });
   form.querySelector('.check').hidden = !state.rememberDays;
+  slot(form, 'manage').hidden = !state.offersSettings;
   named(form, 'cancel').onclick = goBackOnClick('cancel');
   onSubmit(form, async (button) => {
     const remember = named(form, 'remember').checked;
-    const passed = await atStep(state, () => verifyFactor(form, button, { finish: !remember }));
+    const passed = await atStep(state, () => verifyFactor(form, button, { finish: !remember, manage: named(form, 'manage').checked }));
     if (passed?.location) return arriveAt(passed.location, 'finish');
     // The factor is used up, so the prompt goes on even if this fails.
     if (remember) await call('POST', '/remember').catch(() => {});

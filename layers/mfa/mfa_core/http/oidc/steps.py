@@ -35,13 +35,16 @@ def read_prompt(request: Request, provider: Provider) -> Reply:
     "POST",
     f"{BASE}/account/mfa/verify",
     who=prompt_cookie("look", lenient="recent app"),
-    takes=s.ANSWER | {"properties": s.FACTOR | {"finish": s.FLAG, "receipt": s.TEXT}},
+    takes=s.ANSWER
+    | {"properties": s.FACTOR | {"finish": s.FLAG, "manage": s.FLAG, "receipt": s.TEXT}},
     gives=s.ok({}, location=s.TEXT),
 )
 def verify_in_prompt(request: Request, provider: Provider) -> Reply:
     """Check a second factor. With `finish`, get the way back too if nothing is left to do."""
     visit, body = guard.visit(request, provider), request.body()
     caller, wants_to_finish = _caller(request, visit), body.flag("finish")
+    if body.flag("manage"):
+        visits.go_on_to_settings(provider, visit)
     account, token = mfa.verify_and_read(provider.service, caller, request.required_answer(body))
     if wants_to_finish and (
         location := visits.finish_if_done(provider, visit, account, str(token))

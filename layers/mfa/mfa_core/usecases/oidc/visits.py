@@ -181,6 +181,13 @@ def finish(provider: Provider, visit: Visit) -> str:
     return way_back
 
 
+def go_on_to_settings(provider: Provider, visit: Visit) -> None:
+    """At the user's wish, where the app has no way to ask for that. They still must pass."""
+    if visit.prompt.duo_name and not visit.prompt.manage:
+        visit.prompt.manage = True
+        _save(provider, visit.prompt)
+
+
 def finish_if_done(provider: Provider, visit: Visit, account: Account, token: str) -> str | None:
     """The way back, if the factor that got `token` leaves nothing to show. That saves two calls."""
     service, key_id = provider.service, tokens.peek(token)[1]

@@ -33,8 +33,10 @@ def test_each_question_has_its_answer_and_its_address(new_stack, visit):
     me.enter("Code from your app", me.user.code())
     day.admin.stack.clock.shift(-30)  # back into the lock
     follow("Console")
-    expect(page.get_by_role("link", name="121 refused in 24 hours")).to_be_visible(timeout=30_000)
-    expect(page.get_by_role("link", name="1 users locked now")).to_be_visible()
+    expect(page.get_by_role("link", name="121 Refused, last 24 hours")).to_be_visible(
+        timeout=30_000
+    )
+    expect(page.get_by_role("link", name="1 Locked now")).to_be_visible()
     expect(rows.filter(has_text=ATTACKER)).to_have_text(f"{ATTACKER}12130")
     me.inspect("console-overview")
 

@@ -102,6 +102,28 @@ def test_a_leak_is_listed_and_undone_and_leaves_the_account_closed(day):
     assert day.mfa(*leak).json["accounts"] == []
 
 
+def test_a_leak_is_undone_for_a_thiefs_email_and_a_support_code_from_the_console(
+    new_stack, tmp_path
+):
+    stack = new_stack()
+    app, mfa, local = App(stack, console=True), commands.on(stack, tmp_path), stack.user().enable()
+    app.first_factor("bob", email="bob@example.com")
+    staff = app.enrolled("ida")
+    stack.operator.edit(app.account("ida"), None, None, "admin")
+    stack.clock.shift(7200)
+    app.enrolled("bob", email="thief@example.com")
+    tab = app.open("ida", scope="openid manage")
+    tab.verify(staff.code())
+    console = local.using("jwt", token=tab.post("/console")["signIn"])
+    code = console.post(f"/admin/accounts/{local.account.id}/recover")["code"]
+    console.post("/admin/accounts", username="planted", password="a password", role="admin")
+    stack.audit()
+    done = mfa("app", "leak", app.id, "--since", "1h", "--revoke", "--yes", "--json").json
+    assert "planted" in [each["account"]["username"] for each in done["checkByHand"]]
+    assert (app.account("bob").email, app.account("bob").recovering) == ("bob@example.com", True)
+    assert local.sign_in(token=code).status == 401
+
+
 def test_the_route_pages_through_everything_once_and_keeps_to_the_callers_level(day, monkeypatch):
     def paged(who, query):
         events, cursor = [], ""
@@ -127,6 +149,7 @@ def test_the_route_pages_through_everything_once_and_keeps_to_the_callers_level(
     assert paged(support, "") == [
         e for e in everything if (e["account"] or {}).get("role") != "admin"
     ]
+    assert day.admin.account.id not in support.get("/admin/events", "?limit=1").text
     assert day.admin.get("/admin/events", "?cursor=x").outcome == (400, "invalidCursor")
 
 

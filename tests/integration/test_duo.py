@@ -271,6 +271,28 @@ def test_a_team_keeps_its_id_and_secret_and_its_imported_users_have_no_case(
         assert stack.send("POST", HEALTH, fields, None, FORM).status == 200
 
 
+def test_spellings_that_java_and_ldap_take_for_one_name_are_one_user(app):
+    app.open("Jim Li").enrol()
+    for typed in ("j\u0131m li", "J\u0130M LI", "jim  li"):
+        assert app.open(typed).state["step"] == "verify"
+
+
+def test_a_crafted_multipart_header_costs_no_time(stack):
+    body = b"--b\r\nContent-Disposition: form-data" + b";" * 60_000 + b"\r\n\r\nx\r\n--b--"
+    start = time.process_time()
+    reply = stack.send(
+        "POST", HEALTH, body, None, {"Content-Type": "multipart/form-data; boundary=b"}
+    )
+    assert (reply.status, time.process_time() - start < 2) == (401, True)
+
+
+def test_no_other_app_inherits_a_deleted_duo_apps_users(stack, app):
+    stack.registry.delete(app.record)
+    with pytest.raises(Invalid, match="even once it is deleted"):
+        App(stack, app.record.name)
+    assert DuoApp(stack, users=app.record.users).record.duo
+
+
 def test_a_duo_app_takes_no_set_in_which_it_would_miss_a_user(stack):
     plain = App(stack)
     plain.enrolled("Ann")

@@ -84,3 +84,20 @@ def test_an_operator_needs_a_passkey_for_every_operators_route_and_key(stack):
     assert admin.disable(token=admin.code()).outcome == REFUSED
     admin.token = admin.post("/account/mfa/verify", passkey=passkey.get(admin.challenge()))["token"]
     assert (admin.get(target).status, admin.post("/apikeys", **key).status) == (200, 201)
+
+
+def test_a_code_does_not_revive_the_pass_of_a_passkey_that_was_removed(stack):
+    lax = App(stack)
+    ann, strict = lax.enrolled(), App(stack, users=lax.record.users, require_passkey=True)
+    owner = strict.open(scope="openid manage")
+    owner.verify(ann.code())
+    stolen = owner.enrol("passkey").passkey
+    thief = strict.open(scope="openid manage")
+    assert (thief.use(stolen).status, thief.state["step"]) == (200, "settings")
+    stack.clock.shift(30)
+    lost = lax.account().of_type("passkey")[0].id
+    assert (
+        owner.enrol("passkey").send("DELETE", f"/account/mfa/authenticators/{lost}").status == 204
+    )
+    assert (thief.verify(ann.code()).status, thief.state["step"]) == (200, "verify")
+    assert (thief.add("passkey").status, thief.post("/finish").status) == (403, 403)

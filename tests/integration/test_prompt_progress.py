@@ -328,3 +328,15 @@ def test_an_app_that_is_deleted_ends_a_prompt_within_seconds_and_its_code_at_onc
     stack.clock.shift(5)
     assert tabs[1].verify(ann.scratch[1]).status == 401
     assert (tabs[0].post("/finish").status, tabs[2].add().status) == (401, 401)
+
+
+def test_a_prompt_is_not_refused_by_an_older_reading_of_its_app(stack):
+    app = App(stack)
+    app.open()
+    app.secret = stack.registry.give_secret(app.record, None, 0)
+    stack.registry.save(app.record)
+    shown = stack._invokers["PromptFunction"]
+    stack.restart("PromptFunction")  # another instance takes the push
+    flow = app.prompt()
+    stack._invokers["PromptFunction"] = shown
+    assert flow.browser().page.status == 200

@@ -38,7 +38,7 @@ def leak(
             "username": each.account.username,
             "apikeys": each.apikeys,
             "authenticators": each.authenticators,
-            "remedy": "recovery" if each.authenticators else "revoke keys",
+            "remedy": "recovery" if each.needs_recovery else "revoke keys",
         }
         for each in found
     ]
@@ -59,7 +59,17 @@ def leak(
         text = [f"Revoked on {len(rows)} account(s). `mfa account recover` lets an owner back in."]
     elif rows:
         text.append("Nothing was changed. To revoke these, give --revoke.")
-    result = {"since": iso(start), "events": done, "accounts": rows, "revoked": revoke}
+    if left := undoing.by_operators(done):
+        text.append(
+            f"Done in the console through this app. Check each by hand:\n{events.as_table(left)}"
+        )
+    result = {
+        "checkByHand": left,
+        "since": iso(start),
+        "events": done,
+        "accounts": rows,
+        "revoked": revoke,
+    }
     target.show(result, "\n\n".join(text))
 
 

@@ -17,6 +17,7 @@ from mfa_tools.deployment import Deployment
 
 # An ordinary sign-in's events. `mfa events --app` has those too.
 _EVERYDAY = ("codeAccepted", "signedIn", "secondFactorAsked")
+_ADDING = ("apikeyCreated", "authenticatorAdded", "supportCodeIssued")
 
 
 @dataclass
@@ -26,6 +27,12 @@ class Damage:
     account: Account
     apikeys: list[str] = field(default_factory=list)
     authenticators: list[str] = field(default_factory=list)
+    support_code: bool = False  # one was issued through the app's console
+    former_email: str | None = None  # if the app gave another since. It is "" if there was none
+
+    @property
+    def needs_recovery(self) -> bool:
+        return bool(self.authenticators) or self.support_code
 
 
 def deeds(deployment: Deployment, app: str, since: int) -> list[Entry]:
@@ -37,18 +44,24 @@ def deeds(deployment: Deployment, app: str, since: int) -> list[Entry]:
 
 def damage(deployment: Deployment, done: list[Entry], spared: Collection[str]) -> list[Damage]:
     """`done` is what `deeds` gave. `spared` has the ids of accounts to leave alone."""
-    adding = [e for e in done if e["type"] in ("apikeyCreated", "authenticatorAdded")]
-    suspect = {event["id"] for event in adding}
+    adding, suspect = [e for e in done if e["type"] in _ADDING], {event["id"] for event in done}
     ids = dict.fromkeys(event["account"]["id"] for event in adding)
     accounts = deployment.service.directory.accounts([each for each in ids if each not in spared])
     found = (_damage(deployment, account, suspect) for account in accounts)
-    return [each for each in found if each.apikeys or each.authenticators]
+    return [each for each in found if each.apikeys or each.needs_recovery]
+
+
+def by_operators(done: list[Entry]) -> list[Entry]:
+    """What was done in the console that the app opened, and cannot be undone by a rule."""
+    return [each for each in done if "name" in each["actor"] and each["type"] not in _ADDING]
 
 
 def undo(operator: Operator, found: Damage) -> None:
     """An authenticator came with scratch codes, and could add others. So nothing is kept then."""
     account = operator.by_id(found.account.id)
-    if found.authenticators:
+    if found.needs_recovery:
+        if found.former_email is not None:  # first, so that the owner is the one who is told
+            account = operator.edit(account, None, found.former_email, None)
         operator.close_for_recovery(account)
         return
     for key in {key.id for key in account.apikeys}.intersection(found.apikeys):
@@ -60,11 +73,19 @@ def _damage(deployment: Deployment, account: Account, suspect: set[str]) -> Dama
     found = Damage(account)
     for event in reversed(list(inquiries.history(deployment.service, account.id))):
         is_suspect = event["id"] in suspect or event["actor"].get("apikey") in found.apikeys
-        if event["type"] == "recoveryBegun":
+        if event["type"] == "recoveryBegun" and not is_suspect:
             found = Damage(account)
+        elif is_suspect and event["type"] == "supportCodeIssued":
+            found.support_code = True
+        elif is_suspect and _gives_an_email(event) and found.former_email is None:
+            found.former_email = event["detail"].get("previousEmail") or ""
         elif is_suspect and event["type"] == "apikeyCreated":
             found.apikeys.append(event["detail"]["key"])
         elif is_suspect and event["type"] == "authenticatorAdded":
             found.authenticators.append(event["detail"]["authenticator"]["id"])
     found.apikeys = [key.id for key in account.apikeys if key.id in found.apikeys]
     return found
+
+
+def _gives_an_email(event: Entry) -> bool:
+    return bool(event["type"] == "accountCreated" or "email" in event["detail"])

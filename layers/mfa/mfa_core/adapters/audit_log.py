@@ -1,6 +1,5 @@
 """The audit log's index. Each of its small items leads to one entry of an account's history."""
 
-import re
 import zlib
 from collections import Counter
 from typing import Any
@@ -14,7 +13,6 @@ from mfa_core.rules.audit_log import Question
 
 PREFIX = "LOG#"
 SHARDS = 4  # of each topic, so that 1,000 events a second are a quarter of what a key takes
-CURSOR = re.compile(r"[0-9-]{10}T[0-9:]{8}Z_[0-9a-f-]{1,36}_[0-9]{12}-[0-9]{2}")
 _LOOKED_AT = 250  # items of each shard, for one page of a question that few of them match
 
 

@@ -1,5 +1,6 @@
 """The three routes that Duo's clients call."""
 
+import re
 from collections.abc import Iterator
 from urllib.parse import urlencode
 
@@ -23,6 +24,8 @@ health_routes, page_routes, token_routes = (
     Routes(),
     Routes(),
 )  # by the form of their errors
+_BOUNDARY = re.compile(r"""boundary="?([\w'()+,./:=?-]{1,70})""", re.ASCII | re.IGNORECASE)
+_FIELD_NAME = re.compile(rb'; ?name="?(\w{1,64})')
 _ASSERTION = {"client_assertion": s.TEXT}
 
 
@@ -117,16 +120,11 @@ def _fields(request: Request) -> dict[str, str]:
 
 
 def _parts(kind: str, content: bytes) -> Iterator[tuple[str, str]]:
-    import email.policy  # here, since only one client needs it
-
-    try:
-        whole = b"Content-Type: " + kind.encode() + b"\r\n\r\n" + content
-        for part in email.message_from_bytes(whole, policy=email.policy.HTTP).iter_parts():
-            name, value = (
-                part.get_param("name", header="content-disposition"),
-                part.get_payload(decode=True),
-            )
-            if isinstance(name, str) and isinstance(value, bytes):
-                yield name, value.decode()
-    except (ValueError, IndexError, RecursionError):
-        raise invalid("The body is no multipart form in UTF-8.") from None
+    """Only plain fields. The standard library's parser takes seconds over a crafted header."""
+    boundary = _BOUNDARY.search(kind)
+    if boundary is None:
+        raise invalid("The Content-Type has no boundary.")
+    for part in (b"\r\n" + content).split(b"\r\n--" + boundary[1].encode())[1:-1]:
+        headers, _, value = part.partition(b"\r\n\r\n")
+        if name := _FIELD_NAME.search(headers):
+            yield name[1].decode(), value.decode(errors="replace")

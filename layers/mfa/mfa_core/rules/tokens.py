@@ -42,7 +42,7 @@ class Session:
     def after_second_factor(self, method: str, now: int, fallback: str | None = None) -> "Session":
         passed = replace(self, auth_time=now, address=None)
         if self.audience == PROMPT_AUDIENCE:  # the app is told of all that was used in its prompt
-            methods = (*dict.fromkeys((*self.methods[:-1], method)), "mfa")
+            methods = (*(each for each in self.methods[:-1] if each != method), method, "mfa")
             weakest = self.fallback if self.fallback == "support" else fallback or self.fallback
             return replace(passed, methods=methods, fallback=weakest)
         first = ("pwd",) if "pwd" in self.methods else ()
@@ -54,7 +54,8 @@ class Session:
 
     @property
     def used_passkey(self) -> bool:
-        return bool({"hwk", "swk"} & set(self.methods))
+        """As its last factor. `auth_time` is that one's, so a code must not renew a passkey's."""
+        return self.is_aal2 and self.methods[-2] in ("hwk", "swk")
 
     def is_proof(self, now: int) -> bool:
         return self.is_aal2 and now - self.auth_time <= PROOF_LIFETIME

@@ -1,5 +1,7 @@
 """Sets of users: the trusted issuer's, and those that apps name. Each has subjects of its own."""
 
+import re
+
 from mfa_core.errors import Invalid
 from mfa_core.rules import names
 from mfa_core.rules.account import Account
@@ -32,7 +34,9 @@ def issuer_of(users: str, trusted_issuer: str | None) -> str:
 
 def folded(subject: str) -> str:
     """A Duo app sends the name as its user typed it, so ANN must be the same subject as Ann."""
-    return names.fold(names.visible(names.fold(subject)))
+    plain = names.fold(names.visible(names.fold(subject)))
+    # Java ignores the case of the Turkish i's too, and LDAP repeated spaces.
+    return " ".join(re.sub("[i\u0131]\u0307*", "i", plain).split())
 
 
 def of(account: Account) -> str:

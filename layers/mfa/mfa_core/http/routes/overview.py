@@ -1,8 +1,7 @@
 """/admin/events, /admin/outcomes and /admin/apps: what happens across all accounts."""
 
-from mfa_core.adapters import audit_log as index
 from mfa_core.adapters import outcomes
-from mfa_core.errors import Invalid
+from mfa_core.errors import IntegrityFailure, Invalid
 from mfa_core.http import paging, views
 from mfa_core.http import shapes as s
 from mfa_core.http.replies import Reply, success
@@ -11,6 +10,7 @@ from mfa_core.http.routing import Routes
 from mfa_core.rules import access, audit_log
 from mfa_core.rules.access import SUPPORT
 from mfa_core.rules.callers import Caller
+from mfa_core.rules.keyring import KeyRing
 from mfa_core.usecases import overview
 from mfa_core.usecases.service import clock
 
@@ -29,13 +29,13 @@ _ADDRESS = s.exactly({"ip": s.TEXT, "refused": s.NUMBER, "accounts": s.NUMBER})
 )
 def list_events(request: Request, caller: Caller) -> Reply:
     """Search the events of all accounts, newest first. Go on until `cursor` is null."""
-    now, query, cursor = clock(), request.query, request.query.get("cursor")
-    if cursor and not index.CURSOR.fullmatch(cursor):
-        raise Invalid("invalidCursor", "Send `cursor` as the page before gave it.")
+    now, query, ring = clock(), request.query, request.service.keys.ring()
+    cursor = _opened(query["cursor"], ring) if query.get("cursor") else None
     filters = {name: [query[name]] for name in audit_log.FILTERS if query.get(name)}
     question = overview.question(request.service, filters, caller.level, now)
     events, cursor = request.service.audit_log.page(question, paging.limit(request), cursor, now)
-    return success(events=events, cursor=cursor)
+    # It may name an event of an account that the caller cannot see.
+    return success(events=events, cursor=cursor and ring.seal(cursor, "cursor", now).encode().hex())
 
 
 @routes.add(
@@ -57,3 +57,10 @@ def read_outcomes(request: Request, caller: Caller) -> Reply:
 def list_apps(request: Request, caller: Caller) -> Reply:
     """List the apps."""
     return success(apps=[views.app(each) for each in request.service.apps()])
+
+
+def _opened(cursor: str, ring: KeyRing) -> str:
+    try:
+        return ring.open(bytes.fromhex(cursor).decode(), "cursor")
+    except (ValueError, IntegrityFailure):
+        raise Invalid("invalidCursor", "Send `cursor` as the page before gave it.") from None

@@ -165,6 +165,7 @@ class DeletedApp:
     name: str
     retired: list[str]
     tag: str = ""
+    duo_users: str = ""  # a Duo app's set, whose subjects are in lower case
 
 
 def changes(before: App, after: App) -> dict[str, object]:

@@ -17,6 +17,7 @@ from mfa_core.usecases.oidc.provider import Provider
 from mfa_core.usecases.service import clock
 
 D = TypeVar("D", bound=Document)
+_ONLY_DUO = "A Duo app shares its users only with other Duo apps, even once it is deleted."
 
 
 class Registry:
@@ -77,8 +78,12 @@ class Registry:
             raise Taken("nameTaken", "Another app has that name. Choose another.")
         # To a Duo app, Ann and ANN are one user. To any other they are two.
         kinds = {each.duo for each in present if each.users == app.users}
+        if not (kinds or app.duo):
+            kinds = {
+                True for each in self._provider.deleted_apps.all() if each.duo_users == app.users
+            }
         if kinds - {app.duo} or (app.duo and app.users == user_sets.TRUSTED):
-            raise Invalid("invalidUsers", "A Duo app shares its users only with other Duo apps.")
+            raise Invalid("invalidUsers", _ONLY_DUO)
         if app.duo and not kinds:
             self._require_folded(app.users)
 
@@ -109,8 +114,9 @@ class Registry:
 
     def delete(self, app: App) -> None:
         """Its users stay, for the next app that names their set."""
-        if app.retired:
+        if app.retired or app.duo:
             remains = apps.DeletedApp(id=app.id, name=app.name, retired=app.retired)
+            remains.duo_users = app.users if app.duo else ""
             self._provider.deleted_apps.delete(app.id)
             _save(self._provider.deleted_apps, remains)
         self._provider.apps.delete(app.id)

@@ -245,14 +245,13 @@ def _find(
     if not (prompt.is_at(stage, now) or (or_finished and prompt.is_at("finished", now))):
         why = f"it is {prompt.stage} already" if now < prompt.expires_at else "it has expired"
         raise prompts.ended().because(f"prompt: {why}")
-    app = provider.recent_app(prompt.app) if recent else provider.app(prompt.app)
-    if not (
-        app
-        and app.has_redirect_uri(prompt.redirect_uri)
-        and app.stands_behind(prompt.secret_mark, now)
-    ):
-        raise prompts.ended().because("prompt: its app, redirect URI or secret is gone")
-    return app, prompt
+    # A refusal is never by an older reading: the secret or the URI may be new.
+    for read in (provider.recent_app, provider.app) if recent else (provider.app,):
+        app = read(prompt.app)
+        is_its_own = app and app.has_redirect_uri(prompt.redirect_uri)
+        if app and is_its_own and app.stands_behind(prompt.secret_mark, now):
+            return app, prompt
+    raise prompts.ended().because("prompt: its app, redirect URI or secret is gone")
 
 
 def _save(provider: Provider, prompt: Prompt) -> None:

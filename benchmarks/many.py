@@ -27,7 +27,6 @@ from mfa_tools.rehearsal import namespace, stand_ins
 
 SIZES, EVENTS, LOCKED = (10_000, 100_000), 2, 20
 _COMMANDS = (
-    "smoke",
     "report",
     "account list --locked",
     "events --type mfaReset",
@@ -58,17 +57,23 @@ def run() -> None:
 
 def _measure(folder: Path, endpoint: str, size: int) -> None:
     with LocalStack(name=f"many{size}", dynamodb=endpoint) as stack:
+        stack.turn_stream(on=False)
         count = bulk.put(stack.cloud.client("dynamodb"), stack.cloud.table, _items(stack, size))
-        stack.skip_stream()
         rows = [_timed(folder, stack, each) for each in _COMMANDS]
-        ring = stack.cloud.client("secretsmanager").get_secret_value(
-            SecretId=stack.service.settings.key_ring
-        )
-        (folder / "ring.json").write_text(ring["SecretString"])
-        with LocalStack(name=f"restored{size}", dynamodb=endpoint) as new:
-            restore = f"restore --table {stack.cloud.table} --key-ring-file ring.json"
-            rows.append(["restore", *_timed(folder, new, restore)[1:]])
+        if size == SIZES[0]:
+            rows.append(["restore", *_restored(folder, stack, endpoint)[1:]])
+        stack.turn_stream(on=True)
+        rows.append(_timed(folder, stack, "smoke"))
     report.table(f"{size:,} accounts, {count:,} items", ["Command", "Time", "Items read"], rows)
+
+
+def _restored(folder: Path, stack: LocalStack, endpoint: str) -> list[str]:
+    secrets = stack.cloud.client("secretsmanager")
+    ring = secrets.get_secret_value(SecretId=stack.service.settings.key_ring)["SecretString"]
+    (folder / "ring.json").write_text(ring)
+    with LocalStack(name="restored", dynamodb=endpoint) as new:
+        new.turn_stream(on=False)
+        return _timed(folder, new, f"restore --table {stack.cloud.table} --key-ring-file ring.json")
 
 
 def _timed(folder: Path, stack: LocalStack, command: str) -> list[str]:

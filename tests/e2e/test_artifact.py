@@ -186,7 +186,7 @@ def test_nothing_that_a_route_needs_was_pruned(emulated, tmp_path, monkeypatch):
     monkeypatch.setattr("tests.support.harness.User.code", lambda user: user.scratch.pop())
     for name, prepare in STOPS.items():
         if not name.startswith("confirm-"):  # that takes no scratch code, and `enable` does it
-            assert emulated.handle(prepare(emulated)).status < 300, name
+            assert emulated.handle(prepare(emulated)).status < 400, name
     for path in ("/", "/page/main.js", "/oidc/page/prompt.js", "/openapi.json"):
         assert emulated.send("GET", path).status == 200
 

@@ -14,7 +14,7 @@ from tests.support.harness import User
 from tests.support.prompt import answer
 from tests.support.serving import MFA, serving
 
-pytestmark = [needs_chromium, needs_node, pytest.mark.filterwarnings("ignore:The HMAC key")]
+pytestmark = [needs_chromium, needs_node]
 
 
 @pytest.fixture(scope="module")

@@ -116,7 +116,8 @@ def test_each_route_admits_exactly_the_callers_that_it_declares(new_stack, monke
                 outcome = stack.handle(stack.event(route.method, path, body, None, headers)).status
             except Reached:
                 outcome = "reached"
-            if outcome not in (["reached"] if admits(route) else [401, 403]):
+            refusals = [400] if route.who.credential == "duo link" else [401, 403]  # it is a page
+            if outcome not in (["reached"] if admits(route) else refusals):
                 wrong.append((name, route.method, route.path, outcome))
     assert (wrong, len(everyone) > 30, len(guarded) > 90) == ([], True, True)
 

@@ -99,7 +99,7 @@ def test_each_action_is_audited_with_its_actor(stack, admin):
     events = act(admin, user, "GET", "/events")["events"][:5]
     types = ["passwordSet", "accountUnblocked", "accountBlocked", "mfaReset", "accountUnlocked"]
     assert [event["type"] for event in events] == types
-    actor = {"type": "account", "id": admin.account.id}
+    actor = {"type": "account", "id": admin.account.id, "name": admin.name}
     actor |= {"apikey": admin.apikey["key"]} if admin.auth == "key" else {}
     assert [event["actor"] for event in events] == [actor] * 5
 

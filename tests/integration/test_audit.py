@@ -81,9 +81,10 @@ def test_every_security_event_reaches_history_the_bus_and_where_due_the_owner(us
         "Your password was changed",
         "Two-factor authentication was turned off",
     ]
-    assert "Authenticator: <a href=x>\u00e9\n" in mails(user)[2].body
+    assert ">&lt;a href=x&gt;\u00e9</td>" in mails(user)[2].body
+    assert "Authenticator: <a href=x>é\\n" in str(sent(stack, "SendEmail"))
     assert {tuple(call["Content"]["Simple"]["Body"]) for call in sent(stack, "SendEmail")} == {
-        ("Text",)
+        ("Text", "Html")
     }
     everything = str([history, events, sent(stack, "SendEmail")])
     for secret in (

@@ -135,9 +135,10 @@ def test_a_deployed_stack_is_found_by_its_outputs(stack, monkeypatch):
 def test_smoke_passes_or_fails_and_leaves_nothing(stack, mfa):
     def partitions():
         stack.audit()
-        # Prompts go by the table's TTL, and the first app's signing key stays.
-        kept = (item["pk"]["S"] for item in stack.items())
-        return {key for key in kept if not key.startswith(("PROMPT#", "SIGNING#"))}
+        # Prompts go by the table's TTL. The signing key stays, and the record that it has run.
+        staying = ("PROMPT#", "SIGNING#", "LOG#", "HOURS#", "ACCOUNT#00000000-")
+        kept = (i["pk"]["S"] for i in stack.items() if "entry" not in i or "whose" in i)
+        return {key for key in kept if not key.startswith(staying)}
 
     before = partitions()
     assert len(mfa("smoke", "--json").json["passed"]) == 20

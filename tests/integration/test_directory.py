@@ -141,7 +141,7 @@ def test_edit_moves_names_tells_the_old_address_and_refuses_a_taken_one(stack, t
     assert user.sign_in(username="new@example.com")["account"]["username"] == name
     sent = [p for _, call, p in stack.spy.calls if call == "SendEmail"]
     assert [p["Destination"]["ToAddresses"] for p in sent] == [[f"{user.name}@example.com"]] * 2
-    assert all(list(p["Content"]["Simple"]["Body"]) == ["Text"] for p in sent)
+    assert all(list(p["Content"]["Simple"]["Body"]) == ["Text", "Html"] for p in sent)
     assert f"Account: {name}\n" in sent[0]["Content"]["Simple"]["Body"]["Text"]["Data"]
     assert mfa("account", "edit", name, "--email", "", "--json").json["account"]["email"] is None
     stack.audit()
@@ -273,5 +273,5 @@ def test_search_list_and_figures_cost_the_same_at_1000_and_10000_accounts(new_st
                 == 200
             )
             costs[-1].append(" ".join(stack.spy.operations()))
-    page, search = "GetItem Query BatchGetItem", "GetItem Query Query BatchGetItem"
+    page, search = "GetItem Query BatchGetItem", "GetItem Query Query Query BatchGetItem"
     assert costs == [[page, page, search, "GetItem Query"]] * 2

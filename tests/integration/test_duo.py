@@ -12,8 +12,6 @@ from tests.support import commands
 from tests.support.duo import HEALTH, TOKEN, DuoApp
 from tests.support.prompt import BACK, FORM, App, answer
 
-pytestmark = pytest.mark.filterwarnings("ignore:The HMAC key")
-
 
 @pytest.fixture
 def app(stack):

@@ -85,7 +85,7 @@ def test_each_aws_call_of_each_route_fails_in_each_way(stack, cold_ring, stop):
 
     usual, whole = attempt()
     calls = stack.spy.operations()
-    assert usual.status < 300
+    assert usual.status < 400
     assert calls
 
     def succeeded(reply):

@@ -1,6 +1,7 @@
 """Ordinary requests in unusual dress work. Hostile ones get a clear 4xx."""
 
 import json
+import re
 
 import pytest
 
@@ -150,9 +151,8 @@ def test_the_page_is_strict_and_can_be_turned_off(new_stack):
     page = new_stack(ServiceName="<script>x</script>").send("GET", "/")
     assert "&lt;script&gt;x" in page.text
     assert "<script>x" not in page.text
-    assert page.headers["Content-Security-Policy"].startswith(
-        "default-src 'none'; script-src 'self';"
-    )
+    only_its_own = r"default-src 'none'; script-src 'sha256-[\w+/=]+'; style-src 'sha256-[\w+/=]+';"
+    assert re.match(only_its_own, page.headers["Content-Security-Policy"])
     off = new_stack(ServePage="false")
     assert [off.send("GET", path).status for path in ("/", "/page/main.js")] == [404, 404]
 
@@ -171,7 +171,7 @@ def test_nothing_grows_an_item_without_bound(stack, clock):
         made["response"]["transports"] = ["usb"] * 1000 + ["x" * 1000]
         user.token = user.confirm(pending, passkey=made)["token"]
     sizes = []
-    for _ in range(2):
+    for _ in range(3):
         statuses = [
             user.post("/apikeys", name=name, level=0, expiresIn=60).status for _ in range(50)
         ]
@@ -180,6 +180,6 @@ def test_nothing_grows_an_item_without_bound(stack, clock):
             user.challenge("verify"), user.challenge("proof"), user.sign_in()
         sizes.append(size())
         clock.shift(60)
-    assert sizes[0] == sizes[1] < 48 * 1024
+    assert sizes[1] == sizes[2] < 48 * 1024
     assert len(user.account.challenges) == 9
     assert str(stack.items()).count(f"'account': {{'S': '{user.account.id}'}}") == 52

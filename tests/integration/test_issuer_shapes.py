@@ -9,7 +9,7 @@ from tests.support.issuer import Issuer, outsider
 
 UUID = "7d3c1b9e-52f4-4c1a-9e0b-3a6f8d2c4b71"
 ADDRESS = {"email": "ida@example.org", "email_verified": True}
-GUIDE = (ROOT / "docs/existing-users.md").read_text()
+GUIDE = (ROOT / "docs/trusted-issuer.md").read_text()
 
 # The user's claims besides `aud`, the name and address that we take, and tokens to keep out.
 SHAPES = {

@@ -143,7 +143,7 @@ def test_reindex_enters_what_an_older_release_stored_and_drops_what_it_left(stac
     assert mfa("account", "show", "gone@example.org").status == 1
     assert "1 account(s) cannot be found by name yet" in mfa("smoke").err
     before = list(stack.service.accounts.scan())
-    assert mfa("reindex", "--json").json == {"added": 2, "removed": 1}
+    assert mfa("reindex", "--json").json == {"added": 3, "removed": 1}
     assert mfa("reindex", "--json").json == {"added": 0, "removed": 0}
     assert list(stack.service.accounts.scan()) == before
     assert mfa("account", "show", "ida@example.org").status == 0

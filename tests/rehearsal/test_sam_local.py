@@ -70,11 +70,12 @@ def api(local):
     api = object.__new__(Harness)
     api.url, api.port, api.info = f"http://localhost:{PORT}", PORT, info
     api._http = urllib3.PoolManager(
-        retries=urllib3.Retry(connect=60, backoff_factor=1, backoff_max=1, read=0)
+        retries=urllib3.Retry(total=90, connect=90, backoff_factor=1, backoff_max=1, read=0)
     )
     with make("start-api", arguments=f"--host 127.0.0.1 --port {PORT}") as process:
         yield api
         os.killpg(process.pid, signal.SIGINT)
+        process.communicate()
 
 
 @pytest.mark.parametrize("auth", ["jwt", "key"])
@@ -101,11 +102,13 @@ def test_a_prompt_passes_in_chromium_under_start_api(api):
     assert api.send("GET", "/.well-known/openid-configuration")["issuer"] == api.url
     with sync_playwright() as playwright:
         page = playwright.chromium.launch(executable_path=CHROMIUM, args=FLAGS).new_page()
-        me = Visitor(page, User(api, "jwt", api.info["demo"])).open(app.prompt())
-        me.press("Add an authenticator app")
+        me = Visitor(page, User(api, "jwt", api.info["demo"]))
+        page.set_default_timeout(90_000)  # each request starts a container
+        me.open(app.prompt()).press("Add an authenticator app")
+        page.get_by_role("img", name="QR code").wait_for()
         me.scan()
         me.enter("Six-digit code", me.user.code_at(0), "Confirm")
-        me.save_scratch_codes()
+        me.press("I have saved them")
         page.wait_for_url(f"{back}?*")
         claims = me.flow.claims(page.url)
     assert (claims["acr"], claims["iss"]) == ("aal2", api.url)

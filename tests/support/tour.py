@@ -346,11 +346,20 @@ def _by_staff(name, method, path):
     stop()(prepare)
 
 
-_by_staff("events", "GET", "/admin/events")
 _by_staff("outcomes", "GET", "/admin/outcomes")
 _by_staff("apps", "GET", "/admin/apps")
 _by_staff("access", "GET", "/admin/accounts/{id}/access")
 _by_staff("revoke_key", "DELETE", "/admin/accounts/{id}/apikeys/{key}")
+
+
+@stop()
+def events(stack, auth):
+    admin = stack.staff(auth)
+    stack.operator.unlock(stack.user().account)
+    stack.audit()
+    return stack.event(
+        "GET", f"/admin/events/{auth}?type=accountUnlocked", None, admin.authorization
+    )
 
 
 @stop()

@@ -84,9 +84,16 @@ class LocalStack:
         with self._lock:
             return self._invokers[function](event)
 
-    def skip_stream(self) -> None:
-        """Deliver nothing of what has been written so far."""
-        self._stream.skip()
+    def turn_stream(self, *, on: bool) -> None:
+        """For measuring: DynamoDB Local's stream makes each write many times slower."""
+        wanted = {"StreamEnabled": on} | (
+            self.cloud.template.properties("Table")["StreamSpecification"] if on else {}
+        )
+        client = self.cloud.client("dynamodb")
+        changed = client.update_table(TableName=self.cloud.table, StreamSpecification=wanted)
+        if on:
+            self.cloud.stream_arn = changed["TableDescription"]["LatestStreamArn"]
+            self._stream = self._open_stream()
 
     def audit_batch(self) -> bool:
         """Run the audit function on the stream's next batch. Returns whether there was one."""

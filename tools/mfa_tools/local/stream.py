@@ -15,15 +15,8 @@ class Stream:
         self._invoke = invoke
         self._patterns = [json.loads(f["Pattern"]) for f in mapping["FilterCriteria"]["Filters"]]
         shard = client.describe_stream(StreamArn=arn)["StreamDescription"]["Shards"][0]
-        self._start_at(shard, mapping["StartingPosition"])
-
-    def skip(self) -> None:
-        description = self._client.describe_stream(StreamArn=self._arn)["StreamDescription"]
-        self._start_at(description["Shards"][-1], "LATEST")
-
-    def _start_at(self, shard: dict[str, Any], position: str) -> None:
-        self._iterator = self._client.get_shard_iterator(
-            StreamArn=self._arn, ShardId=shard["ShardId"], ShardIteratorType=position
+        self._iterator = client.get_shard_iterator(
+            StreamArn=arn, ShardId=shard["ShardId"], ShardIteratorType=mapping["StartingPosition"]
         )["ShardIterator"]
 
     def deliver_batch(self) -> bool:

@@ -58,7 +58,6 @@ def run(
             own += _event_and_function(folder, sample_events.for_local_stack(event, info))
         else:
             click.echo(f"The credentials for demo and admin are in {info_file}.", err=True)
-            own.append("--warm-containers=LAZY")
         sys.exit(_sam([command, *own, *arguments], variables, folder))
 
 

@@ -91,21 +91,22 @@ def _html(
     advice: list[str],
     help_text: str,
 ) -> str:
-    """It sets no colour of text or ground, so that a mail program's dark mode works."""
+    """It has the system's colours of text and ground, so that a mail program's dark mode works."""
     color = "#" + escape(brand.color.removeprefix("#") or "3457d5")
     logo = f'<img src="{escape(brand.logo_url)}" alt="" height="28"> ' if brand.logo_url else ""
     link = f'<p><a href="{escape(brand.help_url)}">{escape(help_text)}</a></p>'
     rows = "".join(
         '<tr><th scope="row" style="padding:4px 16px 4px 0;text-align:left;vertical-align:top">'
         f"{escape(label)}</th>"
-        f'<td dir="auto" style="overflow-wrap:anywhere">{escape(value)}</td></tr>'
+        f'<td dir="auto" style="padding:4px 0;overflow-wrap:anywhere">{escape(value)}</td></tr>'
         for label, value in facts.items()
     )
     return (
         f'<!doctype html><html lang="{language}"><head><meta charset="utf-8">'
         '<meta name="viewport" content="width=device-width, initial-scale=1">'
         f'<meta name="color-scheme" content="light dark"><title>{escape(headline)}</title></head>'
-        '<body><main style="max-width:520px;margin:16px auto;padding:8px 16px;'
+        '<body style="background:Canvas;color:CanvasText">'
+        '<main style="max-width:520px;margin:16px auto;padding:8px 16px;'
         f'border-top:4px solid {color};font:16px/1.5 system-ui,sans-serif">'
         f"<p>{logo}<strong>{escape(brand.name)}</strong></p>"
         f'<h1 style="font-size:20px;line-height:1.3">{escape(headline)}</h1><table>{rows}</table>'

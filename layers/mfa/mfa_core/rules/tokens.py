@@ -42,7 +42,7 @@ class Session:
     def after_second_factor(self, method: str, now: int, fallback: str | None = None) -> "Session":
         passed = replace(self, auth_time=now, address=None)
         if self.audience == PROMPT_AUDIENCE:  # the app is told of all that was used in its prompt
-            methods = (*(each for each in self.methods[:-1] if each != method), method, "mfa")
+            methods = (*dict.fromkeys((*self.methods[:-1], method)), "mfa")
             weakest = self.fallback if self.fallback == "support" else fallback or self.fallback
             return replace(passed, methods=methods, fallback=weakest)
         first = ("pwd",) if "pwd" in self.methods else ()
@@ -54,11 +54,14 @@ class Session:
 
     @property
     def used_passkey(self) -> bool:
-        """As its last factor. `auth_time` is that one's, so a code must not renew a passkey's."""
-        return self.is_aal2 and self.methods[-2] in ("hwk", "swk")
+        return bool({"hwk", "swk"} & set(self.methods))
 
     def is_proof(self, now: int) -> bool:
         return self.is_aal2 and now - self.auth_time <= PROOF_LIFETIME
+
+    def has_lapsed(self, account: Account) -> bool:
+        """Whether another browser has since removed an authenticator, as a stolen one is."""
+        return self.auth_time < account.hints.forgot_at and self.id != account.hints.forgot_by
 
     def holds(self, account: Account) -> bool:
         return self.epoch in (None, account.epoch) or self.id == account.kept_session

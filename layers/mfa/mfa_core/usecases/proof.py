@@ -1,11 +1,14 @@
 """Asking for a second factor, and the token that tells of it."""
 
+from dataclasses import replace
+
 from mfa_core.errors import code_invalid, code_required
 from mfa_core.rules import factors, receipts, requirement, user_sets
 from mfa_core.rules.account import Account
 from mfa_core.rules.callers import Caller
 from mfa_core.rules.factors import Answer, Occasion
 from mfa_core.rules.keyring import KeyRing
+from mfa_core.rules.tokens import PROMPT_AUDIENCE
 from mfa_core.usecases.service import Service
 
 PROOF = Occasion("proof", code_invalid)
@@ -54,7 +57,8 @@ def require_passkey(
     It holds by every way in, since the user's passkeys are the same for all of them.
     """
     session = caller.session
-    by_session = session is not None and session.is_proof(now) and session.used_passkey
+    is_recent = session is not None and session.is_proof(now) and not session.has_lapsed(account)
+    by_session = is_recent and session is not None and session.used_passkey
     if not account.of_type("passkey") or (answer.code is None if answer else by_session):
         return
     as_operator = account.role != "user" and service.settings.require_passkey == "operators"
@@ -80,7 +84,10 @@ def stepped_up_token(
     """
     if caller.session is None:
         return None
-    session = caller.session.after_second_factor(method, now, factors.fallback_used(account))
+    session = caller.session
+    if session.audience == PROMPT_AUDIENCE and session.has_lapsed(account):
+        session = replace(session, methods=())  # or a code would renew a removed passkey's pass
+    session = session.after_second_factor(method, now, factors.fallback_used(account))
     if caller.receipt:
         receipts.keep(account, caller.receipt, session)
     return service.token(ring, account, session, now)

@@ -37,7 +37,7 @@ def read_prompt(request: Request, provider: Provider) -> Reply:
     who=prompt_cookie("look", lenient="recent app"),
     takes=s.ANSWER
     | {"properties": s.FACTOR | {"finish": s.FLAG, "manage": s.FLAG, "receipt": s.TEXT}},
-    gives=s.ok({}, location=s.TEXT),
+    gives=s.ok({}, location=s.TEXT, token=s.TEXT),  # the token itself goes into the cookie
 )
 def verify_in_prompt(request: Request, provider: Provider) -> Reply:
     """Check a second factor. With `finish`, get the way back too if nothing is left to do."""

@@ -138,10 +138,8 @@ class Visit:
 
     @property
     def _ever_passed(self) -> bool:
-        """A factor no longer counts once another browser has removed one, as a stolen one is."""
-        hints, session = self.account.hints, self.session
-        stands = session.auth_time >= hints.forgot_at or session.id == hints.forgot_by
-        return self.account.mfa_enabled and session.is_aal2 and stands
+        stands = not self.session.has_lapsed(self.account)
+        return self.account.mfa_enabled and self.session.is_aal2 and stands
 
     @property
     def _remembered_since(self) -> int | None:

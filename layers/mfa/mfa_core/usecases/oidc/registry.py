@@ -39,9 +39,15 @@ class Registry:
         return app
 
     def create(
-        self, name: str, users: str | None = None, secret: str | None = None, **settings: Any
+        self, name: str, users: str | None = None, **settings: Any
     ) -> tuple[App, str | None]:
         """Returns the app and, this once, its secret. `settings` are fields of App."""
+        return self.create_with(None, name, users, **settings)
+
+    def create_with(
+        self, secret: str | None, name: str, users: str | None = None, **settings: Any
+    ) -> tuple[App, str | None]:
+        """The same, with a secret that the app has already."""
         if users is None:
             users = self.usual_set(name, public=bool(settings.get("public")))
         settings = {

@@ -202,3 +202,19 @@ def test_nothing_that_a_route_needs_was_pruned(emulated, tmp_path, monkeypatch):
     assert "mfaEnabled" in [event["type"] for event in user.history()]
     history = [item for item in emulated.items() if "marks" in item]
     assert any(set(item["marks"]["SS"]) == {"published", "mailed"} for item in history)
+
+
+def test_the_certificate_code_is_loaded_only_for_what_needs_it(built):
+    script = """
+from mfa_core.startup import starting
+with starting():
+    import jwt, sys
+print("cryptography.x509.name" in sys.modules)
+print(jwt.decode(jwt.encode({"a": 1}, "k" * 64, "HS512"), "k" * 64, ["HS512"]))
+import webauthn
+"""
+    command = [build_layer.runtime_python(), "-S", "-c", script]
+    said = subprocess.check_output(
+        command, env={"PYTHONPATH": str(built["x86_64"].layer)}, text=True
+    )
+    assert said == "False\n{'a': 1}\n"

@@ -179,6 +179,6 @@ def _behind_the_cookie(route: Route, action: Action) -> Route:
 
 routes += [
     _behind_the_cookie(route, route.who.in_prompt)
-    for route in private.ROUTES
+    for route in private.OWN_ROUTES
     if route.who.in_prompt and route.path.endswith("/jwt")
 ]

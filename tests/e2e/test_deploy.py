@@ -172,3 +172,12 @@ def test_a_value_that_sam_has_saved_does_not_win_in_silence(tmp_path):
     saved = "[dev.deploy.parameters.parameter_overrides]\nRateLimit = 6"
     asked = wished(tmp_path, f"parameter_overrides = 'RateLimit=5'\n{saved}")
     assert (asked.parameters, asked.overruled) == ({"RateLimit": "6"}, ["RateLimit"])
+
+
+def test_a_rollback_builds_the_older_commit_and_names_the_settings_that_it_lacks(deploy):
+    written = {"RequirePasskey": "operators", "ServiceName": "Acme"}
+    stopped = deploy(written, "COMMIT=a9ce892", deployed=written)
+    assert (stopped.calls, "That release has no RequirePasskey" in stopped.stdout) == ([], True)
+    done = deploy(written, "COMMIT=a9ce892", "YES=1")
+    assert (done.sent[1]["ServiceName"], "RequirePasskey" in done.sent[1]) == ("Acme", False)
+    assert f"--template-file={ROOT}" not in " ".join(done.calls[1])

@@ -110,7 +110,7 @@ def test_an_upgrade_from_the_first_release_and_a_rollback_lock_nobody_out(aws):
     assert fresh["exp"] - fresh["iat"] == 43200
     assert ida.verify(ida.scratch.pop()).status == 200
     assert aws.mfa("old", "account", "show", "ida@example.org").status == 1
-    assert succeeded(aws.mfa("old", "reindex")).json["added"] == 4
+    assert succeeded(aws.mfa("old", "reindex")).json["added"] == 5
     assert aws.mfa("old", "account", "show", "ida@example.org").json["mfa"]["enabled"]
 
     options = "--redirect-uri", BACK, "--users", "trusted", "--remember-days", "1"

@@ -32,7 +32,6 @@ _COMMANDS = (
     "events --type mfaReset",
     "account list --csv",
     "keys list",
-    "export all.jsonl --yes",
 )
 # The command, which also counts the items that DynamoDB looks at for it.
 _COUNTING = """
@@ -60,7 +59,8 @@ def _measure(folder: Path, endpoint: str, size: int) -> None:
         stack.turn_stream(on=False)
         count = bulk.put(stack.cloud.client("dynamodb"), stack.cloud.table, _items(stack, size))
         rows = [_timed(folder, stack, each) for each in _COMMANDS]
-        if size == SIZES[0]:
+        if size == SIZES[0]:  # at the larger, DynamoDB Local takes over ten minutes for an export
+            rows.append(_timed(folder, stack, "export all.jsonl --yes"))
             rows.append(["restore", *_restored(folder, stack, endpoint)[1:]])
         stack.turn_stream(on=True)
         rows.append(_timed(folder, stack, "smoke"))

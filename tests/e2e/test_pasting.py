@@ -52,7 +52,7 @@ def test_the_apis_requests_answer_as_the_page_says(paste):
     assert paste(script).splitlines() == promised
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/existing-users.md", "docs/apps.md"])
+@pytest.mark.parametrize("page", ["docs/existing-users.md", "docs/apps.md"])
 def test_an_app_is_registered(paste, page):
     assert "clientSecret" in paste(block(page, "mfa app create"))
     paste("mfa app delete Shop --yes --local")

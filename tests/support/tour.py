@@ -388,6 +388,7 @@ def second_passkey(stack, _):
 @stop("health", "link", "token")
 def duo(stack, step):
     app = DuoApp(stack)
+    app.open()  # so that the user has an account, and a link makes one write
     if step == "token":
         return stack.event(*app.exchange(app.open().enrol().finish()))
     return stack.event(*app.health()) if step == "health" else stack.event("GET", app.link())

@@ -22,10 +22,17 @@ from mfa_tools.prompt.relying_party import RelyingParty, expect
 from mfa_tools.rehearsal import release
 
 ROUNDS, ROUND_TRIP_MILLISECONDS = 21, 100
-# `mfa serve`, with 5 ms before each AWS call. On AWS, no answer waits for the audit function.
-_SERVE = """
-import time, botocore.handlers
+# `mfa serve`, with a round trip before each request and 5 ms before each AWS call. Chromium's own
+# emulation would hide the server's time within the latency. On AWS, no answer waits for the audit.
+_SERVE = f"""
+import time, botocore.handlers, waitress.task
+pool = waitress.task.ThreadedTaskDispatcher
+resize = pool.set_thread_count
+pool.set_thread_count = lambda self, count: resize(self, count and 8)  # so that round trips overlap
+from mfa_tools.local.gateway import Gateway
 from mfa_tools.local.stack import LocalStack
+answer = Gateway.__call__
+Gateway.__call__ = lambda *given: time.sleep({ROUND_TRIP_MILLISECONDS} / 1000) or answer(*given)
 LocalStack._invoke_and_audit = LocalStack.invoke
 LocalStack.audit_batch = lambda _: False
 botocore.handlers.BUILTIN_HANDLERS.append(("before-send", lambda **_: time.sleep(0.005)))
@@ -82,12 +89,6 @@ def _sign_in(browser: Browser, party: RelyingParty, back: str, subject: str) -> 
         page.add_init_script(_WATCH)
         page.on("request", lambda request: requests.append(request.url))
         page.goto(back)  # the browser comes from the app
-        network = context.new_cdp_session(page)
-        network.send("Network.enable")
-        conditions = {"offline": False, "downloadThroughput": -1, "uploadThroughput": -1}
-        network.send(
-            "Network.emulateNetworkConditions", conditions | {"latency": ROUND_TRIP_MILLISECONDS}
-        )
 
         def open_prompt() -> tuple[Any, float]:
             begun = party.begin(subject)
@@ -138,5 +139,6 @@ def _serving(folder: Path, python_path: str, back: str) -> Iterator[RelyingParty
 
 
 def _app(_: Any, start_response: Any) -> list[bytes]:
+    time.sleep(ROUND_TRIP_MILLISECONDS / 1000)
     start_response("200 OK", [("Content-Type", "text/html")])
     return [b'<link rel="icon" href="data:,"><h1>The app</h1>']

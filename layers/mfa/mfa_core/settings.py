@@ -23,6 +23,8 @@ class Trust:
 
 @dataclass(frozen=True)
 class Settings:
+    """What a function knows of its stack. docs/parameters.md explains the values."""
+
     table: str
     key_ring: str
     service_name: str

@@ -19,11 +19,8 @@ from mfa_core.rules.oidc.pushed import invalid
 from mfa_core.usecases.oidc.provider import Provider
 from mfa_core.usecases.service import clock
 
-health_routes, page_routes, token_routes = (
-    Routes(),
-    Routes(),
-    Routes(),
-)  # by the form of their errors
+# Each of the three answers its errors in another form.
+health_routes, page_routes, token_routes = Routes(), Routes(), Routes()
 _BOUNDARY = re.compile(r"""boundary="?([\w'()+,./:=?-]{1,70})""", re.ASCII | re.IGNORECASE)
 _FIELD_NAME = re.compile(rb'; ?name="?(\w{1,64})')
 _ASSERTION = {"client_assertion": s.TEXT}

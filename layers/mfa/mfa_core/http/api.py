@@ -25,8 +25,15 @@ class Api:
         self.aws = Aws()
         self.service = Service(Settings.read(os.environ), self.aws)
         self.telemetry = Telemetry()
-        self.served: list[tuple[str, str]] = []
         self._responders: dict[tuple[str, str], Callable[[Request], Reply]] = {}
+        self._deferred: dict[str, Callable[[], None]] = {}
+
+    @property
+    def served(self) -> list[tuple[str, str]]:
+        """The method and path of every route, including those that are added later."""
+        for prefix in list(self._deferred):
+            self._add_deferred(prefix)
+        return list(self._responders)
 
     def add(
         self,
@@ -50,8 +57,11 @@ class Api:
                 reply.headers.setdefault("WWW-Authenticate", f'{scheme} realm="serverless-mfa"')
             return reply
 
-        self.served.append((method, path))
         self._responders[method, path] = respond
+
+    def add_later(self, prefix: str, register: Callable[[], None]) -> None:
+        """Call `register` before the first request under `prefix`, so that no other imports it."""
+        self._deferred[prefix] = register
 
     def __call__(self, event: dict[str, Any], context: Any) -> dict[str, Any]:
         log, request_id = self.telemetry.log, event["requestContext"].get("requestId", "")
@@ -78,6 +88,7 @@ class Api:
             self.telemetry.log.append_keys(error="proxyRequired")
             message = "This service is reached only through its public address."
             return replies.refusal(403, MfaError("proxyRequired", message))
+        self._add_deferred(path)
         # As at the gateway, a route without parameters goes before one with them.
         exact = (method, path)
         for route in (exact,) if exact in self._responders else self._responders:
@@ -85,6 +96,11 @@ class Api:
                 request.route, request.path = route[1], found
                 return self._responders[route](request)
         return self._no_route(method, path)
+
+    def _add_deferred(self, path: str) -> None:
+        for prefix in [each for each in self._deferred if path.startswith(each)]:
+            self._deferred[prefix]()
+            del self._deferred[prefix]
 
     def _no_route(self, method: str, path: str) -> Reply:
         known = [*self.served, *self._elsewhere()]

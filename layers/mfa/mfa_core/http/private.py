@@ -8,7 +8,7 @@ from mfa_core import log_keys
 from mfa_core.http.api import Api
 from mfa_core.http.replies import Reply
 from mfa_core.http.request import Request
-from mfa_core.http.routes import ROUTES
+from mfa_core.http.routes import OWN_ROUTES, operator_routes
 from mfa_core.http.routing import Route
 from mfa_core.rules.callers import Caller, key_rejected
 from mfa_core.usecases import authenticate
@@ -36,7 +36,11 @@ def private_api(suffix: str, find_caller: Callable[[Request], Caller]) -> Api:
         route.who.require(caller, settings.require_mfa, settings.require_passkey)
         return route.endpoint(request, caller)
 
-    for route in ROUTES:
-        if route.path.endswith(suffix):
-            api.add(route.method, route.path, partial(guarded, route))
+    def add(routes: list[Route]) -> None:
+        for route in routes:
+            if route.path.endswith(suffix):
+                api.add(route.method, route.path, partial(guarded, route))
+
+    add(OWN_ROUTES)
+    api.add_later("/admin/", lambda: add(operator_routes()))
     return api

@@ -16,6 +16,8 @@ if TYPE_CHECKING:
 
 @dataclass
 class Reply:
+    """An HTTP response, before it is put into the gateway's format."""
+
     status_code: int
     content_type: str | None = None
     body: str = field(default="", repr=False)

@@ -31,6 +31,8 @@ Action = Literal["look", "remember", "enrol", "renew codes", "manage", "disable"
 
 @dataclass(frozen=True)
 class Access:
+    """The credential, level and second factor that a route demands."""
+
     credential: Credential
     level: int = IDENTIFY
     mfa: Mfa = "policy"

@@ -18,6 +18,8 @@ DEFAULT_NAMES = {"passkey": "Passkey", "totp": "Authenticator app"}
 
 @dataclass(kw_only=True)
 class Authenticator:
+    """An authenticator app, a hardware token or a passkey."""
+
     id: str
     type: str  # "totp" or "passkey"
     name: str
@@ -39,6 +41,8 @@ class Authenticator:
 
 @dataclass
 class Challenge:
+    """A WebAuthn challenge that has not been answered yet."""
+
     value: str
     purpose: str
     expires_at: int
@@ -56,6 +60,8 @@ class Failures:
 
 @dataclass(kw_only=True)
 class ApiKey:
+    """An API key. Only the hash of its secret is stored."""
+
     id: str
     name: str
     level: int
@@ -98,6 +104,8 @@ class Hints:
 
 @dataclass(kw_only=True)
 class Account:
+    """One user's whole security state, which is stored as one item."""
+
     id: str
     username: str = ""
     email: str | None = None

@@ -23,6 +23,8 @@ _PLAIN_ORIGIN = re.compile(r"[a-z-]{1,20}:[\w./:-]{1,200}", re.ASCII)
 
 @dataclass(frozen=True)
 class RelyingParty:
+    """The domain that passkeys belong to, and the origins that may use them."""
+
     id: str
     origins: tuple[str, ...]
 

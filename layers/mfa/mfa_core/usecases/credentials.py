@@ -16,6 +16,8 @@ _CHANGE_PASSWORD = Occasion("password", authentication_failed, "The present pass
 
 @dataclass(frozen=True)
 class KeyOrder:
+    """The API key that is asked for. Its lifetime is in seconds."""
+
     name: str
     level: int
     lifetime: int

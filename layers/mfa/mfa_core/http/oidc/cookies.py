@@ -11,6 +11,8 @@ from mfa_core.rules.account import Account
 
 @dataclass(frozen=True)
 class Jar:
+    """The cookies of one kind, of which a browser keeps only a few."""
+
     kind: str
     most: int  # the oldest go first: API Gateway refuses a request with over 10 kB of headers
 

@@ -6,7 +6,6 @@ from typing import Any, TypeVar
 from urllib.parse import unquote_plus
 
 from mfa_core import log_keys
-from mfa_core.duo import routes as duo
 from mfa_core.errors import Forbidden, authentication_failed
 from mfa_core.http.oidc import oauth
 from mfa_core.http.oidc.cookies import PROMPTS, recovery_of
@@ -28,10 +27,11 @@ def admit(who: Access, request: Request, provider: Provider) -> None:
     if who.credential == "prompt cookie":
         request.admitted = _visit(request, provider, who.lenient)
         request.admitted.require(who.in_prompt or "look")
-    elif who.credential == "duo assertion":
-        request.admitted = duo.check_assertion(request, provider)
-    elif who.credential == "duo link":
-        request.admitted = duo.check_link(request, provider)
+    elif who.credential in ("duo assertion", "duo link"):
+        from mfa_core.duo import routes as duo  # only a stack with a Duo app loads it
+
+        check = duo.check_link if who.credential == "duo link" else duo.check_assertion
+        request.admitted = check(request, provider)
     elif who.credential != "none":
         checks = {"client": client, "app secret": app, "access token": user_info}
         checks[who.credential](request, provider)

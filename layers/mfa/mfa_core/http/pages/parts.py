@@ -1,14 +1,15 @@
 """What each page is made of. Its scripts are ES modules, and are sent as one."""
 
-from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
+from typing import NamedTuple
 
 FOLDER = Path(__file__).parents[2] / "page"
 
 
-@dataclass(frozen=True)
-class Parts:
+class Parts(NamedTuple):
+    """The files that make one page."""
+
     markup: tuple[str, ...]
     styles: tuple[str, ...]
     modules: tuple[str, ...]  # in the order in which they run. A test holds it to their imports

@@ -9,10 +9,14 @@ OWN_ROUTES = [*mfa.routes, *authenticators.routes, *browsers.routes, *account.ro
 ROUTES: list[Route]
 
 
-def __getattr__(name: str) -> Any:
-    """The operators' routes are imported only now, since the prompt's function needs none."""
-    if name != "ROUTES":
-        raise AttributeError(name)
+def operator_routes() -> list[Route]:
+    """Import the routes under /admin/, which no sign-in needs."""
     from mfa_core.http.routes import admin, directory, overview
 
-    return [*OWN_ROUTES, *admin.routes, *directory.routes, *overview.routes]
+    return [*admin.routes, *directory.routes, *overview.routes]
+
+
+def __getattr__(name: str) -> Any:
+    if name != "ROUTES":
+        raise AttributeError(name)
+    return [*OWN_ROUTES, *operator_routes()]

@@ -37,6 +37,8 @@ _OUR_PARAMETERS = {"code", "state", "iss", "error", "error_description"}
 
 @dataclass(kw_only=True)
 class App:
+    """An OAuth client. docs/apps.md explains its options."""
+
     id: str
     name: str
     users: str

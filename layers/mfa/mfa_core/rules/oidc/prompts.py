@@ -23,6 +23,8 @@ _VERIFIER = re.compile(r"[A-Za-z0-9._~-]{43,128}")  # RFC 7636 §4.1
 
 @dataclass(kw_only=True)
 class Prompt:
+    """One authorization request, from the app's push to the exchange of its code."""
+
     id: str  # a hash of the handle in its link, so that a reader of the table cannot open it
     app: str
     account: str

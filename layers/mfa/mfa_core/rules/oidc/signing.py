@@ -29,6 +29,8 @@ class SigningKey(TypedDict):
 
 @dataclass
 class SigningKeys:
+    """The RSA keys that sign apps' tokens, encrypted with the key ring."""
+
     id: str = "KEYS"
     keys: list[SigningKey] = field(default_factory=list)  # oldest first
     tag: str = ""

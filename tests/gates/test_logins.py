@@ -96,6 +96,31 @@ def test_a_remember_me_cookie_is_held(me):
     assert me.name in me.through(me.get("/secret")).text
 
 
+@pytest.mark.sites("flask-login", "passport")
+def test_the_gates_sign_out_ends_a_remember_me_cookie(me, name):
+    cookie = "remember_token" if name == "flask-login" else "remember_me"
+    problem = me.get(me.prompt(me.sign_in()).cancelled())
+    link = re.search(r'href="([^"]*signout=[^"]*)"', problem.text)[1]
+    assert f"{cookie}=;" in me.get(link, follow=False).headers["Set-Cookie"]
+
+
+@pytest.mark.sites("flask-login", "passport")
+def test_the_gates_sign_out_stays_below_a_base_path(new_site):
+    with new_site.running(MFA_REDIRECT_URI=f"{new_site.url}/shop/mfa/callback") as site:
+        me = Browser(site)
+        me.sign_in(follow=False)
+        reply = me.get("/shop/mfa/callback?signout=x", follow=False)
+    assert reply.headers["Location"].removeprefix(site.url) == "/shop/"
+
+
+@NEXT
+def test_nextauths_callback_sees_no_held_user_to_link_an_account_to(me):
+    sent = me.sign_in()
+    assert me.get("/api/auth/callback/spy", follow=False).json() == {"signedIn": False}
+    me.through(sent)
+    assert me.get("/api/auth/callback/spy", follow=False).json() == {"signedIn": True}
+
+
 @pytest.mark.sites("passport", "express")
 def test_a_response_that_is_streamed_after_a_sign_in_is_held(me):
     reply = me.get(f"/stream?user={me.name}", SCRIPT)

@@ -6,6 +6,7 @@ from playwright.sync_api import expect
 
 from mfa_tools.client import basic
 from tests.support.browser import needs_chromium, needs_node
+from tests.support.filling import fill
 from tests.support.prompt import App
 
 pytestmark = [needs_chromium, needs_node]
@@ -174,3 +175,33 @@ def test_the_account_page_changes_the_password_and_manages_keys(stack, visit):
     me.press("Revoke")
     me.told("Revoked")
     assert stack.send("GET", "/whoami/key", None, authorization).status == 401
+
+
+def test_a_filter_searches_on_by_itself_and_can_be_stopped_and_continued(new_stack, visit):
+    stack = new_stack()
+    me = visit(stack.staff())
+    fill(stack, 0, 1500)
+    me.sign_in()
+    me.enter("Code from your app", me.user.code())
+    follow(me, "Console")
+    me.sees("Overview")
+
+    asked, held = [], []
+
+    def hold_the_fourth(route):
+        asked.append(route.request.url)
+        held.append(route) if len(asked) == 4 else route.continue_()
+
+    me.page.route("**/admin/directory/*", hold_the_fourth)
+    me.page.goto(f"{me.url}#console/users?show=factor%3Dtotp")  # no short list serves it
+    expect(me.page.get_by_text("300 accounts checked so far")).to_be_visible(timeout=15_000)
+    me.inspect("console-searching")
+    me.press("Stop searching")
+    held[0].continue_()
+    expect(me.page.get_by_text("There is more to look through")).to_be_visible()
+    me.inspect("console-stopped")
+    assert len(asked) == 4
+    me.press("Show more")
+    expect(me.page.get_by_role("link", name=me.user.name)).to_be_visible(timeout=60_000)
+    expect(me.page.get_by_role("button", name=re.compile("Stop|Show more"))).to_have_count(0)
+    assert len(asked) == len(set(asked)) == 16

@@ -32,7 +32,7 @@ _ENTRY = re.compile(
     "/admin/directory/{auth}",
     who=access.account(SUPPORT, mfa="passed"),
     query={"q": s.LOGIN, "users": s.NAME, "unusedDays": s.NUMBER, **_FILTERS, **paging.QUERY},
-    gives=s.ok({"accounts": s.list_of(_ROW), "cursor": s.or_null(s.TEXT)}),
+    gives=s.ok({"accounts": s.list_of(_ROW), "cursor": s.or_null(s.TEXT), "examined": s.NUMBER}),
 )
 def list_accounts(request: Request, caller: Caller) -> Reply:
     """List or search accounts, by name, address or id. Go on until `cursor` is null."""
@@ -42,9 +42,13 @@ def list_accounts(request: Request, caller: Caller) -> Reply:
     filters = {name: request.query[name] for name in adoption.FILTERS if request.query.get(name)}
     matches, service = adoption.selector(filters, now), request.service
     limit, after = paging.limit(request), _entry(request.query.get("cursor"), text)
+    examined = 0
 
     def selects(account: Account) -> bool:
-        return account.level <= caller.level and matches(account)
+        nonlocal examined
+        is_in_reach = account.level <= caller.level
+        examined += is_in_reach
+        return is_in_reach and matches(account)
 
     shortlist = None if text else adoption.shortlist_for(filters)
     if shortlist and (shortlist == "locked" or not listing.is_one_page(service)):
@@ -52,7 +56,8 @@ def list_accounts(request: Request, caller: Caller) -> Reply:
     else:
         found, after = listing.page(service, text, selects, limit, after)
     cursor = after and base64.urlsafe_b64encode(after.encode()).decode().rstrip("=")
-    return success(accounts=[views.for_operator(each, now) for each in found], cursor=cursor)
+    accounts = [views.for_operator(each, now) for each in found]
+    return success(accounts=accounts, cursor=cursor, examined=examined)
 
 
 @routes.add(

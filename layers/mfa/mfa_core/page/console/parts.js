@@ -2,10 +2,9 @@
 
 import { call } from '../api.js';
 import { explain, t } from '../text.js';
-import { element, marked, named, slot, toast, view } from '../ui.js';
+import { element, marked, named, slot, view } from '../ui.js';
 
 const PAGE_ROWS = 50;
-const PAGES_AT_ONCE = 10; // a filtered page may be empty, and yet not the last
 
 export function addressOf(place, filters = {}) {
   const query = String(new URLSearchParams(Object.entries(filters).filter(([, value]) => value)));
@@ -47,24 +46,58 @@ export function table(label, columns) {
   return { root, add };
 }
 
-/** Fill `into`, a table, from the list `name` at `path`. Its button asks for more. */
-export async function loadInto(into, path, query, name, rowOf, cursor = '') {
-  const more = named(into.root, 'more');
-  let [next, count] = [cursor, 0];
-  more.hidden = true;
-  try {
-    for (let pages = 0; pages < PAGES_AT_ONCE && next !== null && count < PAGE_ROWS; pages += 1) {
-      const page = await call('GET', path, undefined, `?${new URLSearchParams({ ...query, limit: PAGE_ROWS, cursor: next })}`);
-      page[name].map(rowOf).forEach(into.add);
-      [next, count] = [page.cursor, count + page[name].length];
-    }
-  } catch (error) {
-    if (error.ended) throw error;
-    slot(into.root, 'none').textContent = explain(error);
-    if (cursor) toast(explain(error));
+// A filtered page may be empty and yet not the last. So this goes on until the table has a page of
+// new rows, the list ends, or the operator stops it or leaves.
+/** Fill `into`, a table, from the list `name` at `path`. Resolves once the first answer is shown. */
+export async function loadInto(into, path, query, name, rowOf) {
+  const [button, none, progress] = [named(into.root, 'more'), slot(into.root, 'none'), slot(into.root, 'progress')];
+  let [cursor, rows, wanted, examined, isLoading] = ['', 0, PAGE_ROWS, 0, false];
+
+  function showState() {
+    const isSearching = cursor !== null && rows < wanted;
+    Object.assign(button, { hidden: cursor === null, textContent: t(isSearching ? 'console.stop' : 'console.more') });
+    button.onclick = isSearching ? stop : showMore;
+    Object.assign(none, { hidden: rows > 0 || isSearching, textContent: t(cursor === null ? 'console.none' : 'console.noneYet') });
+    progress.hidden = !isSearching;
+    progress.textContent = examined ? t('console.examined', { count: formatCount(examined) }) : t('console.searching');
   }
-  if (next && !count) slot(into.root, 'none').textContent = t('console.noneYet');
-  Object.assign(more, { hidden: !next, onclick: () => loadInto(into, path, query, name, rowOf, next) });
+
+  function stop() {
+    wanted = 0;
+    showState();
+  }
+
+  function showMore() {
+    wanted = rows + PAGE_ROWS;
+    showState();
+    search();
+  }
+
+  async function loadPage() {
+    try {
+      const page = await call('GET', path, undefined, `?${new URLSearchParams({ ...query, limit: PAGE_ROWS, cursor })}`);
+      page[name].map(rowOf).forEach(into.add);
+      [cursor, rows, examined] = [page.cursor, rows + page[name].length, examined + (page.examined ?? 0)];
+      showState();
+    } catch (error) {
+      stop();
+      if (error.ended) throw error;
+      Object.assign(none, { hidden: false, textContent: explain(error) });
+    }
+  }
+
+  async function search() {
+    if (isLoading) return;
+    isLoading = true;
+    while (cursor !== null && rows < wanted) {
+      await loadPage().catch(() => {}); // an ended sign-in has its own screen
+      if (!into.root.isConnected && wanted) stop();
+    }
+    isLoading = false;
+  }
+
+  await loadPage();
+  search();
 }
 
 /** Show `filters` in the form. Sending it leads to the address that has its values. */

@@ -4,15 +4,18 @@ import csv
 import io
 import json
 import re
+from collections import Counter
+from itertools import islice
 
 import pytest
 
 from mfa_core.adapters import items
 from mfa_core.errors import Forbidden
-from mfa_core.rules.account import new_account
 from mfa_core.rules.callers import Actor
 from mfa_core.usecases.operators import Operator
+from mfa_tools.census import Census
 from tests.support import commands
+from tests.support.filling import fill
 from tests.support.issuer import outsider, shared_secret_token
 from tests.support.prompt import App
 
@@ -33,15 +36,6 @@ def listed(operator, query, limit=100):
         names += [each["account"]["username"] for each in page["accounts"]]
         cursor = page["cursor"]
     return names
-
-
-def fill(stack, start, end):
-    """Straight into moto's table, which is many times quicker."""
-    for number in range(start, end):
-        account = new_account(1, username=f"filler{number:05}", email=f"f{number:05}@example.com")
-        stack.table.put_item(items.account_item(account, 1, ["tag"]))
-        for entry in items.directory_entries(account):
-            stack.table.put_item(items.pointer_item(entry, account.id))
 
 
 def test_levels_and_a_second_factor_hold_on_every_new_route(stack, auth):
@@ -251,6 +245,38 @@ def test_paging_gives_everyone_once(new_stack):
     assert listed(admin, "mfa=on") == [admin.name]
 
 
+def test_new_accounts_spread_over_the_shards_and_an_older_releases_entries_still_count(new_stack):
+    def stored():
+        return [item for item in stack.items() if item["pk"]["S"].startswith("DIRECTORY#")]
+
+    def as_an_older_release_would(entry):
+        stack.put(items.pointer_key(entry) | items.FORMAT_ATTRIBUTE)
+
+    stack = new_stack()
+    admin = stack.staff()
+    fill(stack, 0, 200)
+    writes = Counter(item["pk"]["S"] for item in stored())
+    assert max(writes.values()) < 200 * 0.4
+
+    elsewhere = (
+        each
+        for each in Census(stack.service).listed()
+        if len(items.pointer_keys(items.directory_entries(each)[0])) == 2 and each.email[0] == "f"
+    )
+    older, in_both = islice(elsewhere, 2)
+    client = stack.cloud.client("dynamodb")
+    for entry in items.directory_entries(older):
+        client.delete_item(TableName=stack.cloud.table, Key=items.pointer_keys(entry)[0])
+        as_an_older_release_would(entry)
+    for entry in items.directory_entries(in_both):
+        as_an_older_release_would(entry)
+    assert listed(admin, "q=filler", 7) == [f"filler{n:05}" for n in range(200)]
+    assert Census(stack.service).unlisted([older, in_both]) == 0
+    for each in (older, in_both):
+        stack.operator.delete(stack.operator.find(each.email))
+        assert each.id not in str(stored())
+
+
 @pytest.mark.slow
 def test_search_list_and_figures_cost_the_same_at_1000_and_10000_accounts(new_stack):
     stack = new_stack()
@@ -273,5 +299,5 @@ def test_search_list_and_figures_cost_the_same_at_1000_and_10000_accounts(new_st
                 == 200
             )
             costs[-1].append(" ".join(stack.spy.operations()))
-    page, search = "GetItem Query BatchGetItem", "GetItem Query Query Query BatchGetItem"
+    page, search = (f"GetItem {'Query ' * 4 * fields}BatchGetItem" for fields in (1, 3))
     assert costs == [[page, page, search, "GetItem Query"]] * 2

@@ -136,7 +136,7 @@ def test_reindex_enters_what_an_older_release_stored_and_drops_what_it_left(stac
     profile(stack, issuer.token(email="ida@example.org"))
     client, table = stack.cloud.client("dynamodb"), stack.cloud.table
     for entry in items.directory_entries(stack.operator.find_outside("u1")):
-        client.delete_item(TableName=table, Key=items.pointer_key(entry))
+        client.delete_item(TableName=table, Key=items.pointer_keys(entry)[0])
     demo = stack.operator.find("demo")
     stack.put(items.pointer_item(f"DIRECTORY#email\x1fgone@example.org\x1f{demo.id}", demo.id))
     assert mfa("account", "show", "ida@example.org").status == 1

@@ -175,7 +175,8 @@ def test_an_upgrade_from_the_last_release_and_a_rollback_lock_nobody_out(aws):
     path = f"/account/mfa/authenticators/{pending['authenticator']['id']}/confirm"
     assert settings.post(path, passkey=passkey.create(pending["publicKey"])).status == 200
     assert settings.post("/console").status == 200
-    midway = passes()
+    midway, newcomers = passes(), [f"new{number}" for number in range(6)]
+    assert [app.first_factor(name).status for name in newcomers] == [200] * 6
 
     # What docs/storage.md promises of a rollback.
     aws.roll_back(COMMIT, "last")
@@ -185,8 +186,12 @@ def test_an_upgrade_from_the_last_release_and_a_rollback_lock_nobody_out(aws):
     assert app.open("ida", dict(cookies)).page.status == 303
     assert app.open("ida").use(passkey).status == 200
     assert [each["name"] for each in mfa("app", "list", older=COMMIT)["apps"]] == ["Shop"]
+    mfa("reindex", older=COMMIT)
+    for name in newcomers:
+        assert mfa("account", "show", name, older=COMMIT)["account"]["username"] == name
 
     succeeded(aws.deploy("last"))
+    assert len(mfa("account", "list", "--search", "new")["accounts"]) == 6
     ann.uses_every_credential()
     assert (mfa("app", "show", "Shop")["app"]["console"], passes().state["step"]) == (True, "done")
 

@@ -30,9 +30,14 @@ class Census:
 
     def unlisted(self, accounts: list[Account]) -> int:
         """How many of them lack an entry of the directory, as before `mfa reindex`."""
-        wanted = [[*map(items.pointer_key, items.directory_entries(each))] for each in accounts]
-        found = {_place(item) for item in batches.read(*self._where, [*chain(*wanted)])}
-        return sum(not found.issuperset(map(_place, keys)) for keys in wanted)
+        wanted = [items.directory_entries(each) for each in accounts]
+        keys = [key for entry in chain(*wanted) for key in items.pointer_keys(entry)]
+        found = {_place(item) for item in batches.read(*self._where, keys)}
+
+        def is_stored(entry: str) -> bool:
+            return not found.isdisjoint(map(_place, items.pointer_keys(entry)))
+
+        return sum(not all(map(is_stored, entries)) for entries in wanted)
 
     def everyone(self) -> Iterator[Account]:
         """Through the directory, and so without reading history, unless that is not whole yet."""
@@ -40,7 +45,11 @@ class Census:
             return iter(self.sample)
         if not self.sample or self.unlisted(self.sample):
             return self.scanned()
-        pages = bulk.batches(self._entries(), directory.MOST)
+        return self.listed()
+
+    def listed(self) -> Iterator[Account]:
+        """The accounts that the directory has. Only a release of format 1 leaves any out."""
+        pages = bulk.batches(self._service.directory.walk("username"), directory.MOST)
         found = bulk.in_parallel(self._service.directory.follow, pages)
         return (account for page in found for _, account in page)
 
@@ -59,13 +68,6 @@ class Census:
         while after:
             ids, after = self._service.shortlists.page(name, after, clock())
             yield from self._service.directory.accounts(ids)
-
-    def _entries(self) -> Iterator[str]:
-        after, more = None, True
-        while more:
-            page, more = self._service.directory.entries("username", "", SAMPLE_ITEMS, after)
-            after = page[-1] if page else None
-            yield from page
 
     @cached_property
     def _first_page(self) -> tuple[list[Account], bool]:

@@ -83,7 +83,10 @@ class Accounts:
         holds = items.pointers(account)
         gained = [pointer for pointer in holds if pointer not in held]
         actions = [self._claim(pointer, account.id) for pointer in gained]
-        actions += [self._release(pointer) for pointer in held if pointer not in holds]
+        lost = (
+            key for pointer in held if pointer not in holds for key in items.pointer_keys(pointer)
+        )
+        actions += [{"Delete": {"TableName": self._table, "Key": key}} for key in lost]
         try:
             if actions:
                 self._client.transact_write_items(TransactItems=[{"Put": put}, *actions])
@@ -148,9 +151,6 @@ class Accounts:
         if not pointer.startswith(items.DIRECTORY_PREFIX):
             put["ConditionExpression"] = "attribute_not_exists(pk)"
         return {"Put": put}
-
-    def _release(self, pointer: str) -> Item:
-        return {"Delete": {"TableName": self._table, "Key": items.pointer_key(pointer)}}
 
 
 def scan(client: Any, table: str, prefix: str) -> Iterator[Item]:

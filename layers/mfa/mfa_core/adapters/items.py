@@ -3,6 +3,7 @@
 import hashlib
 import json
 import re
+import zlib
 from typing import Any
 
 from mfa_core.adapters import codec
@@ -17,6 +18,7 @@ DIRECTORY_FIELDS = ("username", "email")
 # Later words of a name, and subjects. They are spread by their first letter.
 WORD_FIELDS = tuple(f"word{number}" for number in range(8))
 _MOST_WORDS = 4
+_DIRECTORY_SHARDS = 4  # each takes about 500 new accounts a second
 SEPARATOR = "\x1f"  # in no name, and sorted before every letter
 _LONGEST_LABEL = 200  # characters; a sort key holds 1,024 bytes
 # Of pointers and history. An item has the oldest format that can hold it, for older releases.
@@ -30,6 +32,24 @@ def account_key(account_id: str) -> Item:
 def pointer_key(pointer: str) -> Item:
     partition, _, sort = pointer.partition(SEPARATOR)
     return {"pk": {"S": partition}, "sk": {"S": sort or "POINTER"}}
+
+
+def pointer_keys(pointer: str) -> list[Item]:
+    """Where the pointer is written, and then where an older release may have written it.
+
+    A directory entry goes to the shard of its account. Older releases have only the first shard.
+    """
+    plain = pointer_key(pointer)
+    if not pointer.startswith(DIRECTORY_PREFIX):
+        return [plain]
+    partitions = directory_partitions(plain["pk"]["S"].removeprefix(DIRECTORY_PREFIX))
+    shard = zlib.crc32(pointer.rpartition(SEPARATOR)[2].encode()) % len(partitions)
+    return [plain | {"pk": {"S": partitions[shard]}}, plain] if shard else [plain]
+
+
+def directory_partitions(field: str) -> list[str]:
+    first = DIRECTORY_PREFIX + field
+    return [first, *(f"{first}#{shard}" for shard in range(1, _DIRECTORY_SHARDS))]
 
 
 def name_pointer(login: str) -> str:
@@ -76,7 +96,7 @@ def pointers(account: Account) -> dict[str, str]:
 
 
 def pointer_item(pointer: str, account_id: str) -> Item:
-    item = pointer_key(pointer) | FORMAT_ATTRIBUTE
+    item = pointer_keys(pointer)[0] | FORMAT_ATTRIBUTE
     return item if pointer.startswith(DIRECTORY_PREFIX) else item | {"account": {"S": account_id}}
 
 

@@ -7,6 +7,7 @@ import pytest
 
 from mfa_core.rules import sealed
 from tests.support import commands
+from tests.support.duo import DuoApp
 
 
 @pytest.fixture
@@ -98,3 +99,15 @@ def test_another_table_and_ring_can_be_exported(stacks, tmp_path):
     assert user.secret in file.read_text()
     assert "Kept" in on_target("export", file, *options).err
     assert user.secret in file.read_text()
+
+
+def test_an_app_whose_secret_cannot_be_decrypted_is_named_and_keeps_its_settings(stacks, tmp_path):
+    source, export, target, load = stacks
+    app, file = DuoApp(source), tmp_path / "export.jsonl"
+    result = export("export", file, "--yes", "--json", "--key-ring", target.environment["KEY_RING"])
+    assert (result.status, json.loads(result.out)["damagedApps"]) == (1, [app.id])
+    assert repr(app.record.name) in result.err
+    assert load("import", file).status == 0
+    app.stack = target
+    app.secret = load("app", "rotate-secret", app.id, "--json").json["app"]["clientSecret"]
+    assert "health check passes" in load("smoke").out

@@ -8,6 +8,7 @@ import pytest
 from mfa_tools import bulk
 from mfa_tools.problem import Problem
 from tests.support import commands
+from tests.support.duo import DuoApp
 from tests.support.prompt import App
 
 
@@ -60,6 +61,20 @@ def test_a_wrong_key_ring_is_refused_before_any_app_works_and_the_right_one_goes
     assert move.new.registry.all() == []
     move.ring.write_text(right)
     assert move.run().json == {"restored": 1}
+
+
+@pytest.mark.parametrize(
+    ("make", "named"),
+    [
+        (lambda stack: stack.user().enable(), "Account "),
+        (App, "The key that signs"),
+        (DuoApp, "The secret of the app"),
+    ],
+)
+def test_each_kind_of_secret_needs_its_key_in_the_copy(move, make, named):
+    make(move.old)
+    move.ring.write_text('{"format": 1, "key-0": "%s"}' % ("x" * 64))
+    assert named in move.run().mistake
 
 
 def test_an_interrupted_restore_has_no_app_and_is_run_again(move, monkeypatch):

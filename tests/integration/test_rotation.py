@@ -5,9 +5,10 @@ import json
 import jwt
 import pytest
 
-from mfa_core.adapters import keys
+from mfa_core.adapters import items, keys
 from mfa_core.rules import sealed
-from mfa_tools import deployment
+from mfa_tools import bulk, deployment
+from mfa_tools.census import Census
 from mfa_tools.problem import Problem
 from mfa_tools.rotation import ACTIVATION_DELAY, Rotation
 from tests.support import commands
@@ -84,6 +85,27 @@ def test_a_key_that_still_seals_a_secret_cannot_be_retired(stack, mfa, clock):
     assert mfa("keys", "retire", "--yes", "--end-sign-ins").status == 0
     assert user.get("/account").status == 401
     assert user.sign_in(token=user.code()).outcome == 200
+
+
+def test_reencrypt_reads_no_history_and_retire_finds_what_the_directory_lacks(
+    stack, mfa, clock, monkeypatch
+):
+    listed, unlisted = stack.user().enable(), stack.user().enable()
+    for entry in items.directory_entries(unlisted.account):
+        key = items.pointer_keys(entry)[0]
+        stack.cloud.client("dynamodb").delete_item(TableName=stack.cloud.table, Key=key)
+    # As in a large table whose first page has only accounts that the directory knows.
+    monkeypatch.setattr(Census, "_first_page", ([listed.account], False))
+    mfa("keys", "rotate")
+    clock.shift(400)
+    with monkeypatch.context() as patch:
+        patch.setattr(bulk, "scan", None)
+        assert mfa("keys", "reencrypt", "--json").json["reencrypted"] == 1
+    assert "`mfa reindex`" in mfa("keys", "retire", "--yes", "--end-sign-ins").mistake
+    mfa("reindex")
+    assert mfa("keys", "reencrypt", "--json").json["reencrypted"] == 1
+    assert mfa("keys", "retire", "--yes", "--end-sign-ins").status == 0
+    assert unlisted.sign_in(token=unlisted.code()).outcome == 200
 
 
 def test_unknown_key_ids_reload_the_ring_at_a_limited_rate(stack):

@@ -20,8 +20,10 @@ from mfa_core.usecases.oidc.provider import Provider
 from mfa_core.usecases.oidc.registry import Registry
 from mfa_core.usecases.operators import Operator
 from mfa_core.usecases.service import Service
+from mfa_tools.census import Census
 from mfa_tools.local.isolation import PATIENT, LocalAws
 from mfa_tools.problem import Problem
+from mfa_tools.progress import counted
 from mfa_tools.template import Template
 
 __all__ = ["PATIENT", "Deployment", "deployed", "local", "read_info", "session"]
@@ -53,7 +55,9 @@ class Deployment:
 
     @property
     def registry(self) -> Registry:
-        return Registry(Provider(self.service, self.aws), self.actor)
+        # Apps came with format 2, so the directory has every one of their users.
+        provider, census = Provider(self.service, self.aws), Census(self.service)
+        return Registry(provider, self.actor, lambda: counted(census.listed()))
 
 
 def session(region: str | None = None, profile: str | None = None) -> Any:

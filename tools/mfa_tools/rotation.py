@@ -97,7 +97,8 @@ class Rotation:
                 return False
             return True
 
-        accounts = self._progress(self._census.scanned())
+        # An account that the directory lacks keeps its old key, and `retire` finds it.
+        accounts = self._progress(self._census.everyone())
         changed = sum(
             bulk.in_parallel(change, (a for a in accounts if sealed.key_ids(a) - {newest.id}))
         )
@@ -115,14 +116,13 @@ class Rotation:
             raise Problem("The newest key is in use. Run `mfa keys rotate` first.")
         for key in chosen:
             self._require_idle(key, successors[key], end_sign_ins)
-        usage = self.usage(
-            surely=True
-        )  # after the check of the time, so that nothing can be sealed anew
+        # After the check of the time, so that nothing can be sealed anew.
+        usage = self.usage(surely=True)
         for key in chosen:
             if usage[key.id]:
                 raise Problem(
-                    f"Key {key.id} still seals secrets of {usage[key.id]} account(s). "
-                    "Run `mfa keys reencrypt` first."
+                    f"Secrets of {usage[key.id]} account(s) are still encrypted with key {key.id}. "
+                    "Run `mfa keys reencrypt` first. If you have, run `mfa reindex` and repeat it."
                 )
         leaked = [key.id for key in chosen] if end_sign_ins else []
         self._deployment.registry.reseal_keys(self._stored_ring(), leaked)

@@ -2,7 +2,7 @@
 
 import json
 import sys
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property, wraps
 from pathlib import Path
@@ -10,11 +10,12 @@ from typing import Any, TypeVar
 
 import click
 
-from mfa_tools import deployment
+from mfa_tools import deployment, progress
 from mfa_tools.problem import Problem
 
 Command = Callable[..., None]
 T = TypeVar("T")
+counted = progress.counted
 
 info_file = click.option(
     "--info-file",
@@ -86,20 +87,6 @@ def ask(question: str, *, yes: bool) -> None:
     answer = sys.stdin.readline()
     if answer.strip().lower() not in ("y", "yes"):
         raise Problem("Nothing was changed. Answer y, or give --yes.")
-
-
-def counted(accounts: Iterable[T], label: str = "Accounts") -> Iterator[T]:
-    """Show on a terminal how far a long run has come."""
-    hidden = not sys.stderr.isatty()
-    with click.progressbar(
-        accounts,
-        label=label,
-        show_pos=True,
-        file=sys.stderr,
-        hidden=hidden,
-        update_min_steps=50,
-    ) as progress:
-        yield from progress
 
 
 def read_password(label: str = "Password") -> str:

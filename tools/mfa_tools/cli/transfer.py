@@ -13,6 +13,7 @@ import click
 
 from mfa_core.rules import user_sets
 from mfa_core.rules.account import Account
+from mfa_core.rules.oidc.apps import App
 from mfa_core.usecases.service import clock
 from mfa_tools import files
 from mfa_tools.cli import options
@@ -205,16 +206,25 @@ def export_accounts(
     verb = "Replace" if file.exists() else "Write"
     ask(f"{verb} {file} with every user's TOTP secrets and password hash?", yes=yes)
     left_out: list[str] = []
+    apps_without_secret: list[str] = []
 
     def damaged(account: Account) -> None:
         left_out.append(account.id)
-        _tell(f"Left out account {account.id}: its secrets do not open with this key ring.")
+        _tell(f"Left out account {account.id}: this key ring cannot decrypt its secrets.")
+
+    def damaged_app(app: App) -> None:
+        apps_without_secret.append(app.id)
+        _tell(
+            f"Left out the secret of the app {app.name!r}: this key ring cannot decrypt it. "
+            "Give the app a new one with `mfa app rotate-secret`."
+        )
 
     with files.private(file) as output:
-        count = archive.write(deployment, output, damaged, options.counted)
-        if left_out and file.exists():
-            raise Problem(f"Kept {file} as it was, since the new export is not whole.")
+        count = archive.write(deployment, output, damaged, options.counted, damaged_app)
+        if (left_out or apps_without_secret) and file.exists():
+            raise Problem(f"Kept {file} as it was, since the new export is incomplete.")
     result = {"exported": count, "file": str(file), "damaged": left_out}
-    target.show(result, f"Exported {count} account(s) to {file}.")
-    if left_out:
+    summary = f"Exported {count} account(s) to {file}."
+    target.show(result | {"damagedApps": apps_without_secret}, summary)
+    if left_out or apps_without_secret:
         sys.exit(1)

@@ -61,8 +61,7 @@ def check_duo_apps(deployment: Deployment, note: Callable[[str], None]) -> None:
     """Make each Duo app's health check, with its own secret."""
     url, now = deployment.url + "/oauth/v1/health_check", clock()
     for app in (each for each in deployment.registry.all() if each.duo):
-        ring = deployment.service.keys.ring(app.sealers)
-        opened = app.opened_secrets(ring, now) if app.sealers <= ring.keys.keys() else []
+        opened = app.secrets_that_open(deployment.service.keys.ring(app.sealers), now)
         if not opened:
             raise Problem(f"The secret of {app.name} does not open. Run `mfa app rotate-secret`.")
         claims = {"iss": app.id, "sub": app.id, "aud": url, "exp": now + 60, "jti": str(now)}

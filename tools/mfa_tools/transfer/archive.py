@@ -1,21 +1,23 @@
 """The export format (docs/storage.md): writing it, and reading its lines back."""
 
 import json
-from collections.abc import Callable, Iterable
+import shutil
+import tempfile
+from collections.abc import Callable, Iterable, Iterator
 from copy import deepcopy
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import IO, Any
 
 from pydantic import TypeAdapter, ValidationError
 
-from mfa_core.adapters import codec, history
+from mfa_core.adapters import codec, history, items
 from mfa_core.errors import IntegrityFailure, NotFound
 from mfa_core.rules import apikeys, enrolment, imported_hashes, names, sealed
 from mfa_core.rules.account import Account
 from mfa_core.rules.oidc.apps import App
-from mfa_core.usecases.service import clock
+from mfa_core.usecases.service import Service, clock
 from mfa_tools import bulk
-from mfa_tools.census import Census
 from mfa_tools.deployment import Deployment
 from mfa_tools.transfer import duplicates
 from mfa_tools.transfer.otp import refusal, require_usable
@@ -41,42 +43,62 @@ def write(
     file: IO[str],
     damaged: Callable[[Account], None],
     progress: Callable[[Iterable[Any]], Iterable[Any]] = iter,
+    damaged_app: Callable[[App], None] | None = None,
 ) -> int:
-    """Returns how many accounts it wrote. One whose secrets do not open goes to `damaged`."""
-    service, count = deployment.service, 0
+    """Returns how many accounts it wrote. One whose secrets do not open goes to `damaged`.
 
+    Such an app is written without its secret and goes to `damaged_app`, or else stops the export.
+    """
+    service, count = deployment.service, 0
+    for app in deployment.registry.all():
+        opened = app.secrets_that_open(service.keys.ring(app.sealers), clock())
+        if app.duo and not opened:
+            if damaged_app is None:
+                raise IntegrityFailure("an app's secret does not open")
+            damaged_app(app)
+        state, extras = codec.split(replace(app, tag="", duo_secrets=opened))
+        file.write(_line(2, app=state, **({"extras": extras} if extras else {})))
+    # One scan finds both the accounts and the history, which comes after them in the file.
+    with tempfile.TemporaryFile("w+", encoding="utf-8", newline="") as history_lines:
+        accounts = progress(_scan(service, history_lines))
+        line_of = partial(_account_line, deployment, damaged)
+        for line in filter(None, bulk.in_parallel(line_of, accounts)):
+            file.write(line)
+            count += 1
+        history_lines.seek(0)
+        shutil.copyfileobj(history_lines, file)
+    return count
+
+
+def _scan(service: Service, history_lines: IO[str]) -> Iterator[Account]:
+    where = service.aws.client("dynamodb"), service.settings.table
+    for item in bulk.scan(*where, items.ACCOUNT_PREFIX, history.PREFIX):
+        if item["pk"]["S"].startswith(history.PREFIX):
+            history_lines.write(_line(1, history=vars(HistoryLine(*history.line_of(item)))))
+        elif "expires" not in item:
+            yield items.account_from(item)
+
+
+def _account_line(
+    deployment: Deployment, damaged: Callable[[Account], None], found: Account
+) -> str | None:
     def rule(account: Account, now: int) -> Account:
         clear = deepcopy(account)
         clear.end_sign_ins()
-        sealed.convert(clear, service.ring_for(clear).open)
+        sealed.convert(clear, deployment.service.ring_for(clear).open)
         account.record("accountExported")
         return clear
 
-    for app in deployment.registry.all():
-        ring = service.keys.ring(app.sealers)
-        opened = app.opened_secrets(ring, clock()) if app.sealers <= ring.keys.keys() else []
-        state, extras = codec.split(replace(app, tag="", duo_secrets=opened))
-        file.write(_line(2, app=state, **({"extras": extras} if extras else {})))
-
-    def line_of(found: Account) -> str:
-        try:
-            # The event lands before the secrets leave.
-            account, clear = service.change(found, deployment.actor, rule)
-        except NotFound:  # deleted meanwhile
-            return ""
-        except IntegrityFailure:
-            damaged(found)
-            return ""
-        more = {"aaguids": clear.hints.aaguids} if clear.hints.aaguids else {}
-        return _line(codec.format_of(clear), account=clear, version=account.version, **more)
-
-    for line in filter(None, bulk.in_parallel(line_of, progress(Census(service).scanned()))):
-        file.write(line)
-        count += 1
-    where = service.aws.client("dynamodb"), service.settings.table
-    for item in bulk.scan(*where, history.PREFIX):
-        file.write(_line(1, history=vars(HistoryLine(*history.line_of(item)))))
-    return count
+    try:
+        # The event lands before the secrets leave.
+        account, clear = deployment.service.change(found, deployment.actor, rule)
+    except NotFound:  # deleted meanwhile
+        return None
+    except IntegrityFailure:
+        damaged(found)
+        return None
+    more = {"aaguids": clear.hints.aaguids} if clear.hints.aaguids else {}
+    return _line(codec.format_of(clear), account=clear, version=account.version, **more)
 
 
 def read(fields: dict[str, Any]) -> Account | App | HistoryLine:

@@ -3,26 +3,22 @@
 from collections.abc import Callable, Iterable, Iterator
 from functools import lru_cache
 
-from mfa_core.adapters import audit_log, batches, directory, history, items, shortlists
+from mfa_core.adapters import audit_log, batches, history, items, shortlists
+from mfa_core.adapters.figures import TALLY_PREFIX
 from mfa_core.adapters.items import Item
 from mfa_core.rules import audit_log as filing
 from mfa_core.rules.account import Account
 from mfa_core.usecases.service import clock
 from mfa_tools import bulk
 from mfa_tools.deployment import Deployment
+from mfa_tools.progress import counted
 
 _Progress = Callable[[Iterable[Item]], Iterable[Item]]
 
 
 def stored_entries(deployment: Deployment) -> Iterator[str]:
     for field in (*items.DIRECTORY_FIELDS, *items.WORD_FIELDS):
-        page, more = deployment.service.directory.entries(field, "", 100 * directory.MOST)
-        yield from page
-        while more:
-            page, more = deployment.service.directory.entries(
-                field, "", 100 * directory.MOST, page[-1]
-            )
-            yield from page
+        yield from deployment.service.directory.walk(field)
 
 
 def run(deployment: Deployment, accounts: Iterator[Account]) -> tuple[int, int]:
@@ -33,7 +29,8 @@ def run(deployment: Deployment, accounts: Iterator[Account]) -> tuple[int, int]:
     service, now = deployment.service, clock()
     client, table = deployment.aws.client("dynamodb"), service.settings.table
     unclaimed, removed = set(stored_entries(deployment)), 0
-    gone = service.figures.counted_ids()
+    tallies = bulk.scan(client, table, TALLY_PREFIX)
+    gone = {item["pk"]["S"].removeprefix(TALLY_PREFIX) for item in counted(tallies, "Figures")}
 
     def enter(account: Account) -> int:
         gone.discard(account.id)
@@ -47,7 +44,7 @@ def run(deployment: Deployment, accounts: Iterator[Account]) -> tuple[int, int]:
     added = sum(bulk.in_parallel(enter, accounts))
     for entry in unclaimed:
         if not service.directory.follow([entry]):  # it may have come back meanwhile
-            client.delete_item(TableName=table, Key=items.pointer_key(entry))
+            batches.write(client, table, delete=items.pointer_keys(entry))
             removed += 1
     for account_id in gone:
         if service.accounts.get(account_id) is None:

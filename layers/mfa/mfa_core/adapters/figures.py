@@ -19,7 +19,7 @@ from mfa_core.errors import Unavailable
 from mfa_core.rules import adoption, user_sets
 from mfa_core.rules.account import Account
 
-_TALLY, _FIGURES = "TALLY#", "FIGURES#"
+TALLY_PREFIX, _FIGURES = "TALLY#", "FIGURES#"
 _TRIES = 6
 
 
@@ -60,10 +60,11 @@ class Figures:
 
     def counted_ids(self) -> set[str]:
         """For operators' commands: it scans."""
-        return {i["pk"]["S"].removeprefix(_TALLY) for i in scan(self._client, self._table, _TALLY)}
+        tallies = scan(self._client, self._table, TALLY_PREFIX)
+        return {item["pk"]["S"].removeprefix(TALLY_PREFIX) for item in tallies}
 
     def _changes(self, account: Account) -> list[Item]:
-        key = {"pk": {"S": _TALLY + account.id}, "sk": {"S": "STATE"}}
+        key = {"pk": {"S": TALLY_PREFIX + account.id}, "sk": {"S": "STATE"}}
         old = self._client.get_item(TableName=self._table, Key=key, ConsistentRead=True).get("Item")
         before = old["counts"]["S"].split() if old else []
         after = [] if account.expires_at else adoption.counted_in(account)

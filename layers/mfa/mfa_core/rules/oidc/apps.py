@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 from typing import ClassVar
 from urllib.parse import parse_qs
 
-from mfa_core.errors import Invalid
+from mfa_core.errors import IntegrityFailure, Invalid
 from mfa_core.rules import apikeys, names, user_sets
 from mfa_core.rules.keyring import KeyRing
 
@@ -89,6 +89,13 @@ class App:
         """Those of a Duo app that work now. Its protocol needs the secret itself."""
         opened = (ring.open(each, f"duo/{self.id}") for each in self.duo_secrets)
         return [secret for secret in opened if self.digest(secret) in self._live_hashes(now)]
+
+    def secrets_that_open(self, ring: KeyRing, now: int) -> list[str]:
+        """As `opened_secrets`, but none if their key is lost or they are damaged."""
+        try:
+            return self.opened_secrets(ring, now)
+        except IntegrityFailure:
+            return []
 
     def seal_secrets(self, clear: list[str], ring: KeyRing, now: int) -> None:
         """Keep those of `clear` that work now."""

@@ -1,6 +1,6 @@
 """What the `mfa` command does to apps and their signing keys."""
 
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Iterable
 from itertools import takewhile
 from typing import Any, TypeVar
 
@@ -8,6 +8,7 @@ from mfa_core.adapters.accounts import Conflict
 from mfa_core.adapters.oidc.documents import Document, Documents
 from mfa_core.errors import Invalid, NotFound, Taken
 from mfa_core.rules import names, user_sets
+from mfa_core.rules.account import Account
 from mfa_core.rules.callers import Actor
 from mfa_core.rules.keyring import KeyRing
 from mfa_core.rules.oidc import apps
@@ -21,8 +22,17 @@ _ONLY_DUO = "A Duo app shares its users only with other Duo apps, even once it i
 
 
 class Registry:
-    def __init__(self, provider: Provider, actor: Actor | None = None) -> None:
-        """With an `actor`, each change to an app is an event."""
+    def __init__(
+        self,
+        provider: Provider,
+        actor: Actor | None = None,
+        app_users: Callable[[], Iterable[Account]] | None = None,
+    ) -> None:
+        """With an `actor`, each change to an app is an event.
+
+        `app_users` gives at least every account of an app's, in place of a scan of the table.
+        """
+        self._app_users = app_users or provider.service.accounts.scan
         self._actor = actor
         self._provider = provider
         self._settings = provider.service.settings
@@ -72,7 +82,7 @@ class Registry:
             return secret
         ring = self._provider.service.keys.latest()
         # After a lost key ring the old secret does not open, and a new one must still be possible.
-        former = app.opened_secrets(ring, now) if app.sealers <= ring.keys.keys() else []
+        former = app.secrets_that_open(ring, now)
         app.take_secret(secret, overlap, now)
         app.seal_secrets([secret, *former], ring, now)
         return secret
@@ -94,7 +104,7 @@ class Registry:
             self._require_folded(app.users)
 
     def _require_folded(self, users: str) -> None:
-        for account in self._provider.service.accounts.scan():
+        for account in self._app_users():
             subject = account.subject or ""
             if user_sets.of(account) == users and subject != user_sets.folded(subject):
                 raise Invalid(
@@ -154,8 +164,9 @@ class Registry:
             self._change_keys(ring, change)
         for app in self.all():
             # One that a lost key has sealed needs `mfa app rotate-secret`.
-            if app.sealers - {ring.active(clock()).id} and app.sealers <= ring.keys.keys():
-                app.seal_secrets(app.opened_secrets(ring, clock()), ring, clock())
+            opened = app.secrets_that_open(ring, clock())
+            if opened and app.sealers - {ring.active(clock()).id}:
+                app.seal_secrets(opened, ring, clock())
                 _save(self._provider.apps, app)
 
     def _record(self, event_type: str, app: App, **detail: Any) -> None:

@@ -18,7 +18,7 @@ from tests.support import commands
 from tests.support.emulator import Emulators
 from tests.support.harness import Harness
 from tests.support.issuer import Issuer, outsider
-from tests.support.tour import STOPS
+from tests.support.tour import STOPS, is_success
 
 pytestmark = pytest.mark.skipif(
     not (artifact.SAM_HOME / ".done").exists(), reason="needs the SAM CLI: run `make test-all`"
@@ -186,7 +186,8 @@ def test_nothing_that_a_route_needs_was_pruned(emulated, tmp_path, monkeypatch):
     monkeypatch.setattr("tests.support.harness.User.code", lambda user: user.scratch.pop())
     for name, prepare in STOPS.items():
         if not name.startswith("confirm-"):  # that takes no scratch code, and `enable` does it
-            assert emulated.handle(prepare(emulated)).status < 400, name
+            event = prepare(emulated)
+            assert is_success(event, emulated.handle(event)), name
     for path in ("/", "/page/main.js", "/oidc/page/prompt.js", "/openapi.json"):
         assert emulated.send("GET", path).status == 200
 

@@ -15,7 +15,7 @@ from mfa_tools.local import functions
 from mfa_tools.local.isolation import variables
 from tests.support.issuer import shared_secret_token
 from tests.support.prompt import App
-from tests.support.tour import STOPS
+from tests.support.tour import STOPS, is_success
 
 
 def test_every_route_of_the_template_is_served_and_no_other(stack):
@@ -38,7 +38,7 @@ def test_each_role_allows_exactly_the_calls_that_its_function_makes(new_stack):
     for prepare in STOPS.values():
         event = prepare(stack)
         toured.add(event["routeKey"])
-        assert stack.handle(event).status < 400
+        assert is_success(event, stack.handle(event))
     token = shared_secret_token(stack, {"iss": "app", "aud": "app", "sub": "u"})
     assert stack.send("GET", "/whoami/jwt", None, f"Bearer {token}").status == 200
     public = App(stack, public=True)

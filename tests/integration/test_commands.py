@@ -137,12 +137,20 @@ def test_smoke_passes_or_fails_and_leaves_nothing(stack, mfa):
         stack.audit()
         # Prompts go by the table's TTL. The signing key stays, and the record that it has run.
         staying = ("PROMPT#", "SIGNING#", "LOG#", "HOURS#", "ACCOUNT#00000000-")
-        kept = (i["pk"]["S"] for i in stack.items() if "entry" not in i or "whose" in i)
-        return {key for key in kept if not key.startswith(staying)}
+        kept = (i for i in stack.items() if "entry" not in i or "whose" in i)
+        keys = {(item["pk"]["S"], item["sk"]["S"]) for item in kept}
+        return {key for key in keys if not key[0].startswith((*staying, "FIGURES#"))}
+
+    def logged():
+        return {e["type"] for e in mfa("events", "--json").json["events"] if e["id"] not in earlier}
+
+    stack.audit()
+    earlier = {each["id"] for each in mfa("events", "--limit", 0, "--json").json["events"]}
 
     before = partitions()
     assert len(mfa("smoke", "--json").json["passed"]) == 20
     assert partitions() == before
+    assert logged() == {"appCreated", "appDeleted", "accountDeleted"}
     stack.spy.before_send = lambda request: throttled(request) if is_write(request) else None
     assert "503" in mfa("smoke").mistake
     assert partitions() == before

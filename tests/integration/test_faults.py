@@ -12,7 +12,7 @@ from mfa_core.adapters.cached import Cached
 from mfa_core.usecases import service
 from tests.support import faults
 from tests.support.prompt import App
-from tests.support.tour import STOPS
+from tests.support.tour import STOPS, is_success
 
 pytestmark = pytest.mark.usefixtures("no_backoff")
 UNAVAILABLE = (503, "serviceUnavailable")
@@ -85,7 +85,7 @@ def test_each_aws_call_of_each_route_fails_in_each_way(stack, cold_ring, stop):
 
     usual, whole = attempt()
     calls = stack.spy.operations()
-    assert usual.status < 400
+    assert is_success(event, usual)
     assert calls
 
     def succeeded(reply):

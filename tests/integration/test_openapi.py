@@ -11,7 +11,7 @@ import pytest
 
 from mfa_tools import openapi
 from tests.support.prompt import App
-from tests.support.tour import STOPS
+from tests.support.tour import STOPS, is_success
 
 OPTIONS = """
     --seed 1 --max-examples 15 --phases coverage,fuzzing
@@ -82,7 +82,7 @@ def test_every_routes_success_fits_its_schema(stack):
         reply = stack.handle(event)
         method, path = event["routeKey"].split()
         described = document["paths"][path][method.lower()]["responses"][str(reply.status)]
-        assert reply.status < 400
+        assert is_success(event, reply)
         if "content" in described:
             jsonschema.validate(
                 reply.json,

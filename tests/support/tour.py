@@ -11,6 +11,12 @@ from tests.support.prompt import App
 STOPS = {}
 
 
+def is_success(event, reply):
+    """Only Duo's link answers with a redirect."""
+    is_link = event["routeKey"] == "GET /oauth/v1/authorize"
+    return reply.status == 303 if is_link else 200 <= reply.status < 300
+
+
 def stop(*auths):
     def register(prepare):
         for auth in auths or ("jwt", "key"):

@@ -54,7 +54,7 @@ def test_each_question_has_its_answer_and_its_address(new_stack, visit):
     search("Activity", **{"IP address": "nonsense"})
     expect(page.get_by_text("A filter cannot be read")).to_be_visible()
 
-    search("Users", Show="Unused for 90 days")
+    search("Users", Show="MFA unused for 90 days")
     expect(rows.nth(1)).to_contain_text(re.compile("Not yet|No MFA"))
     search("Users", **{"Name, email address or id": "okafor"})
     expect(rows).to_have_count(14)

@@ -152,11 +152,11 @@ def test_the_account_page_changes_the_password_and_manages_keys(stack, visit):
     me = visit()
     me.sign_in()
     me.press("Change password")
-    me.type("Present password", "a wrong one")
+    me.type("Current password", "a wrong one")
     me.type("New password", "another password")
     me.press("Save")
     me.sees("is wrong", "alert")
-    me.type("Present password", me.user.password)
+    me.type("Current password", me.user.password)
     me.press("Save")
     me.told("is changed")
     assert me.user.sign_in(password="another password").status == 200

@@ -36,7 +36,7 @@ def test_links_lead_somewhere(file):
 
 def test_the_security_page_names_real_tests():
     tests = "".join(file.read_text() for file in (ROOT / "tests").rglob("test_*.py"))
-    named = set(re.findall(r"`(test_\w+)`", page("security")))
+    named = set(re.findall(r"`(test_\w+)`", page("security") + page("standards")))
     assert named
     assert named - set(re.findall(r"def (test_\w+)", tests)) == set()
 
@@ -91,3 +91,14 @@ def test_the_architecture_names_files_that_exist_and_every_folder_of_the_tools()
     assert [name for name in files if not (core / name).exists()] == []
     folders = [f"{file.parent.name}/" for file in tools.glob("*/__init__.py")]
     assert missing(folders, page("architecture")) == []
+
+
+def test_every_option_has_help():
+    def options(command):
+        yield from ((command.name, each) for each in command.params)
+        for inner in getattr(command, "commands", {}).values():
+            yield from options(inner)
+
+    found = [(name, each) for name, each in options(mfa) if isinstance(each, click.Option)]
+    assert len(found) > 100
+    assert [(name, each.name) for name, each in found if not each.help] == []

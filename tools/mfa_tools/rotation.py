@@ -113,7 +113,9 @@ class Rotation:
             raise Problem(f"The ring has no key {key_id!r}. See `mfa keys list`.")
         chosen = [key for key in successors if key_id in (None, key.id)]
         if not chosen:
-            raise Problem("The newest key is in use. Run `mfa keys rotate` first.")
+            raise Problem(
+                "The newest key is in use, and cannot be retired. Run `mfa keys rotate` first."
+            )
         for key in chosen:
             self._require_idle(key, successors[key], end_sign_ins)
         # After the check of the time, so that nothing can be sealed anew.

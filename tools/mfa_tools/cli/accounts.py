@@ -51,12 +51,21 @@ def _show(target: Target, found: Account) -> None:
 
 @account.command()
 @click.argument("username")
-@click.option("--email")
-@click.option("--role", type=click.Choice(list(ROLE_LEVELS)), default="user", show_default=True)
+@click.option("--email", help="Where security mail goes. It also works as a login name.")
+@click.option(
+    "--role",
+    type=click.Choice(list(ROLE_LEVELS)),
+    default="user",
+    show_default=True,
+    help="Support and admins may use the console.",
+)
 @options.reason
 @options.on_a_stack
 def create(target: Target, username: str, email: str | None, role: str) -> None:
-    """Create an account. The password comes from a prompt, or from standard input."""
+    """Create an account that has its password here.
+
+    The password is asked for, or read from standard input.
+    """
     _show(target, _operator(target).create(username, options.read_password(), email, role))
 
 
@@ -86,11 +95,11 @@ def export_one(target: Target, reference: str, subject: bool, file: Path, yes: b
 
 def _no_mail(target: Target, found: Account) -> str | None:
     if found.email is None and found.subject:
-        return "their issuer or app has sent no verified address. See docs/trusted-issuer.md"
+        return "their issuer or app has sent no verified email address. See docs/trusted-issuer.md"
     if found.email is None:
-        return "the account has no address"
+        return "the account has no email address"
     if names.mailable(found.email) is None:
-        return "SES takes no such letters in an address"
+        return "SES does not accept the characters in their email address"
     return None if target.connect().service.settings.mail_from else "the stack has no MailFrom"
 
 
@@ -108,7 +117,10 @@ def unlock(target: Target, reference: str, subject: bool) -> None:
 @options.reason
 @on_an_account
 def reset_mfa(target: Target, reference: str, subject: bool, yes: bool) -> None:
-    """Turn MFA off. The password alone is then enough: see `recover` first."""
+    """Turn MFA off, so that the password alone signs in.
+
+    For a user who has lost their authenticator, `recover` is safer.
+    """
     operator, found = _find(target, reference, subject)
     ask(f"Erase every authenticator and scratch code of {found.username}?", yes=yes)
     _show(target, operator.reset_mfa(found))
@@ -120,7 +132,7 @@ def reset_mfa(target: Target, reference: str, subject: bool, yes: bool) -> None:
     "--expires-in",
     type=click.IntRange(1, recovery.LONGEST_LIFETIME),
     default=recovery.USUAL_LIFETIME,
-    help="Seconds; an hour if not given, and a day at most.",
+    help="Seconds for which the code is valid: an hour by default, and a day at most.",
 )
 @options.yes
 @options.reason
@@ -128,7 +140,11 @@ def reset_mfa(target: Target, reference: str, subject: bool, yes: bool) -> None:
 def recover(
     target: Target, reference: str, subject: bool, keep_factors: bool, expires_in: int, yes: bool
 ) -> None:
-    """Help a user who has lost their factors. It erases them, and prints a support code."""
+    """Print a support code for a user who has lost their authenticator.
+
+    This erases their authenticators, scratch codes and API keys. With their password and the code,
+    they sign in once and enrol again.
+    """
     operator, found = _find(target, reference, subject)
     if not keep_factors:
         ask(f"Erase every authenticator, scratch code and API key of {found.username}?", yes=yes)
@@ -141,9 +157,9 @@ def recover(
 
 
 @account.command()
-@click.option("--name", "--username", "username")
-@click.option("--email", help="An empty one removes the address.")
-@click.option("--role", type=click.Choice(list(ROLE_LEVELS)))
+@click.option("--name", "--username", "username", help="The new username.")
+@click.option("--email", help="The new email address. An empty value removes it.")
+@click.option("--role", type=click.Choice(list(ROLE_LEVELS)), help="The new role.")
 @options.reason
 @on_an_account
 def edit(target: Target, reference: str, subject: bool, **changes: str | None) -> None:
@@ -154,12 +170,19 @@ def edit(target: Target, reference: str, subject: bool, **changes: str | None) -
     _show(target, operator.edit(found, **changes))
     if found.subject and (changes["username"], changes["email"]) != (None, None):
         click.echo(
-            "The next name or address that their issuer or app sends replaces this.", err=True
+            "The next name or email address that their issuer or app sends will replace this one.",
+            err=True,
         )
 
 
 @account.command()
-@click.option("--limit", type=click.IntRange(1), default=100, show_default=True)
+@click.option(
+    "--limit",
+    type=click.IntRange(1),
+    default=100,
+    show_default=True,
+    help="The most events to print.",
+)
 @on_an_account
 def history(target: Target, reference: str, subject: bool, limit: int) -> None:
     """Show the security history, newest first."""
@@ -183,7 +206,10 @@ def history(target: Target, reference: str, subject: bool, limit: int) -> None:
 @on_an_account
 @click.argument("codes", nargs=2)
 def resync(target: Target, reference: str, subject: bool, codes: tuple[str, str]) -> None:
-    """Resynchronise a hardware token, by two codes in a row. Both are used up."""
+    """Resynchronise a hardware token whose clock has drifted.
+
+    CODES are two codes that it shows one after the other. Both are used up.
+    """
     operator, found = _find(target, reference, subject)
     _show(target, operator.resynchronise(found, *codes))
 
@@ -202,7 +228,7 @@ def set_password(target: Target, reference: str, subject: bool) -> None:
 @options.reason
 @on_an_account
 def block(target: Target, reference: str, subject: bool, yes: bool) -> None:
-    """Refuse the account's sign-ins, tokens and keys."""
+    """Refuse the account's sign-ins, tokens and API keys."""
     operator, found = _find(target, reference, subject)
     ask(f"Block {found.username} and end their sign-ins?", yes=yes)
     _show(target, operator.block(found))
@@ -212,7 +238,7 @@ def block(target: Target, reference: str, subject: bool, yes: bool) -> None:
 @options.reason
 @on_an_account
 def unblock(target: Target, reference: str, subject: bool) -> None:
-    """Lift a block."""
+    """Let a blocked account sign in again."""
     operator, found = _find(target, reference, subject)
     _show(target, operator.unblock(found))
 
@@ -222,12 +248,12 @@ def unblock(target: Target, reference: str, subject: bool) -> None:
 @options.reason
 @on_an_account
 def delete(target: Target, reference: str, subject: bool, yes: bool) -> None:
-    """Delete an account with its keys, names and history."""
+    """Delete an account with its factors, API keys and history."""
     operator, found = _find(target, reference, subject)
     result, name = {"deleted": found.id}, found.username
     if found.subject:
         click.echo(
-            f"{name} signs in elsewhere, so their next request makes the account again, without "
+            f"{name} signs in elsewhere, so their next request recreates the account without "
             "MFA. To keep them out, use `mfa account block`.",
             err=True,
         )
@@ -237,17 +263,26 @@ def delete(target: Target, reference: str, subject: bool, yes: bool) -> None:
 
 
 @apikey.command("create")
-@click.option("--name", default="command line", show_default=True)
-@click.option("--level", type=int, default=4, show_default=True, help="0 to 9.")
+@click.option("--name", default="command line", show_default=True, help="A label for the key.")
 @click.option(
-    "--expires-in", type=int, default=apikeys.MAX_LIFETIME, help="Seconds; a year if not given."
+    "--level",
+    type=int,
+    default=4,
+    show_default=True,
+    help="What the key may do: 2 read the account, 4 change it, 8 act as support, 9 as admin.",
+)
+@click.option(
+    "--expires-in",
+    type=int,
+    default=apikeys.MAX_LIFETIME,
+    help="Seconds for which the key is valid: a year by default.",
 )
 @options.reason
 @on_an_account
 def create_key(
     target: Target, reference: str, subject: bool, name: str, level: int, expires_in: int
 ) -> None:
-    """Make a key. Its secret is shown this once."""
+    """Create an API key. Its secret is shown this once."""
     operator, found = _find(target, reference, subject)
     key, secret = operator.create_apikey(found, KeyOrder(name, level, expires_in))
     target.show({"apikey": views.apikey(key, found) | {"secret": secret}})
@@ -256,7 +291,7 @@ def create_key(
 @apikey.command("list")
 @on_an_account
 def list_keys(target: Target, reference: str, subject: bool) -> None:
-    """List the keys."""
+    """List an account's API keys."""
     found = _find(target, reference, subject)[1]
     target.show({"apikeys": [views.apikey(key, found) for key in apikeys.live(found, clock())]})
 
@@ -267,7 +302,7 @@ def list_keys(target: Target, reference: str, subject: bool) -> None:
 @options.reason
 @options.on_a_stack
 def revoke(target: Target, key: str, yes: bool) -> None:
-    """Delete a key."""
+    """Revoke an API key. KEY is its id."""
     operator = _operator(target)
     owner = operator.find_by_apikey(key)
     ask(f"Revoke this key of {owner.username}?", yes=yes)

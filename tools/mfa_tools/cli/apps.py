@@ -34,20 +34,34 @@ def _settings(command: Command) -> Command:
         click.option(
             "--console/--no-console",
             default=None,
-            help="Let its staff open the console. The app can then act as any of them.",
+            help="Let its users who are operators open the console. The app can then act as them.",
         ),
         click.option(
             "--require-passkey/--no-require-passkey",
             default=None,
-            help="Let only a passkey pass. Whoever has none adds one.",
+            help="Accept only passkeys. Users who have none must add one.",
         ),
-        click.option("--remember-days", type=int, help="Offer to remember a browser; 90 at most."),
         click.option(
-            "--require-from", metavar="DATE", help="Until YYYY-MM-DD (UTC), enrolling can wait."
+            "--remember-days",
+            type=int,
+            help="Let users skip the prompt on a browser for this many days, 90 at most.",
         ),
-        click.option("--mfa", type=click.Choice(apps.POLICIES), help="`required` if not given."),
         click.option(
-            "--redirect-uri", "redirect_uris", multiple=True, metavar="URI", help="One or more."
+            "--require-from",
+            metavar="DATE",
+            help="Let users put off enrolling until this day: YYYY-MM-DD, in UTC.",
+        ),
+        click.option(
+            "--mfa",
+            type=click.Choice(apps.POLICIES),
+            help="Whether users without MFA must enrol: `required` by default.",
+        ),
+        click.option(
+            "--redirect-uri",
+            "redirect_uris",
+            multiple=True,
+            metavar="URI",
+            help="Where the prompt sends the browser back. Can be repeated.",
         ),
     ):
         command = option(command)
@@ -87,11 +101,22 @@ def _view(of: App, deployment: Deployment, secret: str | None = None) -> dict[st
 
 @app.command()
 @click.argument("name")
-@click.option("--users", metavar="SET", help="Share a set of users, or `trusted`.")
+@click.option(
+    "--users",
+    metavar="SET",
+    help="Share the users of another app's set, or `trusted` for the trusted issuer's. "
+    "By default the app gets a set of its own.",
+)
 @click.option("--public", is_flag=True, help="A single-page or mobile app, which has no secret.")
 @click.option("--duo", is_flag=True, help="Software with a Duo plugin or SDK.")
-@click.option("--client-id", "id", metavar="ID", help="Keep this one, in place of a random one.")
-@click.option("--secret-stdin", is_flag=True, help="Keep the secret that is on standard input.")
+@click.option(
+    "--client-id", "id", metavar="ID", help="Use this client id, in place of a random one."
+)
+@click.option(
+    "--secret-stdin",
+    is_flag=True,
+    help="Read the client secret from standard input, in place of a random one.",
+)
 @_settings
 def create(target: Target, name: str, secret_stdin: bool = False, **settings: Any) -> None:
     """Register an app. Its secret is shown this once."""
@@ -102,7 +127,10 @@ def create(target: Target, name: str, secret_stdin: bool = False, **settings: An
     if new.duo and not deployment.api_host:
         click.echo("Duo's clients need https, so start `mfa serve` with --https.", err=True)
     if not new.redirect_uris:
-        click.echo("Without a --redirect-uri it can call /apps/, and not use the prompt.", err=True)
+        click.echo(
+            "Without a --redirect-uri, the app can call /apps/ but cannot use the prompt.",
+            err=True,
+        )
     if new.public:
         parts = (urlsplit(uri) for uri in new.redirect_uris if uri.startswith(("http:", "https:")))
         if origins := ",".join(sorted({f"{each.scheme}://{each.netloc}" for each in parts})):
@@ -114,7 +142,7 @@ def create(target: Target, name: str, secret_stdin: bool = False, **settings: An
 @click.option("--dry-run", is_flag=True, help="Say what would change, and change nothing.")
 @options.on_a_stack
 def apply(target: Target, file: Path, dry_run: bool) -> None:
-    """Make the stack's apps agree with FILE, such as apps.toml. It deletes none."""
+    """Create and update the apps that FILE declares. It deletes none."""
     declarations = reading.read(file)
     deployment = target.connect()
     steps = applying.plan(deployment, declarations)
@@ -145,10 +173,10 @@ def show(target: Target, reference: str) -> None:
 
 @app.command()
 @click.argument("reference", metavar="APP")
-@click.option("--name")
+@click.option("--name", help="The new name, which users see.")
 @_settings
 def edit(target: Target, reference: str, **settings: Any) -> None:
-    """Change an app's settings. Redirect URIs replace the present ones; the users stay."""
+    """Change an app's settings. Any --redirect-uri replaces the whole list."""
     changes = _given(**settings)
     if not changes:
         raise click.UsageError("Give something to change. See --help.")
@@ -164,7 +192,7 @@ def edit(target: Target, reference: str, **settings: Any) -> None:
     "--overlap",
     type=int,
     default=apps.USUAL_OVERLAP,
-    help="Seconds for which the old secret goes on working: a day if not given, 0 after a leak.",
+    help="Seconds for which the old secret keeps working: a day by default. Give 0 after a leak.",
 )
 @options.on_a_stack
 def rotate_secret(target: Target, reference: str, overlap: int) -> None:
@@ -181,7 +209,7 @@ def rotate_secret(target: Target, reference: str, overlap: int) -> None:
 @options.yes
 @options.on_a_stack
 def delete(target: Target, reference: str, yes: bool) -> None:
-    """Delete an app. Its users stay, for the next app that names their set."""
+    """Delete an app. Its users keep their factors, for any app with the same --users."""
     registry = target.connect().registry
     found = registry.find(reference)
     ask(f"Delete {found.name}? Nobody can sign in to it through the prompt then.", yes=yes)

@@ -46,16 +46,35 @@ def _has(account: Account, part: str) -> bool:
 
 @click.command("list")
 @click.option(
-    "--search", default="", metavar="TEXT", help="A part of the name, email address or id."
+    "--search",
+    default="",
+    metavar="TEXT",
+    help="A part of the name, email address or subject, or a whole account id.",
 )
-@click.option("--mfa", type=click.Choice(adoption.CHOICES["mfa"]))
-@click.option("--factor", type=click.Choice(adoption.CHOICES["factor"]))
-@click.option("--role", type=click.Choice(adoption.CHOICES["role"]))
-@click.option("--locked", flag_value="true", default=None)
-@click.option("--blocked", flag_value="true", default=None)
-@click.option("--low-on-scratch-codes", "lowOnScratchCodes", flag_value="true", default=None)
-@click.option("--unused-days", "unusedDays", metavar="N", help="No factor has passed for N days.")
-@click.option("--users", metavar="SET", help="An app's set of users, `trusted` or `local`.")
+@click.option("--mfa", type=click.Choice(adoption.CHOICES["mfa"]), help="Only in this state.")
+@click.option(
+    "--factor",
+    type=click.Choice(adoption.CHOICES["factor"]),
+    help="Only with such an authenticator.",
+)
+@click.option("--role", type=click.Choice(adoption.CHOICES["role"]), help="Only with this role.")
+@click.option(
+    "--locked", flag_value="true", default=None, help="Only those locked by wrong guesses."
+)
+@click.option(
+    "--blocked", flag_value="true", default=None, help="Only those an operator has blocked."
+)
+@click.option(
+    "--low-on-scratch-codes",
+    "lowOnScratchCodes",
+    flag_value="true",
+    default=None,
+    help="Only those with fewer than three.",
+)
+@click.option(
+    "--unused-days", "unusedDays", metavar="N", help="Only those who have not used MFA for N days."
+)
+@options.users_filter
 @click.option("--csv", "as_csv", is_flag=True, help="Print CSV.")
 @options.on_a_stack
 def list_accounts(target: Target, search: str, as_csv: bool, **filters: str | None) -> None:
@@ -82,10 +101,12 @@ def list_accounts(target: Target, search: str, as_csv: bool, **filters: str | No
 
 
 @click.command()
-@click.option("--all", "everyone", is_flag=True, help="Count anew from every account.")
+@click.option(
+    "--all", "everyone", is_flag=True, help="Read every account, in place of the stored counters."
+)
 @options.on_a_stack
 def report(target: Target, everyone: bool = False) -> None:
-    """Show who has MFA, and the last day's passes and refusals."""
+    """Show who has MFA, and how many attempts passed or were refused in the last day."""
     service, now = target.connect().service, clock()
     census, is_low = Census(service), adoption.selector({"lowOnScratchCodes": "true"}, now)
     by_set: dict[str, Counter[str]] = defaultdict(Counter)

@@ -14,18 +14,32 @@ from mfa_tools.cli.options import Target
 
 _ON_A_TERMINAL = ("at", "type", "account", "users", "by", "app", "ip", "reason", "detail")
 _COLUMNS = (*_ON_A_TERMINAL, "accountId", "actorId", "apikey", "browser", "id")
-TIME_HELP = "A time in UTC, a date, or a span back from now such as 30m, 12h or 7d."
+TIME_HELP = "From a time in UTC, a date, or a while ago, such as 30m, 12h or 7d."
 
 
 @click.command()
 @click.option("--since", metavar="TIME", help=TIME_HELP)
-@click.option("--until", metavar="TIME", help="The same. A date takes the whole day.")
-@click.option("--type", multiple=True, metavar="TYPE", help="Such as mfaReset. One or more.")
-@click.option("--actor", help="Who did it to another: an operator's name or id, an ARN, or `cli`.")
-@click.option("--ip", metavar="ADDRESS")
-@click.option("--app", help="An app's name or client id.")
-@click.option("--users", metavar="SET", help="An app's set of users, `trusted` or `local`.")
-@click.option("--limit", type=click.IntRange(0), default=1000, show_default=True, help="0 for all.")
+@click.option("--until", metavar="TIME", help="Up to such a time. A date includes its whole day.")
+@click.option(
+    "--type",
+    multiple=True,
+    metavar="TYPE",
+    help="An event type, such as mfaReset. Can be repeated.",
+)
+@click.option(
+    "--actor",
+    help="Only what this operator did: a name or id, an IAM ARN, or `cli` for all commands.",
+)
+@click.option("--ip", metavar="ADDRESS", help="Only events from this IP address.")
+@click.option("--app", help="Only events in this app, by its name or client id.")
+@options.users_filter
+@click.option(
+    "--limit",
+    type=click.IntRange(0),
+    default=1000,
+    show_default=True,
+    help="The most events to print, or 0 for all.",
+)
 @click.option("--csv", "as_csv", is_flag=True, help="Print CSV.")
 @options.on_a_stack
 def events(target: Target, limit: int, as_csv: bool, **given: Any) -> None:

@@ -60,7 +60,12 @@ def _shortened(value: Any) -> Any:
 
 
 @click.command()
-@click.option("--all", "everyone", is_flag=True, help="Check every account, and not a sample.")
+@click.option(
+    "--all",
+    "everyone",
+    is_flag=True,
+    help="Check every account, in place of a sample. This scans the table.",
+)
 @options.on_a_stack
 def smoke(target: Target, everyone: bool = False) -> None:
     """Check a stack's settings, and try it on throwaway accounts."""

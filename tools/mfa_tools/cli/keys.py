@@ -12,7 +12,7 @@ from mfa_tools.rotation import Rotation
 
 @click.group()
 def keys() -> None:
-    """Change the encryption keys. Run rotate, then reencrypt, then retire."""
+    """Rotate the encryption keys: run rotate, then reencrypt, then retire."""
 
 
 @keys.command("list")
@@ -50,19 +50,26 @@ def reencrypt(target: Target) -> None:
     target.show({"reencrypted": changed, "damaged": damaged}, f"Re-encrypted {changed} account(s).")
     if damaged:
         raise Problem(
-            "Secrets of these accounts do not open. Restore the key that sealed them, or else "
+            "Secrets of these accounts cannot be decrypted. Restore the key that they need, or "
             f"reset their MFA: {' '.join(damaged)}"
         )
 
 
 @keys.command()
 @click.argument("key_id", required=False)
-@click.option("--end-sign-ins", is_flag=True, help="Do not wait for the key's tokens to expire.")
+@click.option(
+    "--end-sign-ins",
+    is_flag=True,
+    help="After a leak: do not wait for the key's tokens to expire, which signs users out.",
+)
 @options.yes
 @options.on_a_stack
 def retire(target: Target, key_id: str | None, end_sign_ins: bool, yes: bool) -> None:
-    """Remove old keys. With KEY_ID, remove only that one."""
+    """Remove the old keys, or only KEY_ID.
+
+    It first scans the whole table, and refuses if any secret still needs them.
+    """
     rotation = Rotation(target.connect(), options.counted)
-    ask("Backups sealed under a retired key can no longer be opened. Go on?", yes=yes)
+    ask("Backups that were made with a retired key can no longer be decrypted. Continue?", yes=yes)
     retired = rotation.retire(key_id, end_sign_ins=end_sign_ins)
     target.show({"retired": retired}, f"Retired {', '.join(retired)}.")

@@ -13,14 +13,26 @@ from mfa_tools.cli.options import Target, ask
 from mfa_tools.deployment import Deployment
 from mfa_tools.upkeep import leak as undoing
 
-_STILL_WORKS = "If you have not yet, end the secret first: mfa app rotate-secret APP --overlap 0"
+_STILL_WORKS = (
+    "If you have not yet, replace the secret first: mfa app rotate-secret APP --overlap 0"
+)
 
 
 @click.command()
 @click.argument("reference", metavar="APP")
 @click.option("--since", required=True, metavar="TIME", help=events.TIME_HELP)
-@click.option("--revoke", is_flag=True, help="Revoke the API keys and authenticators it added.")
-@click.option("--except", "spared", multiple=True, metavar="ACCOUNT", help="Leave this one alone.")
+@click.option(
+    "--revoke",
+    is_flag=True,
+    help="Revoke the API keys and authenticators that were added through the app.",
+)
+@click.option(
+    "--except",
+    "spared",
+    multiple=True,
+    metavar="ACCOUNT",
+    help="With --revoke, leave this account alone. Can be repeated.",
+)
 @options.yes
 @options.reason
 @options.on_a_stack

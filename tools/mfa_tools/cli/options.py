@@ -22,15 +22,26 @@ info_file = click.option(
     type=click.Path(path_type=Path),
     default=".mfa-local.json",
     show_default=True,
-    help="Where `mfa serve` describes the local stack.",
+    help="The file with the local stack's URL and credentials.",
 )
-yes = click.option("--yes", "-y", is_flag=True, help="Do not ask.")
+users_filter = click.option(
+    "--users",
+    metavar="SET",
+    help="Only this set of users: an app's, `trusted` for the trusted issuer's, or `local` for "
+    "accounts with a password here.",
+)
+yes = click.option("--yes", "-y", is_flag=True, help="Do not ask for confirmation.")
 subject = click.option(
-    "--subject", is_flag=True, help="ACCOUNT is a subject, in the set that --users names."
+    "--subject",
+    is_flag=True,
+    help="ACCOUNT is the user's id in your app or at your issuer. See --users.",
 )
-reason = click.option("--reason", help="For the history. The account's owner does not see it.")
+reason = click.option("--reason", help="Why, for the audit log. The user does not see it.")
 users = click.option(
-    "--users", metavar="SET", help="An app's set of users. For a subject, `trusted` if not given."
+    "--users",
+    metavar="SET",
+    help="The set of users, which by default has the app's name. For a subject, the default is "
+    "`trusted`: the trusted issuer's users.",
 )
 
 
@@ -64,8 +75,12 @@ class Target:
 def on_a_stack(command: Command) -> Command:
     """Give a command --stack, --local, --info-file and --json, and pass it a Target."""
 
-    @click.option("--stack", metavar="NAME", help="A deployed stack, by the shell's AWS settings.")
-    @click.option("--local", is_flag=True, help="The stack that `mfa serve` runs.")
+    @click.option(
+        "--stack",
+        metavar="NAME",
+        help="Work on this deployed stack, with your shell's AWS credentials and region.",
+    )
+    @click.option("--local", is_flag=True, help="Work on the stack that `mfa serve` is running.")
     @info_file
     @click.option("--json", "as_json", is_flag=True, help="Print JSON.")
     @wraps(command)

@@ -31,14 +31,30 @@ _EXAMPLE_PORTS = {"flask": 8001, "express": 8002, "gateway": 8003, "django": 800
 
 
 @click.command()
-@click.option("--port", type=click.IntRange(0, 65535), default=8000, show_default=True)
-@click.option("--parameter", "pairs", multiple=True, metavar="NAME=VALUE", help="Of template.yaml.")
+@click.option(
+    "--port",
+    type=click.IntRange(0, 65535),
+    default=8000,
+    show_default=True,
+    help="The port, or 0 for a free one.",
+)
+@click.option(
+    "--parameter",
+    "pairs",
+    multiple=True,
+    metavar="NAME=VALUE",
+    help="A stack parameter, such as ServiceName=Acme. Can be repeated.",
+)
 @click.option(
     "--trusted-secret-file",
     type=click.Path(path_type=Path),
     help="With TrustedSecretArn: the issuer's HS256 key. Without it, a random one is made.",
 )
-@click.option("--apps", type=click.Path(path_type=Path), help="A file for `mfa app apply`.")
+@click.option(
+    "--apps",
+    type=click.Path(path_type=Path),
+    help="Register the apps of this file, as `mfa app apply` does.",
+)
 @click.option(
     "--data",
     type=click.Path(path_type=Path),
@@ -46,7 +62,11 @@ _EXAMPLE_PORTS = {"flask": 8001, "express": 8002, "gateway": 8003, "django": 800
     help="Keep the table and the key ring here, unencrypted. For development only.",
 )
 @click.option("--https", is_flag=True, help="Listen on a second port too, with TLS.")
-@click.option("--https-port", type=click.IntRange(0, 65535), help="8443, if --port is 8000.")
+@click.option(
+    "--https-port",
+    type=click.IntRange(0, 65535),
+    help="The port for --https: by default 443 above --port.",
+)
 @options.info_file
 def serve(
     port: int,

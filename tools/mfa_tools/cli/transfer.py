@@ -36,22 +36,46 @@ _tell = partial(click.echo, err=True)
 @click.command("import")
 @click.argument("file", type=click.Path(path_type=Path, allow_dash=True))
 @click.option("--freesewing", "is_freesewing", is_flag=True, help="FILE is FreeSewing's database.")
-@click.option("--encoding", help="Of a file that is not UTF-8 or UTF-16, such as cp1250.")
-@click.option("--map", "maps", multiple=True, metavar="COLUMN=USE", help="As key=totp:hex.")
-@click.option("--ignore", "ignored", multiple=True, metavar="COLUMN", help="Do without a column.")
 @click.option(
-    "--subject-column", metavar="COLUMN", help="Move only the factors, to these subjects."
+    "--encoding", help="The file's encoding, such as cp1250, if it is not UTF-8 or UTF-16."
+)
+@click.option(
+    "--map",
+    "maps",
+    multiple=True,
+    metavar="COLUMN=USE",
+    help="Say what a column holds, as in key=totp:hex. Can be repeated.",
+)
+@click.option(
+    "--ignore", "ignored", multiple=True, metavar="COLUMN", help="Skip a column. Can be repeated."
+)
+@click.option(
+    "--subject-column",
+    metavar="COLUMN",
+    help="Keep your own login and import only the factors. COLUMN has each user's id in your app.",
 )
 @options.users
 @click.option(
-    "--owners", type=click.Path(path_type=Path), help="For tokens: a CSV of serials and users."
+    "--owners",
+    type=click.Path(path_type=Path),
+    help="For hardware tokens: a CSV file of serial numbers and their users.",
 )
-@click.option("--sheet", metavar="NAME", help="Of a workbook that has users on several.")
 @click.option(
-    "--django-mfa", type=click.Choice(django.LIVE), help="The library that the site asks for codes."
+    "--sheet", metavar="NAME", help="The sheet to read, if a workbook has users on several."
 )
-@click.option("--ids-as-is", is_flag=True, help="Take ids such as 42.0, which look damaged.")
-@click.option("--add-factors", is_flag=True, help="Give accounts that exist the file's factors.")
+@click.option(
+    "--django-mfa",
+    type=click.Choice(django.LIVE),
+    help="For a Django dump with both libraries' rows: the one that the site uses today.",
+)
+@click.option(
+    "--ids-as-is",
+    is_flag=True,
+    help="Accept ids that look as if a spreadsheet had changed them, such as 42.0.",
+)
+@click.option(
+    "--add-factors", is_flag=True, help="Add the file's factors to accounts that exist already."
+)
 @options.yes
 @click.option("--dry-run", is_flag=True, help="Say what would happen, and store nothing.")
 @options.on_a_stack
@@ -71,8 +95,9 @@ def import_accounts(
     add_factors: bool = False,
     yes: bool = False,
 ) -> None:
-    """Import users from FILE. It is a table or an export, and `-` is standard input.
+    """Import users from FILE.
 
+    FILE is a table, another system's export or one of ours. `-` is standard input.
     No account is ever overwritten. At a terminal, it shows the plan and asks before it writes.
     """
     deployment = target.connect()
@@ -204,7 +229,10 @@ def export_accounts(
     target.overrides = {k: v for k, v in (("TABLE_NAME", table), ("KEY_RING", key_ring)) if v}
     deployment = target.connect()
     verb = "Replace" if file.exists() else "Write"
-    ask(f"{verb} {file} with every user's TOTP secrets and password hash?", yes=yes)
+    ask(
+        f"{verb} {file} with every user's unencrypted TOTP secrets, and their password hash?",
+        yes=yes,
+    )
     left_out: list[str] = []
     apps_without_secret: list[str] = []
 

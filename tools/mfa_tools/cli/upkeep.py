@@ -15,14 +15,14 @@ from mfa_tools.upkeep import restore as restoring
 @click.command()
 @options.on_a_stack
 def reindex(target: Target) -> None:
-    """Rebuild the search, the figures and the audit log. It is safe at any time."""
+    """Rebuild the user search, the counters and the audit log's index. It is safe at any time."""
     deployment = target.connect()
     accounts = options.counted(Census(deployment.service).scanned())
     added, removed = directory.run(deployment, accounts)
     filed = directory.file_history(deployment, partial(options.counted, label="History"))
-    summary = f"Added {added} and removed {removed} entries of the directory."
+    summary = f"Added {added} and removed {removed} entries of the user search."
     if filed:
-        click.echo(f"{filed} older events joined the audit log.", err=True)
+        click.echo(f"{filed} older events can now be found in the audit log.", err=True)
     target.show({"added": added, "removed": removed}, summary)
 
 
@@ -39,4 +39,6 @@ def restore(target: Target, table: str, key_ring_file: Path) -> None:
     """Fill a new, empty stack from another's backup. If it stops, run it again."""
     ring, progress = key_ring_file.read_text("utf-8-sig"), partial(options.counted, label="Items")
     count = restoring.run(target.connect(), table, ring, progress)
-    target.show({"restored": count}, f"Restored {count} account(s). Now run `mfa smoke`.")
+    target.show(
+        {"restored": count}, f"Restored {count} account(s). Now run `mfa reindex` and `mfa smoke`."
+    )

@@ -105,7 +105,7 @@ def _agree(
             dangers.append("SnapStart is on, and without SNAPSTART=1 it is turned off.")
         if dangers:
             click.echo("\n".join(f"Warning: {each}" for each in dangers))
-            ask("Deploy all the same? (YES=1 says so beforehand.)", yes=yes)
+            ask("Deploy anyway? (YES=1 skips this question.)", yes=yes)
     return status
 
 

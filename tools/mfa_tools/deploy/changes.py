@@ -19,9 +19,9 @@ def dangers(deployed: Values, wanted: Values, written: Values) -> Iterator[str]:
     """`wanted` is what is `written`, over the template's defaults."""
     for name, value in wanted.items():
         if name not in written and deployed.get(name, value) != value:
-            yield f"{name} is not written down, and so goes back to {value!r}."
+            yield f"{name} is not in samconfig.toml or ARGS, and so goes back to {value!r}."
     for name in sorted(written.keys() - wanted.keys()):
-        yield f"That release has no {name}, so the setting no longer holds."
+        yield f"That release has no {name}, so the setting will have no effect."
     before, after = _passkey_domain(deployed), _passkey_domain(wanted)
     if before != after:
         yield f"Passkeys were made for {before}, and will not work for {after}."

@@ -52,7 +52,7 @@ def _walk(party: RelyingParty, note: Callable[[str], None]) -> None:
     if (claims["sub"], claims["acr"]) != (_SUBJECT, "aal2"):
         raise Problem("The ID token names another user, or no second factor.")
     expect(200, client.send("GET", "/oidc/userinfo", None, f"Bearer {tokens['access_token']}"))
-    note("Pass a prompt, and get tokens that hold")
+    note("Pass a prompt, and get valid tokens")
     expect(400, party.redeem(begun, way_back))
     note("The prompt's code works once")
 
@@ -63,7 +63,9 @@ def check_duo_apps(deployment: Deployment, note: Callable[[str], None]) -> None:
     for app in (each for each in deployment.registry.all() if each.duo):
         opened = app.secrets_that_open(deployment.service.keys.ring(app.sealers), now)
         if not opened:
-            raise Problem(f"The secret of {app.name} does not open. Run `mfa app rotate-secret`.")
+            raise Problem(
+                f"The secret of {app.name} cannot be decrypted. Run `mfa app rotate-secret`."
+            )
         claims = {"iss": app.id, "sub": app.id, "aud": url, "exp": now + 60, "jti": str(now)}
         with warnings.catch_warnings(action="ignore"):  # PyJWT advises a longer key than Duo's
             query = urlencode({"client_assertion": jwt.encode(claims, opened[0], "HS512")})

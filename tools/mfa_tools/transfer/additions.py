@@ -82,7 +82,7 @@ def _lacking(service: Service, account: Account, new: Account) -> list[Authentic
     try:
         held = factors.opened_apps(account, service.ring_for(account))
     except IntegrityFailure:
-        raise refusal("Its account's secrets do not open with this key ring.") from None
+        raise refusal("This key ring cannot decrypt its account's secrets.") from None
     by_key = {duplicates.key_of(replace(app, secret=secret)): app for app, secret in held}
     passkeys = {each.credential_id for each in account.of_type("passkey")}
     lacking = [each for each in new.of_type("passkey") if each.credential_id not in passkeys]

@@ -254,7 +254,7 @@ class Importer:
         what = "subject or id" if stored.id == new.id or new.subject else "username"
         reason = f"An account with that {what} exists, and stays as it is."
         if stored.import_mark:
-            reason += " It differs from this row: delete it to import it anew."
+            reason += " It differs from this row: delete it to import it again."
         with suppress(Invalid):
             if not is_whole and additions.preview(self._service, stored, new).has_added:
                 reason += " To give it this row's factors beside its own, give --add-factors."

@@ -25,10 +25,10 @@ def of_settings(deployment: Deployment) -> Iterator[str]:
         try:
             issuer.reach()
         except Unavailable as error:
-            raise Problem(f"The keys of TrustedIssuer cannot be had ({error.cause}).") from None
+            raise Problem(f"The keys of TrustedIssuer cannot be fetched ({error.cause}).") from None
     yield from _of_destinations(deployment)
     if settings.require_mfa == "none":
-        yield "An admin with only a password can reset anyone. Set RequireMfa=operators."
+        yield "An admin's password alone can reset anyone's MFA. Set RequireMfa=operators."
     if settings.public_url and not settings.proxy_secret_hashes:
         yield "Without ProxySecretHashes, the history has the proxy's IP address for every user."
     if settings.mail_from:

@@ -13,14 +13,14 @@ from pathlib import Path
 import pyotp
 
 from benchmarks import report
-from mfa_core.adapters import audit_log, codec, history, items, shortlists
+from mfa_core.adapters import audit_log, codec, history, items, keys, shortlists
 from mfa_core.adapters.items import Item
 from mfa_core.rules import adoption, scratch, sealed, user_sets
 from mfa_core.rules import audit_log as filing
 from mfa_core.rules.account import Account, new_account, new_authenticator
 from mfa_core.rules.times import iso
 from mfa_core.usecases.service import clock
-from mfa_tools import bulk
+from mfa_tools import bulk, rotation
 from mfa_tools.local.isolation import forget_shell
 from mfa_tools.local.stack import LocalStack
 from mfa_tools.rehearsal import namespace, stand_ins
@@ -59,17 +59,19 @@ def _measure(folder: Path, endpoint: str, size: int) -> None:
         stack.turn_stream(on=False)
         count = bulk.put(stack.cloud.client("dynamodb"), stack.cloud.table, _items(stack, size))
         rows = [_timed(folder, stack, each) for each in _COMMANDS]
-        if size == SIZES[0]:  # at the larger, DynamoDB Local takes over ten minutes for an export
-            rows.append(_timed(folder, stack, "export all.jsonl --yes"))
-            rows.append(["restore", *_restored(folder, stack, endpoint)[1:]])
         stack.turn_stream(on=True)
         rows.append(_timed(folder, stack, "smoke"))
+        stack.turn_stream(on=False)
+        rows.append(_timed(folder, stack, "export all.jsonl --yes"))
+        _timed(folder, stack, "keys rotate")
+        time.sleep(rotation.ACTIVATION_DELAY)  # which `reencrypt` would wait for
+        rows.append(_timed(folder, stack, "keys reencrypt"))
+        rows.append(["restore", *_restored(folder, stack, endpoint)[1:]])
     report.table(f"{size:,} accounts, {count:,} items", ["Command", "Time", "Items read"], rows)
 
 
 def _restored(folder: Path, stack: LocalStack, endpoint: str) -> list[str]:
-    secrets = stack.cloud.client("secretsmanager")
-    ring = secrets.get_secret_value(SecretId=stack.service.settings.key_ring)["SecretString"]
+    ring = keys.read_secret(stack.cloud.client("secretsmanager"), stack.service.settings.key_ring)
     (folder / "ring.json").write_text(ring)
     with LocalStack(name="restored", dynamodb=endpoint) as new:
         new.turn_stream(on=False)

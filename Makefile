@@ -5,7 +5,8 @@ ENV ?= dev
 BIN := $(CURDIR)/.venv/bin
 UV := $(BIN)/uv
 SAM := $(CURDIR)/.tools/sam/bin/sam
-SYNC := $(UV) pip install --quiet --require-hashes
+# With bytecode, since a shell that sets PYTHONDONTWRITEBYTECODE would compile again at each start.
+SYNC := $(UV) pip install --quiet --require-hashes --compile-bytecode
 LOCK := $(UV) pip compile --quiet --generate-hashes --no-header --no-annotate
 
 on = $(filter-out 0 n N no No NO false False FALSE off Off OFF,$(1))

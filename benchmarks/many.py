@@ -73,7 +73,7 @@ def _measure(folder: Path, endpoint: str, size: int) -> None:
 def _restored(folder: Path, stack: LocalStack, endpoint: str) -> list[str]:
     ring = keys.read_secret(stack.cloud.client("secretsmanager"), stack.service.settings.key_ring)
     (folder / "ring.json").write_text(ring)
-    with LocalStack(name="restored", dynamodb=endpoint) as new:
+    with LocalStack(name=f"{stack.cloud.table}-restored", dynamodb=endpoint) as new:
         new.turn_stream(on=False)
         return _timed(folder, new, f"restore --table {stack.cloud.table} --key-ring-file ring.json")
 

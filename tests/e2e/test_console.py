@@ -197,7 +197,8 @@ def test_a_filter_searches_on_by_itself_and_can_be_stopped_and_continued(new_sta
     expect(me.page.get_by_text("300 accounts checked so far")).to_be_visible(timeout=15_000)
     me.inspect("console-searching")
     me.press("Stop searching")
-    held[0].continue_()
+    with me.page.expect_event("requestfinished"):
+        held[0].continue_()
     expect(me.page.get_by_text("There is more to look through")).to_be_visible()
     me.inspect("console-stopped")
     assert len(asked) == 4

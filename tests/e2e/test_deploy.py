@@ -179,5 +179,6 @@ def test_a_rollback_builds_the_older_commit_and_names_the_settings_that_it_lacks
     stopped = deploy(written, "COMMIT=a9ce892", deployed=written)
     assert (stopped.calls, "That release has no RequirePasskey" in stopped.stdout) == ([], True)
     done = deploy(written, "COMMIT=a9ce892", "YES=1")
+    assert "`mfa reindex` from a checkout of a9ce892" in str(done)
     assert (done.sent[1]["ServiceName"], "RequirePasskey" in done.sent[1]) == ("Acme", False)
     assert f"--template-file={ROOT}" not in " ".join(done.calls[1])

@@ -18,6 +18,17 @@ from tests.support.prompt import App
 from tests.support.tour import STOPS, is_success
 
 
+@pytest.mark.slow
+def test_a_new_instance_finds_each_route_at_its_first_request(stack):
+    """Some are imported only then, by the beginning of their path."""
+    for name in ("JwtFunction", "KeyFunction", "PromptFunction"):
+        by_beginning = {tuple(key.split("/")[1:3]): key for key in stack.functions[name].routes}
+        for key in by_beginning.values():
+            method, path = re.sub(r"\{\w+\}", "1", key).split()
+            handler = functions.load_handler(stack.functions[name], stack.cloud.endpoint)
+            assert "no such route" not in handler(stack.event(method, path), None)["body"], key
+
+
 def test_every_route_of_the_template_is_served_and_no_other(stack):
     for function in stack.functions.values():
         if function.routes:

@@ -233,7 +233,7 @@ def test_older_history_joins_by_reindex_and_what_an_older_erasure_left_goes(day)
         elif kind == "HISTORY":
             day.stack.put({name: value for name, value in item.items() if name != "whose"})
     assert day.events("--users", "shop") == []
-    assert "joined the audit log" in day.mfa("reindex").err
+    assert "can now be found in the audit log" in day.mfa("reindex").err
     assert (day.events("--users", "shop"), gone in str(day.stack.items())) == (before, False)
     assert day.mfa("reindex").err == ""
 

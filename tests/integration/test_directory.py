@@ -260,7 +260,7 @@ def test_new_accounts_spread_over_the_shards_and_an_older_releases_entries_still
 
     elsewhere = (
         each
-        for each in Census(stack.service).listed()
+        for each in stack.service.accounts.scan()
         if len(items.pointer_keys(items.directory_entries(each)[0])) == 2 and each.email[0] == "f"
     )
     older, in_both = islice(elsewhere, 2)

@@ -8,6 +8,8 @@ import pytest
 import urllib3
 
 from mfa_core.errors import Invalid
+from mfa_tools import bulk
+from mfa_tools.census import Census
 from tests.support import commands
 from tests.support.duo import HEALTH, TOKEN, DuoApp
 from tests.support.prompt import BACK, FORM, App, answer
@@ -291,7 +293,7 @@ def test_no_other_app_inherits_a_deleted_duo_apps_users(stack, app):
     assert DuoApp(stack, users=app.record.users).record.duo
 
 
-def test_a_duo_app_takes_no_set_in_which_it_would_miss_a_user(stack):
+def test_a_duo_app_takes_no_set_in_which_it_would_miss_a_user(stack, tmp_path, monkeypatch):
     plain = App(stack)
     plain.enrolled("Ann")
     with pytest.raises(Invalid, match="only with other Duo apps"):
@@ -301,3 +303,20 @@ def test_a_duo_app_takes_no_set_in_which_it_would_miss_a_user(stack):
     stack.registry.delete(plain.record)
     with pytest.raises(Invalid, match="would know as 'ann'"):
         DuoApp(stack, users=plain.record.users)
+    # The command, on a table that is too large for one page, and without a scan.
+    monkeypatch.setattr(Census, "_first_page", ([plain.account("Ann")], False))
+    monkeypatch.setattr(bulk, "scan", None)
+    options = "--duo", "--users", plain.record.users, "--redirect-uri", "https://wiki.example/back"
+    refused = commands.on(stack, tmp_path)("app", "create", "Wiki2", *options)
+    assert "would know as 'ann'" in refused.mistake
+
+
+def test_reencrypt_names_an_app_whose_secret_is_damaged(new_stack, tmp_path):
+    stack = new_stack()
+    mfa, app = commands.on(stack, tmp_path), DuoApp(stack)
+    stored = stack.registry.find(app.id)
+    stored.duo_secrets = [each[:-8] + "A" * 8 for each in stored.duo_secrets]
+    stack.registry.save(stored)
+    assert repr(stored.name) in mfa("keys", "reencrypt").mistake
+    mfa("app", "rotate-secret", app.id)
+    assert mfa("keys", "reencrypt").status == 0

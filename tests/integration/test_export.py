@@ -111,3 +111,19 @@ def test_an_app_whose_secret_cannot_be_decrypted_is_named_and_keeps_its_settings
     app.stack = target
     app.secret = load("app", "rotate-secret", app.id, "--json").json["app"]["clientSecret"]
     assert "health check passes" in load("smoke").out
+
+
+def test_after_the_rings_secret_is_gone_recovered_accounts_move_and_stay_closed(stacks, tmp_path):
+    source, export, target, load = stacks
+    user, file = source.user().enable(), tmp_path / "export.jsonl"
+    secrets = source.cloud.client("secretsmanager")
+    secrets.delete_secret(SecretId=source.environment["KEY_RING"], ForceDeleteWithoutRecovery=True)
+    other_ring = "--key-ring", target.environment["KEY_RING"]
+    assert user.account.id in export("export", file, "--yes", *other_ring).err
+    assert export("account", "recover", user.account.id, "--yes").status == 0
+    assert export("export", file, "--yes", *other_ring).status == 0
+    assert load("import", file).status == 0
+    moved = user.using("jwt", stack=target)
+    assert moved.sign_in().outcome == (403, "mfaTokenRequired")
+    code = load("account", "recover", user.name, "--yes", "--json").json["code"]
+    assert moved.sign_in(token=code).status == 200

@@ -63,18 +63,16 @@ def test_a_wrong_key_ring_is_refused_before_any_app_works_and_the_right_one_goes
     assert move.run().json == {"restored": 1}
 
 
-@pytest.mark.parametrize(
-    ("make", "named"),
-    [
-        (lambda stack: stack.user().enable(), "Account "),
-        (App, "The key that signs"),
-        (DuoApp, "The secret of the app"),
-    ],
-)
-def test_each_kind_of_secret_needs_its_key_in_the_copy(move, make, named):
-    make(move.old)
+def test_secrets_that_can_be_made_again_stop_no_restore_and_are_named(move):
+    app = DuoApp(move.old)
     move.ring.write_text('{"format": 1, "key-0": "%s"}' % ("x" * 64))
-    assert named in move.run().mistake
+    done = move.run()
+    assert (done.status, repr(app.record.name) in done.err) == (0, True)
+    assert "Run `mfa keys reencrypt`" in done.err
+    move.new.clock.shift(60)
+    move.mfa("app", "rotate-secret", app.id)
+    assert move.mfa("keys", "reencrypt").status == 0
+    assert "health check passes" in move.mfa("smoke").out
 
 
 def test_an_interrupted_restore_has_no_app_and_is_run_again(move, monkeypatch):

@@ -45,10 +45,6 @@ class Census:
             return iter(self.sample)
         if not self.sample or self.unlisted(self.sample):
             return self.scanned()
-        return self.listed()
-
-    def listed(self) -> Iterator[Account]:
-        """The accounts that the directory has. Only a release of format 1 leaves any out."""
         pages = bulk.batches(self._service.directory.walk("username"), directory.MOST)
         found = bulk.in_parallel(self._service.directory.follow, pages)
         return (account for page in found for _, account in page)

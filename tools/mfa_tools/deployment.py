@@ -55,9 +55,8 @@ class Deployment:
 
     @property
     def registry(self) -> Registry:
-        # Apps came with format 2, so the directory has every one of their users.
-        provider, census = Provider(self.service, self.aws), Census(self.service)
-        return Registry(provider, self.actor, lambda: counted(census.listed()))
+        provider = Provider(self.service, self.aws)
+        return Registry(provider, self.actor, lambda: counted(Census(self.service).everyone()))
 
 
 def session(region: str | None = None, profile: str | None = None) -> Any:

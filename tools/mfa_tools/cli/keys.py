@@ -46,13 +46,20 @@ def rotate(target: Target) -> None:
 @options.on_a_stack
 def reencrypt(target: Target) -> None:
     """Encrypt every stored secret with the newest key."""
-    changed, damaged = Rotation(target.connect(), options.counted).reencrypt()
+    rotation = Rotation(target.connect(), options.counted)
+    changed, damaged = rotation.reencrypt()
     target.show({"reencrypted": changed, "damaged": damaged}, f"Re-encrypted {changed} account(s).")
+    faults = [
+        f"The secret of the app {app.name!r} cannot be decrypted. Run `mfa app rotate-secret`."
+        for app in target.connect().registry.with_unreadable_secrets(rotation.ring)
+    ]
     if damaged:
-        raise Problem(
+        faults.append(
             "Secrets of these accounts cannot be decrypted. Restore the key that they need, or "
-            f"reset their MFA: {' '.join(damaged)}"
+            f"run `mfa account recover` on each: {' '.join(damaged)}"
         )
+    if faults:
+        raise Problem(" ".join(faults))
 
 
 @keys.command()

@@ -248,7 +248,9 @@ def export_accounts(
         )
 
     with files.private(file) as output:
-        count = archive.write(deployment, output, damaged, options.counted, damaged_app)
+        count = archive.write(
+            deployment, output, damaged, options.counted, damaged_app, file.parent
+        )
         if (left_out or apps_without_secret) and file.exists():
             raise Problem(f"Kept {file} as it was, since the new export is incomplete.")
     result = {"exported": count, "file": str(file), "damaged": left_out}

@@ -39,6 +39,8 @@ def restore(target: Target, table: str, key_ring_file: Path) -> None:
     """Fill a new, empty stack from another's backup. If it stops, run it again."""
     ring, progress = key_ring_file.read_text("utf-8-sig"), partial(options.counted, label="Items")
     count = restoring.run(target.connect(), table, ring, progress)
+    for warning in restoring.left_to_replace(target.connect()):
+        click.echo(f"Warning: {warning}", err=True)
     target.show(
         {"restored": count}, f"Restored {count} account(s). Now run `mfa reindex` and `mfa smoke`."
     )

@@ -80,6 +80,11 @@ def deploy(
         where += [f"--profile={asked.profile}"] if asked.profile else []
         own = [f"--template-file={built}", *asked.config, *where]
         _run(sam, "deploy", *own, *asked.others, *overrides)
+    if commit:
+        click.echo(
+            "Before anyone acts on an account by name, run `mfa reindex` from a checkout of "
+            f"{commit}, if it has that command. Until then its search misses newer accounts."
+        )
     if declared and "--no-execute-changeset" not in asked.others:
         _apply(declared, asked.stack, session)
 

@@ -28,7 +28,7 @@ def dangers(deployed: Values, wanted: Values, written: Values) -> Iterator[str]:
     if _own_domain(deployed) != _own_domain(wanted):
         yield "The issuer changes with DomainName or PublicUrl. Every app needs the new one."
     if wanted.get("ProxySecretHashes") and not deployed.get("ProxySecretHashes"):
-        yield "With ProxySecretHashes, requests that go around the proxy are refused."
+        yield "With ProxySecretHashes, requests that bypass the proxy are refused."
     old = deployed.get("TrustedIssuer", "")
     for lost in sorted(_issuers(deployed) - _issuers(wanted)):
         yield f"The users of {lost} lose their MFA, unless it is in TrustedFormerIssuers."

@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterable, Iterator
 from copy import deepcopy
 from dataclasses import dataclass, replace
 from functools import partial
+from pathlib import Path
 from typing import IO, Any
 
 from pydantic import TypeAdapter, ValidationError
@@ -44,10 +45,12 @@ def write(
     damaged: Callable[[Account], None],
     progress: Callable[[Iterable[Any]], Iterable[Any]] = iter,
     damaged_app: Callable[[App], None] | None = None,
+    folder: Path | None = None,
 ) -> int:
     """Returns how many accounts it wrote. One whose secrets do not open goes to `damaged`.
 
     Such an app is written without its secret and goes to `damaged_app`, or else stops the export.
+    The history waits in a nameless file in `folder`.
     """
     service, count = deployment.service, 0
     for app in deployment.registry.all():
@@ -59,7 +62,7 @@ def write(
         state, extras = codec.split(replace(app, tag="", duo_secrets=opened))
         file.write(_line(2, app=state, **({"extras": extras} if extras else {})))
     # One scan finds both the accounts and the history, which comes after them in the file.
-    with tempfile.TemporaryFile("w+", encoding="utf-8", newline="") as history_lines:
+    with tempfile.TemporaryFile("w+", encoding="utf-8", newline="", dir=folder) as history_lines:
         accounts = progress(_scan(service, history_lines))
         line_of = partial(_account_line, deployment, damaged)
         for line in filter(None, bulk.in_parallel(line_of, accounts)):

@@ -1,7 +1,6 @@
 """Filling a new stack from a backup of another's table, and a copy of its key ring."""
 
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import replace
 
 from mfa_core.adapters import items
 from mfa_core.adapters.items import Item
@@ -9,9 +8,6 @@ from mfa_core.errors import IntegrityFailure
 from mfa_core.rules import sealed
 from mfa_core.rules.keyring import KeyRing
 from mfa_core.rules.oidc import signing
-from mfa_core.usecases.oidc.provider import Provider
-from mfa_core.usecases.oidc.registry import Registry
-from mfa_core.usecases.service import Service
 from mfa_tools import bulk
 from mfa_tools.deployment import Deployment
 from mfa_tools.problem import Problem
@@ -39,15 +35,13 @@ def run(
         _require_empty(deployment)
         client.put_item(TableName=table, Item=mark)
     ring, apps, accounts = Rotation(deployment).adopt(stored_ring), [], 0
-    _require_apps_keys(deployment, backup, ring)
 
     def all_but_apps() -> Iterator[Item]:
         nonlocal accounts
         for item in progress(bulk.scan(client, backup)):
             kind = items.require_known_format(item)["pk"]["S"].partition("#")[0]
             if kind == "ACCOUNT" and "expires" not in item:
-                account = items.account_from(item)
-                _require_keys(ring, sealed.key_ids(account), f"Account {account.id}")
+                _require_keys(ring, item)
                 accounts += 1
             item.pop("events", None)  # or they would be published and mailed again
             if kind == "APP":
@@ -63,6 +57,15 @@ def run(
     return accounts
 
 
+def left_to_replace(deployment: Deployment) -> Iterator[str]:
+    """Warnings of what the key ring cannot decrypt. It can be made again, and so stops nothing."""
+    ring, registry = Rotation(deployment).ring, deployment.registry
+    for app in registry.with_unreadable_secrets(ring):
+        yield f"The secret of {app.name!r} cannot be decrypted. Run `mfa app rotate-secret`."
+    if set(map(signing.sealer, registry.signing_keys().keys)) - ring.keys.keys():
+        yield "The key that signs apps' tokens cannot be decrypted. Run `mfa keys reencrypt`."
+
+
 def _require_empty(deployment: Deployment) -> None:
     if deployment.registry.all() or any(deployment.service.accounts.scan()):
         raise Problem(
@@ -71,18 +74,10 @@ def _require_empty(deployment: Deployment) -> None:
         )
 
 
-def _require_apps_keys(deployment: Deployment, backup: str, ring: KeyRing) -> None:
-    old = Service(replace(deployment.service.settings, table=backup), deployment.aws)
-    registry = Registry(Provider(old, deployment.aws))
-    for app in registry.all():
-        _require_keys(ring, app.sealers, f"The secret of the app {app.name!r}")
-    needed = set(map(signing.sealer, registry.signing_keys().keys))
-    _require_keys(ring, needed, "The key that signs apps' tokens")
-
-
-def _require_keys(ring: KeyRing, needed: set[str], what: str) -> None:
-    if missing := needed - ring.keys.keys():
+def _require_keys(ring: KeyRing, item: Item) -> None:
+    account = items.account_from(item)
+    if missing := sealed.key_ids(account) - ring.keys.keys():
         raise Problem(
-            f"{what} is encrypted with the key {min(missing)}, which that copy of the key ring "
-            "lacks. Run this again with a copy that has it."
+            f"Account {account.id} is encrypted with the key {min(missing)}, which that copy "
+            "of the key ring lacks. Run this again with a copy that has it."
         )

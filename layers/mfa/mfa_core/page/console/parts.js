@@ -1,8 +1,9 @@
 // What the console's views share: addresses, tables, badges and forms that filter.
 
 import { call } from '../api.js';
+import { kept } from '../storage.js';
 import { explain, t } from '../text.js';
-import { element, marked, named, slot, view } from '../ui.js';
+import { element, marked, named, slot, toast, view } from '../ui.js';
 
 const PAGE_ROWS = 50;
 
@@ -55,8 +56,9 @@ export async function loadInto(into, path, query, name, rowOf) {
 
   function showState() {
     const isSearching = cursor !== null && rows < wanted;
-    Object.assign(button, { hidden: cursor === null, textContent: t(isSearching ? 'console.stop' : 'console.more') });
-    button.onclick = isSearching ? stop : showMore;
+    Object.assign(button, { hidden: !cursor, textContent: t(isSearching ? 'console.stop' : 'console.more') });
+    // The second click of a double click would stop what the first has begun.
+    button.onclick = (click) => click.detail > 1 || (isSearching ? stop() : showMore());
     Object.assign(none, { hidden: rows > 0 || isSearching, textContent: t(cursor === null ? 'console.none' : 'console.noneYet') });
     progress.hidden = !isSearching;
     progress.textContent = examined ? t('console.examined', { count: formatCount(examined) }) : t('console.searching');
@@ -82,14 +84,15 @@ export async function loadInto(into, path, query, name, rowOf) {
     } catch (error) {
       stop();
       if (error.ended) throw error;
-      Object.assign(none, { hidden: false, textContent: explain(error) });
+      if (cursor) toast(explain(error));
+      else Object.assign(none, { hidden: false, textContent: explain(error) });
     }
   }
 
   async function search() {
     if (isLoading) return;
     isLoading = true;
-    while (cursor !== null && rows < wanted) {
+    while (cursor && rows < wanted && kept.get('token')) {
       await loadPage().catch(() => {}); // an ended sign-in has its own screen
       if (!into.root.isConnected && wanted) stop();
     }

@@ -26,13 +26,13 @@ class Registry:
         self,
         provider: Provider,
         actor: Actor | None = None,
-        app_users: Callable[[], Iterable[Account]] | None = None,
+        accounts: Callable[[], Iterable[Account]] | None = None,
     ) -> None:
         """With an `actor`, each change to an app is an event.
 
-        `app_users` gives at least every account of an app's, in place of a scan of the table.
+        `accounts` gives every account, by a quicker way than one scan of the table.
         """
-        self._app_users = app_users or provider.service.accounts.scan
+        self._accounts = accounts or provider.service.accounts.scan
         self._actor = actor
         self._provider = provider
         self._settings = provider.service.settings
@@ -104,7 +104,7 @@ class Registry:
             self._require_folded(app.users)
 
     def _require_folded(self, users: str) -> None:
-        for account in self._app_users():
+        for account in self._accounts():
             subject = account.subject or ""
             if user_sets.of(account) == users and subject != user_sets.folded(subject):
                 raise Invalid(
@@ -143,6 +143,10 @@ class Registry:
         deleted = self._provider.deleted_apps.all()
         same = (d for d in deleted if d.id == app.id or names.fold(d.name) == names.fold(app.name))
         return [mark for each in same for mark in each.retired]
+
+    def with_unreadable_secrets(self, ring: KeyRing) -> list[App]:
+        """The Duo apps whose secret `ring` cannot decrypt, and which so need a new one."""
+        return [app for app in self.all() if app.duo and not app.secrets_that_open(ring, clock())]
 
     def signing_keys(self) -> SigningKeys:
         return self._provider.signing.get(SigningKeys.id) or SigningKeys()

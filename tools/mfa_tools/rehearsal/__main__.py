@@ -31,8 +31,10 @@ def main(arguments: list[str]) -> int:
             each.result()
         os.environ.update(REHEARSAL_FOLDER=scratch, REHEARSAL_ARCHITECTURE=machine)
         pytest = [sys.executable, "-m", "pytest", *arguments]
+        # Side by side, since each keeps only one core busy.
+        on_podman = pool.submit(_on_podman, [*pytest, "-p", "no:cacheprovider", _ON_PODMAN])
         first = namespace.run([*pytest, "tests/rehearsal", f"--ignore={_ON_PODMAN}"])
-        second = _on_podman([*pytest, "-p", "no:cacheprovider", _ON_PODMAN])
+        second = on_podman.result()
         if first == second == _NONE_CHOSEN:
             return _NONE_CHOSEN
         return next((status for status in (first, second) if status not in (0, _NONE_CHOSEN)), 0)

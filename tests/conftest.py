@@ -4,7 +4,8 @@ import time
 
 import pytest
 import time_machine
-from botocore.loaders import JSONFileLoader
+from botocore.loaders import JSONFileLoader, Loader
+from moto.core import responses
 
 # Whatever the shell holds, a client made outside a local stack has nowhere to go.
 for _name in [name for name in os.environ if name.startswith("AWS_")]:
@@ -21,6 +22,9 @@ os.environ.update(
 )
 # Each function of each stack has a boto3 session, and each would parse the same models anew.
 JSONFileLoader.load_file = staticmethod(functools.cache(JSONFileLoader().load_file))
+Loader.list_available_services = staticmethod(Loader().list_available_services)
+# moto would inspect its handler's class at each call.
+responses.method_names_from_class = functools.cache(responses.method_names_from_class)
 pytest.register_assert_rewrite("tests.support")
 
 from tests.support.harness import Harness  # noqa: E402 - after the environment is safe

@@ -32,7 +32,8 @@ def mails(user):
 
 
 def record_of_last_write(user, sequence="1"):
-    (item,) = [i for i in user.stack.items() if i["pk"]["S"] == f"ACCOUNT#{user.account.id}"]
+    key = f"ACCOUNT#{user.account.id}"
+    (item,) = [each for each in user.stack.items() if each["pk"]["S"] == key]
     return {"eventName": "MODIFY", "dynamodb": {"NewImage": item, "SequenceNumber": sequence}}
 
 

@@ -16,6 +16,8 @@ from tests.support import bad_day, commands
 from tests.support.bad_day import ATTACKER, MARKUP, THIEF
 from tests.support.prompt import BACK, App
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture
 def day(new_stack, tmp_path):

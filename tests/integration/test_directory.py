@@ -245,6 +245,7 @@ def test_paging_gives_everyone_once(new_stack):
     assert listed(admin, "mfa=on") == [admin.name]
 
 
+@pytest.mark.slow
 def test_new_accounts_spread_over_the_shards_and_an_older_releases_entries_still_count(new_stack):
     def stored():
         return [item for item in stack.items() if item["pk"]["S"].startswith("DIRECTORY#")]

@@ -95,6 +95,7 @@ def test_a_stranger_cannot_lock_a_signed_in_user(user):
 
 
 @pytest.mark.parametrize("way_out", ["scratch", "passkey", "operator"])
+@pytest.mark.slow
 def test_100_wrong_codes_lock_totp_until_something_else_clears_it(stack, clock, way_out):
     user = stack.user("key").enable()
     passkey = user.add_passkey(token=user.code())
@@ -116,6 +117,7 @@ def test_100_wrong_codes_lock_totp_until_something_else_clears_it(stack, clock, 
     assert user.verify(user.code()).outcome == 200
 
 
+@pytest.mark.slow
 def test_an_unknown_name_is_answered_like_a_wrong_password(stack, clock, monkeypatch):
     user, hashed, verify = stack.user(), [], argon2.PasswordHasher.verify
 

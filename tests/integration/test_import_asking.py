@@ -101,6 +101,7 @@ def test_a_switch_beside_secrets_alone_is_ambiguous(load, heading, on, off, of_u
         assert (result["withMfa"], result["blocked"], result["refused"]) == (with_mfa, blocked, 0)
 
 
+@pytest.mark.slow
 def test_advice_counts_the_whole_of_a_pipe(load):
     rows = [[f"u{n}", "no" if n % 2 else "yes", "la " * 15_000] for n in range(8)]
     said = load.mfa("import", "-", stdin=as_csv(["username", "approved", "bio"], *rows)).mistake

@@ -41,6 +41,7 @@ def site(tmp_path_factory):
     return folder, json.loads((folder / "known.json").read_text()), time.time()
 
 
+@pytest.mark.slow
 def test_every_password_code_and_recovery_code_of_a_django_site_signs_in(site, stack, load, clock):
     folder, known, made_at = site
     clock.move_to(made_at)

@@ -157,6 +157,7 @@ def test_the_page_is_strict_and_can_be_turned_off(new_stack):
     assert [off.send("GET", path).status for path in ("/", "/page/main.js")] == [404, 404]
 
 
+@pytest.mark.slow
 def test_nothing_grows_an_item_without_bound(stack, clock):
     user, name = stack.user(), "😀" * 64
 

@@ -2,12 +2,15 @@
 
 import json
 from collections.abc import Mapping
+from datetime import UTC
+from functools import cache
 from typing import Any
 
 from moto.core.models import DEFAULT_ACCOUNT_ID
 from moto.dynamodb.comparisons import get_filter_expression
 from moto.dynamodb.exceptions import TransactionCanceledException
 from moto.dynamodb.models import DynamoDBBackend
+from moto.dynamodbstreams.responses import DynamoDBStreamsHandler
 from moto.moto_server.werkzeug_app import DomainDispatcherApplication, create_backend_app
 from moto.ses.models import ses_backends
 
@@ -50,7 +53,10 @@ class Cloud:
 
     def start(self) -> None:
         DynamoDBBackend.transact_write_items = _transact  # type: ignore[method-assign,assignment]
+        DynamoDBStreamsHandler.get_records = _get_records  # type: ignore[method-assign,assignment]
         moto, data = DomainDispatcherApplication(create_backend_app), self._data
+        # Or moto lists its own folders at each call, to find the service.
+        moto.get_backend_for_host = cache(moto.get_backend_for_host)  # type: ignore[method-assign]
         self._server.start(data.recording(moto, self.table) if data else moto)
         self._create_table()
         values, kept = self.template.values, data.read("secret") if data else {}
@@ -86,6 +92,13 @@ class Cloud:
         )
         ring[entry] = client.get_random_password(**recipe)["RandomPassword"]
         client.create_secret(Name=self.template.values["KeyRing"], SecretString=json.dumps(ring))
+
+
+def _get_records(handler: DynamoDBStreamsHandler) -> str:
+    """The records are in their wire format already, and moto's general serializer is slow."""
+    asked = json.loads(handler.body)
+    found = handler.backend.get_records(asked["ShardIterator"], asked.get("Limit", 1000))
+    return json.dumps(found, default=lambda time: time.replace(tzinfo=UTC).timestamp())
 
 
 _moto_transact = DynamoDBBackend.transact_write_items

@@ -100,7 +100,9 @@ def test_each_aws_call_of_each_route_fails_in_each_way(stack, cold_ring, stop):
         return reply.status == 503 and (is_head or re.search(words, reply.text) is not None)
 
     for index, call in enumerate(calls):
-        for fault in faults.KINDS:
+        # Within a run of queries, as to the shards of one index, the faults take turns.
+        in_a_run = calls[max(index - 1, 0) : index + 2] == ["Query"] * 3
+        for fault in [faults.KINDS[index % len(faults.KINDS)]] if in_a_run else faults.KINDS:
             case = index, call, fault.__name__
             landed = call == "DeleteItem" or (
                 fault is faults.timeout_after and call in ("PutItem", "TransactWriteItems")

@@ -119,7 +119,8 @@ def _load(stack: LocalStack, targets: list[Target], folder: Path) -> int:
 def faults(target: Target, after: Account, answers: list[list[Any]]) -> list[str]:
     """Each answer is: kind, code, status, reason. A status of None never came."""
     won = [(kind, code) for kind, code, status, _ in answers if status == 200]
-    verdicts = sum(status in (200, 403) for _, _, status, _ in answers)
+    # A replay that gets 429 is saved too. Only an answer during a lock is not.
+    verdicts = sum(status in (200, 403) or reason == "replayed" for *_, status, reason in answers)
     unsure = sum(status in (None, 503) for _, _, status, _ in answers)
     guesses = sum(reason == "wrong" for *_, reason in answers)
     steps = [int(kind) for kind, _ in won if kind != "scratch"]

@@ -64,10 +64,9 @@ def growth() -> None:
 def importing(folder: Path) -> None:
     password_hash = passwords.hash_new("a password")
     rows: list[list[object]] = []
-    older = {
-        "PYTHONPATH": release.python_path(release.unpack(folder / "release", release.FIRST_COMMIT))
-    }
-    for who, count in ((release.FIRST_COMMIT, 2_000), ("ours", 2_000), ("ours", 20_000)):
+    releases = release.FIRST_COMMIT, release.COMMIT
+    paths = {each: release.python_path(release.unpack(folder / each, each)) for each in releases}
+    for who, count in (*((each, 2_000) for each in (*releases, "ours")), ("ours", 20_000)):
         with (folder / "users.csv").open("w") as file:
             file.write("username,email,password_hash,totp\n")
             for n in range(count):
@@ -75,7 +74,7 @@ def importing(folder: Path) -> None:
         with LocalStack(name=f"import{len(rows)}") as stack:
             (folder / "info.json").write_text(json.dumps(stack.seeded_info()))
             command = [sys.executable, "-c", _IMPORT, "import", "users.csv", "--local"]
-            shell = os.environ | ({} if who == "ours" else older)
+            shell = os.environ | ({} if who == "ours" else {"PYTHONPATH": paths[who]})
             start = time.perf_counter()
             said = subprocess.check_output(
                 [*command, "--info-file=info.json"], cwd=folder, env=shell, text=True

@@ -21,7 +21,7 @@ from mfa_tools.prompt.browser import Tab
 from mfa_tools.prompt.relying_party import RelyingParty, expect
 from mfa_tools.rehearsal import release
 
-ROUNDS, ROUND_TRIP_MILLISECONDS = 21, 100
+ROUNDS, ROUND_TRIP_MILLISECONDS = 41, 100
 # `mfa serve`, with a round trip before each request and 5 ms before each AWS call. Chromium's own
 # emulation would hide the server's time within the latency. On AWS, no answer waits for the audit.
 _SERVE = f"""

@@ -12,6 +12,7 @@ WON, GUESSED = ["7", "123456", 200, None], ["wrong", "0", 403, "wrong"]
     ("answers", "version", "last_step", "counted", "fault"),
     [
         ([WON, GUESSED], 2, 7, 1, None),
+        ([WON, ["7", "123456", 429, "replayed"], ["7", "1", 429, None]], 2, 7, 0, None),
         ([WON, WON], 2, 7, 0, "a code won twice"),
         ([WON, GUESSED], 1, 7, 1, "a verdict left unsaved"),
         ([GUESSED] * 2, 2, -1, 1, "a guess went uncounted"),

@@ -79,9 +79,6 @@ def duo_token(request: Request, provider: Provider) -> Reply:
     return document(200, flows.redeem(provider, app, secret, code, redirect_uri, _url(request)))
 
 
-ROUTES = [*health_routes, *page_routes, *token_routes]
-
-
 def check_assertion(request: Request, provider: Provider) -> tuple[App, str]:
     sent = _fields(request)
     client_id, assertion = sent.get("client_id", ""), sent.get("client_assertion", "")

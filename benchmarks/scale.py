@@ -64,7 +64,7 @@ def growth() -> None:
 def importing(folder: Path) -> None:
     password_hash = passwords.hash_new("a password")
     rows: list[list[object]] = []
-    releases = release.FIRST_COMMIT, release.COMMIT
+    releases = release.FIRST_COMMIT, release.SECOND_COMMIT
     paths = {each: release.python_path(release.unpack(folder / each, each)) for each in releases}
     for who, count in (*((each, 2_000) for each in (*releases, "ours")), ("ours", 20_000)):
         with (folder / "users.csv").open("w") as file:

@@ -52,7 +52,7 @@ _ARRIVED = "performance.timeOrigin + performance.getEntriesByType('navigation')[
 
 
 def run(folder: Path) -> None:
-    older = release.python_path(release.unpack(folder / "last"))
+    older = release.python_path(release.unpack(folder / "older", release.SECOND_COMMIT))
     seen: dict[tuple[str, str], list[float]] = defaultdict(list)
     with ExitStack() as cleanup:
         app = cleanup.enter_context(closing(Server()))
@@ -77,7 +77,7 @@ def run(folder: Path) -> None:
         for name in dict.fromkeys(name for name, _ in seen)
     ]
     report.table(
-        f"A prompt in Chromium, {ROUNDS} pairs", ["", "Ours", release.COMMIT, "Ratio"], rows
+        f"A prompt in Chromium, {ROUNDS} pairs", ["", "Ours", release.SECOND_COMMIT, "Ratio"], rows
     )
 
 

@@ -27,7 +27,7 @@ class Account:
         self._endpoint, self._clients = endpoint, {}
         self.built = {
             name: bridges.bridge_template(folder / name / "build/template.yaml")
-            for name in ("present", release.FIRST_COMMIT, release.COMMIT)
+            for name in ("present", *release.COMMITS)
         }
 
     def client(self, service):

@@ -1,16 +1,14 @@
-"""`sam deploy` onto MiniStack, with the roles enforced: a new stack, an upgrade and a rollback."""
+"""`sam deploy` onto MiniStack, with the roles enforced: a new stack, upgrades and a rollback."""
 
 import time
-import uuid
 
 import jwt
 import pyotp
 
 from mfa_tools.rehearsal.bridges import DOMAIN
-from mfa_tools.rehearsal.release import COMMIT, FIRST_COMMIT
+from mfa_tools.rehearsal.release import COMMIT, FIRST_COMMIT, SECOND_COMMIT
 from tests.support.harness import User
 from tests.support.issuer import SHARED_SECRET, outsider
-from tests.support.passkey import SoftPasskey
 from tests.support.prompt import BACK, App
 
 PASSWORD = "a password"
@@ -79,7 +77,7 @@ class Person:
         assert user.using("key").verify(user.scratch.pop()).status == 200
 
 
-def test_an_upgrade_from_the_first_release_and_a_rollback_lock_nobody_out(aws):
+def test_an_upgrade_from_the_first_release_locks_nobody_out(aws):
     arn = aws.client("secretsmanager").create_secret(Name="login", SecretString=SHARED_SECRET)[
         "ARN"
     ]
@@ -119,81 +117,81 @@ def test_an_upgrade_from_the_first_release_and_a_rollback_lock_nobody_out(aws):
     cookies = app.open("u").remembered(ida.scratch.pop())
     assert app.open("u", dict(cookies)).page.status == 303
     code = succeeded(aws.mfa("old", "account", "recover", "bob", "--yes")).json["code"]
-
-    # What docs/storage.md promises of a rollback.
-    aws.roll_back(FIRST_COMMIT, "old", *trust)
-    assert before == aws.outputs("old")
-    ann.uses_every_credential()
-    assert ida.verify(ida.scratch.pop()).status == 200
-    assert bob.user.sign_in().status == bob.user.sign_in(token=code).status == 503
-    assert app.prompt("u").pushed.status == 404
-
-    succeeded(aws.deploy("old", *trust))
-    ann.uses_every_credential()
     assert bob.user.sign_in(token=code).status == 200
-    tab = app.open("u", dict(cookies))
-    assert (tab.page.status, tab.verify(ida.scratch.pop()).status) == (200, 200)
-    assert tab.flow.claims(tab.finish())["acr"] == "aal2"
+
+
+class Customers:
+    """An app of an earlier release, with a user who is at every stage of a sign-in."""
+
+    def __init__(self, aws, stack, commit):
+        aws.deploy_release(commit, stack)
+        self.aws, self.stack, self.outputs = aws, stack, aws.outputs(stack)
+        self.api = aws.api(stack)
+        self.ann = Person(aws, self.api, "ann", stack, commit)
+        options = "--redirect-uri", BACK, "--remember-days", "1"
+        made = self.mfa("app", "create", "Shop", *options, older=commit)["app"]
+        self.app = App.known(self.api, made["clientId"], made["clientSecret"])
+        self.ida = self.app.enrolled("ida")
+        self.mfa("account", "edit", "ida", "--role", "admin", older=commit)
+        self.cookies = self.app.open("ida").remembered(self.ida.scratch.pop())
+        self.begin()
+
+    def mfa(self, *arguments, older=None):
+        return succeeded(self.aws.mfa(self.stack, *arguments, older=older)).json
+
+    def passes(self):
+        tab = self.app.open("ida")
+        assert tab.verify(self.ida.scratch.pop()).status == 200
+        return tab
+
+    def begin(self):
+        """Leave a prompt and two tokens for another release to go on with."""
+        self._midway, self._first_factor = self.passes(), self.app.first_factor("ida")["token"]
+        finished = self.passes()
+        self._access = finished.flow.redeem(finished.finish())["access_token"]
+
+    def go_on(self):
+        self.ann.uses_every_credential()
+        assert self._midway.flow.claims(self._midway.finish())["acr"] == "aal2"
+        assert self.app.open("ida", dict(self.cookies)).page.status == 303
+        assert outsider(self.api, self._first_factor).get("/whoami").status == 200
+        assert self.api.send("GET", "/oidc/userinfo", None, f"Bearer {self._access}").status == 200
+
+
+def test_an_upgrade_from_the_second_release_locks_nobody_out(aws):
+    shop = Customers(aws, "second", SECOND_COMMIT)
+    succeeded(aws.deploy("second"))
+    assert shop.outputs.items() <= aws.outputs("second").items()
+    shop.go_on()
+    assert "'ida' (admin, of 'shop'" in " ".join(shop.mfa("smoke")["warnings"])
 
 
 def test_an_upgrade_from_the_last_release_and_a_rollback_lock_nobody_out(aws):
-    def mfa(*arguments, older=None):
-        return succeeded(aws.mfa("last", *arguments, older=older)).json
-
-    def passes(cookies=None):
-        tab = app.open("ida", cookies)
-        assert tab.verify(ida.scratch.pop()).status == 200
-        return tab
-
-    aws.deploy_release(COMMIT, "last")
-    api, before = aws.api("last"), aws.outputs("last")
-    ann = Person(aws, api, "ann", "last", COMMIT)
-    options = "--redirect-uri", BACK, "--remember-days", "1"
-    made = mfa("app", "create", "Shop", *options, older=COMMIT)["app"]
-    app = App.known(api, made["clientId"], made["clientSecret"])
-    ida = app.enrolled("ida")
-    mfa("account", "edit", "ida", "--role", "admin", older=COMMIT)
-    cookies, midway = app.open("ida").remembered(ida.scratch.pop()), passes()
-    first_factor = app.first_factor("ida")["token"]
-
+    shop = Customers(aws, "last", COMMIT)
     succeeded(aws.deploy("last"))
-    assert before.items() <= aws.outputs("last").items()
-    ann.uses_every_credential()
-    assert midway.flow.claims(midway.finish())["acr"] == "aal2"
-    assert app.open("ida", dict(cookies)).page.status == 303
-    assert outsider(api, first_factor).get("/whoami").status == 200
-    assert (
-        api.send("GET", "/oidc/userinfo", None, f"Bearer {ida.tokens['access_token']}").status
-        == 200
-    )
-    assert "'ida' (admin, of 'shop'" in " ".join(mfa("smoke")["warnings"])
-    # All that this release stores besides: an app's rights, a passkey's make, a prompt's secret.
-    mfa("app", "edit", "Shop", "--console", "--may-delete-users")
-    settings = app.open("ida", scope="openid manage")
-    settings.post("/account/mfa/verify", token=ida.scratch.pop(), receipt="r" * 32)
-    pending, passkey = settings.add("passkey"), SoftPasskey(api.url, aaguid=uuid.uuid4().bytes)
-    path = f"/account/mfa/authenticators/{pending['authenticator']['id']}/confirm"
-    assert settings.post(path, passkey=passkey.create(pending["publicKey"])).status == 200
-    assert settings.post("/console").status == 200
-    midway, newcomers = passes(), [f"new{number}" for number in range(6)]
-    assert [app.first_factor(name).status for name in newcomers] == [200] * 6
+    assert shop.outputs.items() <= aws.outputs("last").items()
+    shop.go_on()
+    # All that this release stores besides: a receipt, and a proof that outlives its own removal.
+    shop.mfa("app", "edit", "Shop", "--console")
+    settings = shop.app.open("ida", scope="openid manage")
+    settings.post("/account/mfa/verify", token=shop.ida.scratch.pop(), receipt="r" * 32)
+    shop.ida.scratch = settings.post("/account/mfa/scratch-codes")["scratchCodes"]
+    passkey = settings.enrol("passkey").passkey
+    console = outsider(shop.api, settings.post("/console")["signIn"])
+    shop.begin()
 
     # What docs/storage.md promises of a rollback.
-    aws.roll_back(COMMIT, "last")
-    assert before == aws.outputs("last")
-    ann.uses_every_credential()
-    assert midway.flow.claims(midway.finish())["acr"] == "aal2"
-    assert app.open("ida", dict(cookies)).page.status == 303
-    assert app.open("ida").use(passkey).status == 200
-    assert [each["name"] for each in mfa("app", "list", older=COMMIT)["apps"]] == ["Shop"]
-    mfa("reindex", older=COMMIT)
-    for name in newcomers:
-        assert mfa("account", "show", name, older=COMMIT)["account"]["username"] == name
+    assert "reindex" not in aws.roll_back(COMMIT, "last").out
+    assert shop.outputs == aws.outputs("last")
+    shop.go_on()
+    assert (settings.state["step"], console.get("/admin/report").status) == ("settings", 200)
+    assert shop.app.open("ida").use(passkey).status == 200
+    assert [each["name"] for each in shop.mfa("app", "list", older=COMMIT)["apps"]] == ["Shop"]
+    shop.begin()
 
     succeeded(aws.deploy("last"))
-    assert len(mfa("account", "list", "--search", "new")["accounts"]) == 6
-    ann.uses_every_credential()
-    assert (mfa("app", "show", "Shop")["app"]["console"], passes().state["step"]) == (True, "done")
+    shop.go_on()
+    assert shop.mfa("app", "show", "Shop")["app"]["console"]
 
 
 def test_a_deployment_applies_the_declared_apps(aws, tmp_path):

@@ -43,11 +43,12 @@ class Reply:
 
 
 class Harness(LocalStack):
-    def __init__(self, parameters, load=functions.in_process, dynamodb=None):
+    def __init__(self, parameters, load=functions.in_process, dynamodb=None, name=None):
         self.spy = Spy(self)
         self.clock = None
         self._http = urllib3.PoolManager(retries=False)
-        super().__init__(0, parameters, f"test{next(_numbers)}", self.spy.watching(load), dynamodb)
+        name = name or f"test{next(_numbers)}"
+        super().__init__(0, parameters, name, self.spy.watching(load), dynamodb)
         self.operator = Operator(self.service, Actor.command_line("test"))
 
     def send(self, method, path, body=None, authorization=None, headers=None):

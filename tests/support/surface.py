@@ -1,6 +1,6 @@
 """What a program can rely on, read from the code that is on the path.
 
-`python tests/support/surface.py` prints it. A release keeps its own in tests/fixtures/.
+`python -m tests.support.surface` prints it. A release keeps its own in tests/fixtures/.
 """
 
 import ast
@@ -14,11 +14,14 @@ from pathlib import Path
 
 import click
 
+import mfa_client
 import mfa_core
 import mfa_tools
 from mfa_core.rules import account
 from mfa_tools import openapi, template
 from mfa_tools.cli.main import mfa
+from mfa_tools.project import ROOT
+from tests.support import npm_surface
 
 CORE = "".join(file.read_text() for file in Path(mfa_core.__file__).parent.rglob("*.py"))
 
@@ -36,6 +39,7 @@ def describe():
         },
         "outputs": sorted(source["Outputs"]),
         "names": dict(_names()),
+        "npm": npm_surface.describe(ROOT / "clients/node"),
         "stored": {
             name: [each.name for each in dataclasses.fields(kind)]
             for name, kind in vars(account).items()
@@ -103,7 +107,8 @@ def _commands(group, prefix):
 
 def _names():
     """Each public name that a module defines, with its arguments where it can be called."""
-    for package in (mfa_core, mfa_tools):
+    yield from ((f"mfa_client:{n}", arguments(getattr(mfa_client, n))) for n in mfa_client.__all__)
+    for package in (mfa_core, mfa_tools, mfa_client):
         for found in pkgutil.walk_packages(package.__path__, f"{package.__name__}."):
             module = importlib.import_module(found.name)
             for name in _defined(ast.parse(inspect.getsource(module))):

@@ -1,7 +1,7 @@
 """A program written against any release keeps working.
 
-Each fixture is the surface of one release: commits 12e9931 and a9ce892. Never edit one: a later
-release adds its own beside them.
+Each fixture is the surface of one release: commits 12e9931, a9ce892 and 32b4b1e. Never edit one:
+a later release adds its own beside them.
 """
 
 import functools
@@ -17,7 +17,7 @@ FIXTURES = Path(__file__).parents[1] / "fixtures"
 NOW = surface.describe()
 
 
-@pytest.fixture(params=["release-1", "release-2"])
+@pytest.fixture(params=["release-1", "release-2", "release-3"])
 def released(request):
     return json.loads((FIXTURES / request.param / "surface.json").read_text())
 
@@ -55,6 +55,16 @@ def test_names_import_from_their_old_places_and_take_their_old_arguments(release
         value = functools.reduce(getattr, name.split("."), importlib.import_module(module))
         if then is not None:
             assert fits(then.split(), surface.arguments(value).split()), path
+
+
+def test_the_npm_package_keeps_its_entries_names_arguments_and_options():
+    released = json.loads((FIXTURES / "release-3/surface.json").read_text())["npm"]
+    assert released.keys() - NOW["npm"].keys() == set()
+    for name, then in released.items():
+        if then is not None:
+            now = NOW["npm"][name].split()
+            assert len(now) >= len(then.split()), name
+            assert now.count("_") <= then.split().count("_"), name
 
 
 def fits(then, now):

@@ -80,7 +80,7 @@ def deploy(
         where += [f"--profile={asked.profile}"] if asked.profile else []
         own = [f"--template-file={built}", *asked.config, *where]
         _run(sam, "deploy", *own, *asked.others, *overrides)
-    if commit:
+    if commit and not commit.startswith(release.COMMIT):
         click.echo(
             "Before anyone acts on an account by name, run `mfa reindex` from a checkout of "
             f"{commit}, if it has that command. Until then its search misses newer accounts."

@@ -23,7 +23,7 @@ def main(arguments: list[str]) -> int:
         folder = Path(scratch)
         machine = {"aarch64": "arm64"}.get(os.uname().machine, "x86_64")
         builds = [pool.submit(artifact.build, machine, folder / "present")]
-        for commit in (release.FIRST_COMMIT, release.COMMIT):
+        for commit in release.COMMITS:
             older = release.unpack(folder / commit, commit)
             builds.append(pool.submit(artifact.build, machine, older, older))
         containers.gather(folder / "image", machine)

@@ -8,8 +8,10 @@ from pathlib import Path
 from mfa_tools import project
 from mfa_tools.problem import Problem
 
-COMMIT = "a9ce892"  # the last release
 FIRST_COMMIT = "12e9931"
+SECOND_COMMIT = "a9ce892"
+COMMIT = "32b4b1e"  # the last release, and the only one to which a rollback is rehearsed
+COMMITS = (FIRST_COMMIT, SECOND_COMMIT, COMMIT)
 
 
 def unpack(folder: Path, commit: str = COMMIT) -> Path:

@@ -1,0 +1,85 @@
+"""The tokens, cookies and receipts of commit 32b4b1e stay good, and gain nothing.
+
+The fixture is a dump of a local stack with made-up accounts. Never edit it.
+"""
+
+import json
+from pathlib import Path
+from types import SimpleNamespace
+
+import pyotp
+import pytest
+
+from tests.support.harness import Harness, User
+from tests.support.issuer import outsider
+from tests.support.prompt import App, Tab
+
+FIXTURE = Path(__file__).parents[1] / "fixtures/release-3"
+KNOWN = json.loads((FIXTURE / "known.json").read_text())
+RECEIPT = KNOWN["receiptValue"]
+
+
+@pytest.fixture(scope="module")
+def shared_stack():
+    """Its name is part of each token's issuer."""
+    with Harness({"RequirePasskey": "operators"}, name="release3") as harness:
+        harness.cloud.client("secretsmanager").put_secret_value(
+            SecretId=harness.environment["KEY_RING"],
+            SecretString=(FIXTURE / "ring.json").read_text(),
+        )
+        yield harness
+
+
+@pytest.fixture(autouse=True)
+def _as_released(stack):
+    stack.clock.move_to(KNOWN["time"] + 1)
+    for line in (FIXTURE / "table.jsonl").read_text().splitlines():
+        stack.put(json.loads(line))
+
+
+@pytest.fixture
+def app(stack):
+    return App.known(stack, **KNOWN["apps"]["lax"])
+
+
+def tab_of(stack, name):
+    flow = SimpleNamespace(stack=stack, pushed={"request_uri": KNOWN[name]["requestUri"]})
+    return Tab(flow, dict(KNOWN[name]["cookies"]))
+
+
+def test_prompts_go_on_where_they_were(stack, app):
+    assert tab_of(stack, "remover").state["step"] == "settings"
+    assert tab_of(stack, "passkeyThenCode").state["step"] == "settings"
+    assert tab_of(stack, "lapsed").state["step"] == "verify"
+    assert (
+        tab_of(stack, "lostAnswer").post("/catch-up", receipt=RECEIPT)["prompt"]["step"] == "done"
+    )
+    flow = app.prompt()
+    flow.verifier = KNOWN["finished"]["verifier"]
+    assert flow.claims(KNOWN["finished"]["wayBack"])["acr"] == "aal2"
+
+
+def test_a_token_is_proof_for_the_rest_of_its_five_minutes(stack):
+    admin = outsider(stack, KNOWN["admin"]["first"]["token"])
+    assert admin.get("/admin/report").status == 200
+    assert admin.post("/account/mfa/authenticators", type="passkey").status == 201
+    stack.clock.shift(300)
+    assert admin.post("/account/mfa/authenticators", type="passkey").status == 403
+    assert admin.get("/admin/report").status == 200
+
+
+def test_each_way_to_go_on_with_a_recovery_still_works(stack, app):
+    user = User(stack, "jwt", KNOWN["receipt"])
+    assert (user.sign_in().status, user.sign_in(receipt=RECEIPT).status) == (403, 200)
+    assert user.post("/account/mfa/authenticators", type="totp").status == 201
+    assert app.open("di").state["step"] == "verify"
+    assert app.open("di", dict(KNOWN["recoveryCookie"])).state["step"] == "enrol"
+
+
+@pytest.mark.parametrize("wait", [0, 3600], ids=["pending", "by resume"])
+def test_a_set_up_that_came_with_the_support_code_is_confirmed(stack, app, wait):
+    stack.clock.shift(wait)
+    pending, later = KNOWN["setUp"], outsider(stack, app.first_factor("ed")["token"])
+    resume = {"resume": pending["resume"]} if wait else {}
+    code = pyotp.TOTP(pending["mfa"]["secret"]).now()
+    assert later.confirm(pending, token=code, **resume).status == 200

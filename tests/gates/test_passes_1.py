@@ -11,7 +11,8 @@ from tests.gates.sites import SCRIPT, Browser
 FIXTURE = ROOT / "tests/fixtures/passes-1/passes.json"
 KNOWN = json.loads(FIXTURE.read_text())
 ENCODE = """const { encode } = require('next-auth/jwt');
-encode({ token: JSON.parse(process.argv[1]), secret: process.env.NEXTAUTH_SECRET }).then(console.log)
+const secret = process.env.NEXTAUTH_SECRET;
+encode({ token: JSON.parse(process.argv[1]), secret }).then(console.log);
 """
 
 

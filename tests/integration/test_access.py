@@ -1,4 +1,4 @@
-"""Every route, with every kind of caller: who gets past the guard is what the route declares."""
+"""Every route, with every kind of caller: who gets past the guard is what the table says."""
 
 import re
 
@@ -8,12 +8,17 @@ from mfa_core.http import public
 from mfa_core.http.oidc.api import ROUTES as PROMPT_ROUTES
 from mfa_core.http.routes import ROUTES
 from mfa_tools.client import basic
+from tests.support.access_table import TABLE
 from tests.support.issuer import outsider, shared_secret_token
 from tests.support.prompt import FORM, App
 
 EVERY_ROUTE = [*public.routes, *ROUTES, *PROMPT_ROUTES]
 TRUST = {"TrustedIssuer": "login", "TrustedAudience": "app", "TrustedSecretArn": "access-test"}
 MFA = ["any", "policy", "not first factor", "passed"]
+
+
+def row_of(route):
+    return TABLE[route.method, route.path]
 
 
 class Reached(BaseException):
@@ -34,6 +39,11 @@ def account_callers(stack, app):
         key = admin.post("/apikeys", name="k", level=level, expiresIn=60)["apikey"]
         yield f"key of level {level}", basic(key["key"], key["secret"]), "key", level, "passed"
     unpassed = stack.user(role="admin").enable()
+    lapsed = stack.staff()
+    first, _ = lapsed.account.authenticators[0].id, lapsed.using("jwt").add_totp()
+    removal = "DELETE", f"/account/mfa/authenticators/{first}", {"token": lapsed.code()}
+    assert lapsed.using("key").send(*removal).status == 204
+    yield "admin whose authenticator is gone", lapsed.authorization, "jwt", 9, "policy"
     yield "admin who has not passed", unpassed.authorization, "jwt", 9, "not first factor"
 
     boss = app.enrolled("boss")
@@ -58,11 +68,11 @@ def browsers(stack, app):
 
 
 def callers(stack):
-    """Each with its request's headers and body, its prompt, and which declarations admit it."""
+    """Each with its request's headers and body, its prompt, and which rows admit it."""
     app, spa = App(stack, users="trusted", remember_days=1), App(stack, public=True)
 
     def only(*credentials):
-        return lambda route: route.who.credential in credentials
+        return lambda row: row.credential in credentials
 
     def caller(name, admits, authorization=None, body="", cookie="", prompt="0" * 40):
         headers = FORM | {"Authorization": authorization or "", "Cookie": cookie}
@@ -82,15 +92,15 @@ def callers(stack):
         yield caller(f"blocked admin's {auth}", only(), blocked.using(auth).authorization)
     for name, header, auth, level, met in account_callers(stack, app):
 
-        def admits(route, auth=auth, level=level, met=met):
-            enough = level >= route.who.level and MFA.index(met) >= MFA.index(route.who.mfa)
-            return route.who.credential == "account" and route.path.endswith(auth) and enough
+        def admits(row, auth=auth, level=level, met=met):
+            is_its_kind = row.credential == auth
+            return is_its_kind and level >= row.level and MFA.index(met) >= MFA.index(row.needs)
 
         yield caller(name, admits, header)
     for name, tab, actions in browsers(stack, app):
         yield caller(
             name,
-            lambda r, may=actions: r.who.credential == "prompt cookie" and r.who.in_prompt in may,
+            lambda row, may=actions: row.credential == "prompt cookie" and row.needs in may,
             cookie="; ".join(map("=".join, tab.cookies.items())),
             prompt=tab.base[-40:],
         )
@@ -98,14 +108,14 @@ def callers(stack):
 
 @pytest.mark.slow
 @pytest.mark.parametrize("policy", ["none", "everyone"])
-def test_each_route_admits_exactly_the_callers_that_it_declares(new_stack, monkeypatch, policy):
+def test_each_route_admits_exactly_the_callers_that_the_table_lists(new_stack, monkeypatch, policy):
     stack = new_stack(RequireMfa=policy, **TRUST)
     everyone = list(callers(stack))
 
     def reached(*_):
         raise Reached
 
-    guarded = [route for route in EVERY_ROUTE if route.who.credential != "none"]
+    guarded = [route for route in EVERY_ROUTE if row_of(route).credential != "none"]
     for route in guarded:
         monkeypatch.setitem(vars(route), "endpoint", reached)
     wrong = []
@@ -116,41 +126,18 @@ def test_each_route_admits_exactly_the_callers_that_it_declares(new_stack, monke
                 outcome = stack.handle(stack.event(route.method, path, body, None, headers)).status
             except Reached:
                 outcome = "reached"
-            refusals = [400] if route.who.credential == "duo link" else [401, 403]  # it is a page
-            if outcome not in (["reached"] if admits(route) else refusals):
+            refusals = (
+                [400] if row_of(route).credential == "duo link" else [401, 403]
+            )  # it is a page
+            if outcome not in (["reached"] if admits(row_of(route)) else refusals):
                 wrong.append((name, route.method, route.path, outcome))
     assert (wrong, len(everyone) > 30, len(guarded) > 90) == ([], True, True)
 
 
-def declared(holds):
-    return {f"{r.method} {r.path}" for r in EVERY_ROUTE if r.method != "HEAD" and holds(r)}
+def test_the_table_has_every_route_and_no_other():
+    assert TABLE.keys() == {(route.method, route.path) for route in EVERY_ROUTE}
 
 
-def test_only_these_routes_need_no_credential():
-    assert declared(lambda route: route.who.credential == "none") == {
-        "POST /signin",
-        "GET /",
-        "GET /page/{file}",
-        "GET /openapi.json",
-        "GET /.well-known/jwks.json",
-        "GET /.well-known/openid-configuration",
-        "GET /oidc/jwks",
-        "GET /oidc/authorize",
-        "POST /oidc/authorize",
-        "GET /oidc/page/{file}",
-    }
-
-
-def test_only_these_operators_routes_leave_mfa_to_the_parameter():
-    """They were released so. A new route for operators demands a second factor."""
-    weaker = declared(lambda r: r.path.startswith("/admin/") and r.who.mfa != "passed")
-    assert {each.replace("/admin/accounts", "").rpartition("/")[0] for each in weaker} == {
-        "POST ",
-        "GET ",
-        "GET /{id}",
-        "GET /{id}/events",
-        "DELETE /{id}",
-        *(f"POST /{{id}}/{each}" for each in ("unlock", "reset-mfa", "block", "unblock")),
-        "POST /{id}/password",
-    }
-    assert all(r.who.level >= 8 for r in EVERY_ROUTE if r.path.startswith("/admin/"))
+def test_only_the_tables_open_routes_need_no_credential():
+    declared = {(r.method, r.path) for r in EVERY_ROUTE if r.who.credential == "none"}
+    assert declared == {route for route, row in TABLE.items() if row.credential == "none"}

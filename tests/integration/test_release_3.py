@@ -83,3 +83,19 @@ def test_a_set_up_that_came_with_the_support_code_is_confirmed(stack, app, wait)
     resume = {"resume": pending["resume"]} if wait else {}
     code = pyotp.TOTP(pending["mfa"]["secret"]).now()
     assert later.confirm(pending, token=code, **resume).status == 200
+
+
+def test_a_passkey_that_a_code_had_renewed_is_no_longer_recent(stack):
+    assert tab_of(stack, "passkeyThenCode").add("passkey").outcome == (403, "passkeyRequired")
+
+
+def test_a_receipt_that_outlived_a_block_has_ended(stack):
+    user = User(stack, "jwt", KNOWN["receiptBeforeBlock"])
+    assert user.sign_in(receipt=RECEIPT).outcome == (403, "mfaTokenRequired")
+
+
+def test_a_token_that_names_no_authenticator_ends_with_any_that_another_removes(stack):
+    thief, owner = (outsider(stack, each["token"]) for each in KNOWN["admin"].values())
+    stolen = KNOWN["admin"]["first"]["id"]
+    assert owner.send("DELETE", f"/account/mfa/authenticators/{stolen}").status == 204
+    assert (thief.get("/admin/report").status, owner.get("/admin/report").status) == (403, 200)

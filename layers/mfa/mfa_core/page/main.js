@@ -52,7 +52,9 @@ async function refreshHome() {
     return Boolean(kept.get('token'));
   } catch (error) {
     if (error.ended) return false;
-    if (document.querySelector('main h1')) toast(explain(error));
+    // The authenticator with which this tab signed in has been removed.
+    if (error.code === 'mfaTokenRequired') leave(t('signIn.ended'));
+    else if (document.querySelector('main h1')) toast(explain(error));
     else leave(explain(error));
     return false;
   }

@@ -22,7 +22,7 @@ Credential = Literal[
 Mfa = Literal[
     "any",  # nothing: the route is open even to someone who must enrol and has not
     "policy",  # it has an authenticator if RequireMfa or a recovery demands one
-    "not first factor",  # besides, while MFA is on, an outside first factor alone is refused
+    "not first factor",  # besides, while MFA is on, a first factor alone is refused
     "passed",  # it has an authenticator whatever the policy, and a token has passed one
 ]
 # What a browser asks to do in a prompt. `rules/oidc/policy.py` says when it may.
@@ -47,9 +47,9 @@ class Access:
             requirement.require_met(require_mfa, caller.account)
         if self.level >= SUPPORT and require_passkey == "operators":
             caller.require_passkey()
-        if self.mfa == "not first factor":
+        if self.mfa == "not first factor" or self.level >= SUPPORT:
             caller.require_insight()
-        elif self.mfa == "passed":
+        if self.mfa == "passed":
             caller.require_second_factor()
 
 

@@ -90,16 +90,18 @@ class Hints:
     device_bound: list[str] = field(default_factory=list)  # passkeys' ids
     browsers: list[Browser] = field(default_factory=list)
     forgot_at: int = 0  # when an authenticator was last removed, and every browser with it
-    pending_came_with_code: bool = False  # it was begun with a factor in the request itself
-    forgot_by: str | None = None  # the session that last removed an authenticator
+    pending_came_with_code: bool = False  # only version 0.3.0 sets it: see `resuming.py`
+    forgot_by: str | None = None  # the session that removed it, if its token names no source
     codes_round: int = 0  # how often scratch codes were made
     repeats: dict[str, list[int]] = field(default_factory=dict)  # when free refusals were recorded
     aaguids: dict[str, str] = field(default_factory=dict)  # passkeys' makes, by authenticator id
-    receipt: dict[str, Any] | None = None  # of the last factor that a prompt's page passed
+    receipt: dict[str, Any] | None = None  # only version 0.3.0 sets it: see `resuming.py`
     codes_unsaved: str = ""  # marks the page that got the scratch codes, until it has saved them
     recovered_epochs: list[str] = field(default_factory=list)  # those that only a recovery ended
     language: str = ""  # of the page that the user last saw, for their mail
     fallback_at: int = 0  # when a scratch code or a support code was last used
+    resumable: dict[str, dict[str, str | int]] = field(default_factory=dict)  # see `resuming.py`
+    spared: list[str] = field(default_factory=list)  # see `Proof.sparing`
 
 
 @dataclass(kw_only=True)
@@ -177,7 +179,7 @@ class Account:
         self.events.append({"type": event_type, "detail": detail})
 
     def has_recorded(self, *event_types: str) -> bool:
-        """In the write being prepared."""
+        """In the write being prepared. It is a released name, and no rule may decide by it."""
         return any(event["type"] in event_types for event in self.events)
 
     def require_mfa(self) -> None:
@@ -192,6 +194,7 @@ class Account:
         self.challenges = []
         self.hints.browsers = []
         self.hints.recovered_epochs = []
+        self.hints.resumable, self.hints.receipt = {}, None
 
     def turn_mfa_off(self, keep: str | None = None) -> None:
         self.erase_factors(keep)

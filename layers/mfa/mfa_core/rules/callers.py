@@ -6,6 +6,7 @@ from typing import Any
 from mfa_core.errors import Forbidden, MfaError, authentication_failed, level_too_low
 from mfa_core.rules import apikeys, requirement, tokens
 from mfa_core.rules.account import ROLE_LEVELS, Account, ApiKey
+from mfa_core.rules.proofs import Proof
 from mfa_core.rules.tokens import Session
 
 
@@ -54,7 +55,7 @@ class Caller:
     key: ApiKey | None = None
     browser: str | None = None
     resume: str | None = None  # a set-up that it began, as `enrolment.suspend` packed it
-    receipt: str | None = None  # from a prompt's page: see `receipts.py`
+    receipt: str | None = None  # from a prompt's page: see `resuming.py`
     confirmation: str | None = None  # the app's text that its prompt shows
     is_owed_codes: bool = False  # its prompt offers new scratch codes, on the factor that it passed
     app_name: str | None = None
@@ -66,13 +67,18 @@ class Caller:
         # does it for a token that an app holds: an app speaks for its own users alone, unless
         # an operator has trusted it with the console.
         session = self.session
-        counts = session and session.is_aal2 and (session.app is None or session.console)
+        counts = session and self.is_aal2 and (session.app is None or session.console)
         held = self.account.level if counts else key_level_of(self.account)
         return min(self.key.level, held) if self.key else held
 
     @property
+    def proof(self) -> Proof:
+        """An API key has passed nothing."""
+        return self.session.proof if self.session else Proof()
+
+    @property
     def is_aal2(self) -> bool:
-        return self.session is not None and self.session.is_aal2
+        return bool(self.proof.counting(self.account))
 
     @property
     def session_id(self) -> str | None:
@@ -82,6 +88,10 @@ class Caller:
     def is_outside(self) -> bool:
         """Whether this is only a first factor that the trusted issuer or an app has checked."""
         return self.session is not None and (self.session.epoch is None or not self.session.methods)
+
+    def is_first_factor(self, account: Account) -> bool:
+        """Whether MFA is on, and this is an outside first factor or a token whose proof ended."""
+        return account.mfa_enabled and (self.is_outside or self.proof.has_ended(account))
 
     @property
     def actor(self) -> Actor:
@@ -110,12 +120,13 @@ class Caller:
 
     def require_passkey(self) -> None:
         """A token that has passed one, or a key whose owner has one."""
-        if not self.account.of_type("passkey") or (self.session and not self.session.used_passkey):
+        has_passed = self.session is None or self.proof.counting(self.account, passkey=True)
+        if not (self.account.of_type("passkey") and has_passed):
             raise requirement.passkey_first(self.account)
 
     def require_insight(self) -> None:
-        """For history and API keys: while MFA is on, a first factor alone may not see them."""
-        if self.is_outside and self.account.mfa_enabled:
+        """For history, API keys and others' accounts, which a first factor alone may not see."""
+        if self.is_first_factor(self.account):
             raise _verify_first()
 
     def require_standing(self, account: Account, now: int) -> None:

@@ -59,8 +59,7 @@ def begin_totp(
 def suspend(account: Account, new: Authenticator, secret: str, ring: KeyRing, now: int) -> str:
     """What lets its holder go on with this set-up for a day, even if another has replaced it."""
     values: dict[str, Any] = {"id": new.id, "name": new.name, "secret": secret}
-    # In a recovery, only whoever had the support code can have begun it.
-    values["vouched"] = account.recovering
+    values["vouched"] = False  # version 0.3.0 needs the field: see `resuming.py`
     return carried.pack(ring, "set-up", account, values, now)
 
 

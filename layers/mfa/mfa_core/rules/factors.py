@@ -6,11 +6,15 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
+from mfa_core import keep_old_names
 from mfa_core.errors import MfaError, Throttled, Verdict
-from mfa_core.rules import codes, passkeys, recovery, scratch, sealed, throttle, totp
+from mfa_core.rules import codes, passkeys, proofs, recovery, scratch, sealed, throttle, totp
 from mfa_core.rules.account import Account, Authenticator, describe
 from mfa_core.rules.keyring import KeyRing
 from mfa_core.rules.passwords import Password
+from mfa_core.rules.proofs import Factor
+
+keep_old_names(__name__, "check", "fallback_used")
 
 _KEPT_MARKS = 3
 _MESSAGES = {
@@ -57,9 +61,9 @@ class Answer:
     def is_spent(self, account: Account) -> bool:
         return self._mark() in account.hints.spent
 
-    def spend(self, account: Account) -> None:
+    def spend(self, account: Account, *, is_scratch: bool = False) -> None:
         """Keep a mark of an accepted answer, to know it if it is sent again."""
-        if self.kind != "totp" or account.has_recorded("scratchCodeUsed"):  # an app's has its step
+        if self.kind != "totp" or is_scratch:  # an app's has its step
             account.hints.spent = [self._mark(), *account.hints.spent][:_KEPT_MARKS]
 
     def _mark(self) -> str:
@@ -120,30 +124,33 @@ def check_password(account: Account, password: Password, occasion: Occasion, now
     account.password_hash = kept
 
 
-def check(
+def use(
     account: Account, answer: Answer, occasion: Occasion, ring: KeyRing, now: int, *, reuse: bool
-) -> str:
-    """Use up `answer` and return its `amr` method, or raise Throttled or a Verdict.
+) -> Factor:
+    """Use up `answer` and return the factor that it was, or raise Throttled or a Verdict.
 
     Nothing that can fail may follow this in a rule: a right code would get a verdict unsaved.
     """
     if answer.code is not None:  # a passkey cannot be guessed, so no lock holds a right one
         throttle.require_open(account.step_up_failures, now)
     try:
-        used, method = _match(account, answer, occasion.purpose, ring, now, reuse)
+        source, method = _match(account, answer, occasion.purpose, ring, now, reuse)
     except _NoMatch as no:
         reason = "replayed" if answer.is_spent(account) else no.args[0]
         raise occasion.refuse(account, reason, now, answer.fault, _kind(account, answer)) from None
     throttle.right_answer(account, now)
-    if used:
-        used.last_used_at = now
-        account.record("codeAccepted", purpose=occasion.purpose, authenticator=describe(used))
-    elif not account.has_recorded("supportCodeUsed"):
+    if isinstance(source, Authenticator):
+        source.last_used_at = now
+        account.record("codeAccepted", purpose=occasion.purpose, authenticator=describe(source))
+        answer.spend(account)
+        return Factor(method, source.id, now)
+    if source == proofs.SUPPORT_CODE:
+        account.record("supportCodeUsed", purpose=occasion.purpose)
+    else:
         account.record("scratchCodeUsed", purpose=occasion.purpose, left=account.scratch_codes_left)
-    if not used:
-        account.hints.fallback_at = now
-    answer.spend(account)
-    return method
+    account.hints.fallback_at = now
+    answer.spend(account, is_scratch=source != proofs.SUPPORT_CODE)
+    return Factor(method, source, now)
 
 
 def resynchronise(
@@ -170,12 +177,6 @@ def opened_apps(account: Account, ring: KeyRing) -> list[tuple[Authenticator, st
     return [(app, ring.open(app.secret, sealed.totp_context(account, app))) for app in apps]
 
 
-def fallback_used(account: Account) -> str | None:
-    """The kind of code that stood in for an authenticator in the write being prepared."""
-    kinds = ("support", "scratch")
-    return next((kind for kind in kinds if account.has_recorded(f"{kind}CodeUsed")), None)
-
-
 def _kind(account: Account, answer: Answer) -> str:
     """Imported recovery codes may be all digits, but have more than this account's apps show."""
     typed = codes.clean(str(answer.code), 0)
@@ -190,12 +191,13 @@ class _NoMatch(Exception):
 
 def _match(
     account: Account, answer: Answer, purpose: str, ring: KeyRing, now: int, reuse: bool
-) -> tuple[Authenticator | None, str]:
+) -> tuple[Authenticator | str, str]:
+    """The authenticator that gave `answer` or the name of another source, and its `amr` method."""
     if answer.code is not None and recovery.use(account, answer.code, now):
-        account.record("supportCodeUsed", purpose=purpose)
-        return None, "otp"
+        return proofs.SUPPORT_CODE, "otp"
     if answer.code is not None:
-        return _match_code(account, answer.code, answer.next_code, ring, now, reuse), "otp"
+        app = _match_code(account, answer.code, answer.next_code, ring, now, reuse)
+        return app or proofs.scratch_codes(account), "otp"
     bound_to = purpose if purpose in ("signin", "verify") else "proof"
     found = passkeys.check(account, answer.passkey or {}, answer.party, bound_to, now)
     if found is None:

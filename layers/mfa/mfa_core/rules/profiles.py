@@ -2,8 +2,11 @@
 
 from dataclasses import dataclass
 
+from mfa_core import keep_old_names
 from mfa_core.rules.account import Account
 from mfa_core.rules.tokens import Session
+
+keep_old_names(__name__, "follow_if_proved")
 
 
 @dataclass(frozen=True)
@@ -26,10 +29,9 @@ def waiting_address(account: Account, profile: Profile) -> str | None:
     return _differences(account, profile)[1] if _is_guarded(account) else None
 
 
-def follow_if_proved(account: Account, session: Session) -> None:
-    if session.address and account.has_recorded(
-        "codeAccepted", "scratchCodeUsed", "supportCodeUsed"
-    ):
+def follow_address(account: Account, session: Session) -> None:
+    """Take the address that was waiting, once the session has passed a factor."""
+    if session.address:
         change(account, *_differences(account, Profile(None, session.address, session.auth_time)))
         account.hints.profile_at = max(account.hints.profile_at, session.auth_time)
 

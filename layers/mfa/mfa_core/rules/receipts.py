@@ -1,18 +1,17 @@
-"""How a prompt's page finds out what it has passed or been given, when an answer was lost.
+"""A page's receipt: the random secret that it sends with each factor and each new set of codes.
 
-The page sends a random secret, its receipt, with each factor. The write that uses the factor up
-keeps a hash of it, so that this page, and no other, can claim the pass afterwards.
+By it the page can claim a factor whose answer was lost (`resuming.py`), and say that it has saved
+its scratch codes.
 """
 
 import hashlib
-import hmac
 import re
-from dataclasses import replace
 
+from mfa_core import keep_old_names
 from mfa_core.errors import Invalid
-from mfa_core.rules import carried
 from mfa_core.rules.account import Account
-from mfa_core.rules.tokens import Session
+
+keep_old_names(__name__, "keep", "claim", "keep_recovery", "recovery_passed_at")
 
 _RECEIPT = re.compile(r"[A-Za-z0-9_-]{32,128}")
 
@@ -21,42 +20,6 @@ def checked(receipt: str | None) -> str | None:
     if receipt and not _RECEIPT.fullmatch(receipt):
         raise Invalid("invalidReceipt", "`receipt` is 32 to 128 random letters and digits.")
     return receipt
-
-
-def keep(account: Account, receipt: str, passed: Session) -> None:
-    account.hints.receipt = {
-        "mark": _mark(passed.id + receipt),
-        "methods": passed.methods,
-        "fallback": passed.fallback,
-        "at": passed.auth_time,
-    }
-
-
-def claim(account: Account, receipt: str, session: Session) -> Session | None:
-    """`session` as it was after the factor that came with `receipt`, or None if none did."""
-    kept = account.hints.receipt
-    if kept is None or not hmac.compare_digest(kept["mark"], _mark(session.id + receipt)):
-        return None
-    return replace(
-        session,
-        methods=tuple(kept["methods"]),
-        fallback=kept["fallback"],
-        auth_time=kept["at"],
-        address=None,
-    )
-
-
-def keep_recovery(account: Account, receipt: str, now: int) -> None:
-    """The same for a support code that signs in, which the owner cannot send a second time."""
-    account.hints.receipt = {"mark": _mark(f"sign-in {receipt}"), "at": now}
-
-
-def recovery_passed_at(account: Account, receipt: str | None, now: int) -> int | None:
-    """When the holder of `receipt` spent the support code, if that recovery is still going on."""
-    kept = account.hints.receipt
-    if not (receipt and kept and account.recovering and now < kept["at"] + carried.LIFETIME):
-        return None
-    return kept["at"] if hmac.compare_digest(kept["mark"], _mark(f"sign-in {receipt}")) else None
 
 
 def await_saving(account: Account, receipt: str | None) -> None:

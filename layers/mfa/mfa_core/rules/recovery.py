@@ -29,15 +29,16 @@ def begin(account: Account) -> None:
     account.record("recoveryBegun")
 
 
-def issue(account: Account, code_hash: str, lifetime: int, now: int) -> None:
+def issue(
+    account: Account, code_hash: str, lifetime: int, now: int, *, first: bool = False
+) -> None:
+    """`first` is for the code with which a recovery begins."""
     if not 0 < lifetime <= LONGEST_LIFETIME:
         message = f"A support code lasts from 1 to {LONGEST_LIFETIME} seconds (a day)."
         raise Invalid("invalidExpiresIn", message)
     account.require_mfa()
     account.support_hash, account.support_until = code_hash, now + lifetime
-    account.record(
-        "supportCodeIssued", seconds=lifetime, first=account.has_recorded("recoveryBegun")
-    )
+    account.record("supportCodeIssued", seconds=lifetime, first=first)
 
 
 def use(account: Account, code: codes.Code, now: int) -> bool:

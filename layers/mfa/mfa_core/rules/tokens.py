@@ -5,22 +5,26 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from mfa_core.errors import MfaError, authentication_failed
+from mfa_core.rules import proofs
 from mfa_core.rules.account import Account
 from mfa_core.rules.keyring import KeyRing, RootKey
+from mfa_core.rules.proofs import PROOF_LIFETIME, Factor, Proof
 
 ALGORITHM = "ES256"
 AUDIENCE = "serverless-mfa"
 # Tokens of other uses have audiences of their own, so that none passes for a sign-in.
 APP_AUDIENCE = "serverless-mfa/first-factor"  # from /apps/token
 PROMPT_AUDIENCE = "serverless-mfa/prompt"  # a prompt's cookie
-PROOF_LIFETIME = 5 * 60
 _CLAIMS = ["sub", "exp", "sid", "epoch", "amr", "auth_time"]
 _OPTIONAL_CLAIMS = ("app", "ip", "fallback", "address", "secret_mark", "console")
 
 
 @dataclass(frozen=True)
 class Session:
-    """One sign-in, as a token tells of it."""
+    """One sign-in, as a token tells of it.
+
+    `methods`, `auth_time` and `fallback` are what others are told. Rules ask `proof` alone.
+    """
 
     id: str
     methods: tuple[str, ...]  # RFC 8176
@@ -34,19 +38,37 @@ class Session:
     address: str | None = None  # a new email address, which waits for a second factor
     secret_mark: str | None = None  # tells which of the app's secrets it ends with
     console: bool | None = None  # the app opened the console, so the user's role counts
+    passed: tuple[Factor, ...] = ()
 
     @classmethod
     def begin(cls, methods: tuple[str, ...], now: int, expires_at: int) -> "Session":
         return cls(secrets.token_urlsafe(12), methods, now, expires_at)
 
+    @property
+    def proof(self) -> Proof:
+        return Proof(self.id, self.passed or proofs.unnamed(self.methods, self.auth_time))
+
+    def having_passed(self, account: Account, *factors: Factor) -> "Session":
+        session = self
+        for each in factors:
+            passed = session.proof.plus(account, each).factors
+            told = session.after_second_factor(each.method, each.at, each.fallback)
+            session = replace(told, passed=passed, auth_time=max(one.at for one in passed))
+        return session
+
     def after_second_factor(self, method: str, now: int, fallback: str | None = None) -> "Session":
-        passed = replace(self, auth_time=now, address=None)
-        if self.audience == PROMPT_AUDIENCE:  # the app is told of all that was used in its prompt
-            methods = (*dict.fromkeys((*self.methods[:-1], method)), "mfa")
+        """What others are told of it. `having_passed` names the factor's source besides."""
+        passed = replace(self, auth_time=now, address=None, passed=())
+        if self.audience == PROMPT_AUDIENCE:  # the app is told of the weakest code in its prompt
             weakest = self.fallback if self.fallback == "support" else fallback or self.fallback
-            return replace(passed, methods=methods, fallback=weakest)
+            return replace(passed, methods=(method, "mfa"), fallback=weakest)
         first = ("pwd",) if "pwd" in self.methods else ()
         return replace(passed, methods=(*first, method, "mfa"), audience=AUDIENCE)
+
+    def holds(self, account: Account) -> bool:
+        return self.epoch in (None, account.epoch) or self.id == account.kept_session
+
+    # Released names. Each but the last tells what the token says, and not what still counts.
 
     @property
     def is_aal2(self) -> bool:
@@ -54,17 +76,13 @@ class Session:
 
     @property
     def used_passkey(self) -> bool:
-        return bool({"hwk", "swk"} & set(self.methods))
+        return any(each.is_passkey for each in self.proof.factors)
 
     def is_proof(self, now: int) -> bool:
         return self.is_aal2 and now - self.auth_time <= PROOF_LIFETIME
 
     def has_lapsed(self, account: Account) -> bool:
-        """Whether another browser has since removed an authenticator, as a stolen one is."""
-        return self.auth_time < account.hints.forgot_at and self.id != account.hints.forgot_by
-
-    def holds(self, account: Account) -> bool:
-        return self.epoch in (None, account.epoch) or self.id == account.kept_session
+        return self.proof.has_ended(account)
 
 
 def rejected(check: str = "form") -> MfaError:
@@ -108,13 +126,15 @@ def issue(
         "exp": session.expires_at,
         "auth_time": session.auth_time,
         "amr": session.methods,
-        "aal": "aal2" if session.is_aal2 else "aal1",
+        "aal": "aal2" if session.proof.factors else "aal1",
         "sid": session.id,
         "epoch": account.epoch,
     }
     if account.subject and session.audience != PROMPT_AUDIENCE:  # cookies must stay small
         claims |= {"ext_iss": outside_issuer or account.issuer, "ext_sub": account.subject}
     claims |= {name: value for name in _OPTIONAL_CLAIMS if (value := getattr(session, name))}
+    if session.passed:
+        claims["proof"] = session.proof.dumps()
     return jwt.encode(claims, key.signing_key, ALGORITHM, headers={"kid": key.id})
 
 
@@ -158,6 +178,7 @@ def read(
         claims["epoch"],
         claims["aud"],
         **optional,
+        passed=Proof.loads(claims.get("proof", "")).factors,
     )
     return claims["sub"], session
 

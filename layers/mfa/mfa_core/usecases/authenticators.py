@@ -3,7 +3,7 @@
 from typing import Any
 
 from mfa_core.errors import Invalid
-from mfa_core.rules import enrolment, names, passkeys, receipts
+from mfa_core.rules import enrolment, names, passkeys, receipts, resuming
 from mfa_core.rules.account import (
     DEFAULT_NAMES,
     Account,
@@ -14,6 +14,7 @@ from mfa_core.rules.account import (
 from mfa_core.rules.callers import Caller
 from mfa_core.rules.factors import Answer
 from mfa_core.rules.passkeys import RelyingParty
+from mfa_core.rules.proofs import Factor
 from mfa_core.usecases import proof
 from mfa_core.usecases.service import Service
 
@@ -32,9 +33,11 @@ def add_resumable_totp(
 
     def rule(account: Account, now: int) -> tuple[Authenticator, str, str, str]:
         ring, service_name = service.keys.ring(), service.settings.service_name
-        new = _admit(service, caller, account, "totp", name, answer, now)
+        new, passed = _admit(service, caller, account, "totp", name, answer, now)
         secret, uri = enrolment.begin_totp(account, new, service_name, ring, now, caller.resume)
-        return new, secret, uri, enrolment.suspend(account, new, secret, ring, now)
+        resume = enrolment.suspend(account, new, secret, ring, now)
+        _vouch(account, new.id if answer else resume, passed, now)
+        return new, secret, uri, resume
 
     return service.change_own(caller, rule)[1]
 
@@ -45,7 +48,10 @@ def add_passkey(
     """Returns the pending authenticator and the browser's options for creating it."""
 
     def rule(account: Account, now: int) -> tuple[Authenticator, dict[str, Any]]:
-        account.pending = new = _admit(service, caller, account, "passkey", name, answer, now)
+        new, passed = _admit(service, caller, account, "passkey", name, answer, now)
+        account.pending = new
+        if answer:
+            _vouch(account, new.id, passed, now)
         return new, passkeys.creation_options(account, party, service.settings.service_name, now)
 
     return service.change_own(caller, rule)[1]
@@ -69,7 +75,8 @@ def confirm(
             enrolment.name_by_provider(account, new)
         if codes := enrolment.activate(account, new, caller.session_id, now):
             receipts.await_saving(account, caller.receipt)
-        return new, codes, proof.stepped_up_token(service, ring, caller, account, method, now)
+        factor = Factor(method, new.id, now)
+        return new, codes, proof.token_after(service, ring, caller, account, factor)
 
     return service.change_own(caller, rule)
 
@@ -98,12 +105,13 @@ def remove(service: Service, caller: Caller, authenticator_id: str, answer: Answ
         if found.type == "passkey":
             proof.require_passkey(service, caller, account, answer, now)
         proof.require(service, caller, account, answer, now)
-        account.authenticators.remove(found)
+        with caller.proof.sparing(account):
+            account.authenticators.remove(found)
+            account.hints.forgot_at, account.hints.forgot_by = now, None
         account.hints.aaguids.pop(found.id, None)
         # Whoever took the removed authenticator may have begun to add one of their own with it.
         account.pending = None
-        account.hints.browsers, account.hints.forgot_at = [], now
-        account.hints.forgot_by = caller.session_id
+        account.hints.browsers = []
         account.record("authenticatorRemoved", authenticator=describe(found))
 
     service.change_own(caller, rule)
@@ -130,11 +138,16 @@ def _admit(
     name: str | None,
     answer: Answer | None,
     now: int,
-) -> Authenticator:
+) -> tuple[Authenticator, list[Factor]]:
+    """Returns the new authenticator, and the factors that allow it."""
     new = new_authenticator(kind, name and names.label(name), now)
     enrolment.require_room(account)
     if kind == "passkey":
         proof.require_passkey(service, caller, account, answer, now)
-    proof.require(service, caller, account, answer, now)
-    account.hints.pending_came_with_code = account.recovering and answer is not None
-    return new
+    return new, proof.require(service, caller, account, answer, now)
+
+
+def _vouch(account: Account, secret: str, passed: list[Factor], now: int) -> None:
+    """In a recovery, let the holder of `secret` confirm without a token that has passed."""
+    if account.recovering:
+        resuming.keep(account, resuming.set_up(secret), passed, now)

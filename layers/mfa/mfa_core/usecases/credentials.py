@@ -1,6 +1,6 @@
 """An account's own password, sign-ins, remembered browsers and API keys."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from mfa_core.errors import Invalid, authentication_failed
 from mfa_core.rules import access, apikeys, factors, names, passwords, remembering, throttle
@@ -84,9 +84,10 @@ def create_apikey(
     """Returns the key and its secret."""
 
     def rule(account: Account, now: int) -> tuple[ApiKey, str]:
-        name = order.checked_name(account, caller.level, now)
+        present = replace(caller, account=account)  # as it was read for this write
+        name = order.checked_name(account, present.level, now)
         if order.level >= access.SUPPORT and service.settings.require_passkey == "operators":
-            caller.require_passkey()
+            present.require_passkey()
         proof.require_of_outsider(service, caller, account, answer, now)
         expires_at = now + order.lifetime
         if caller.key:

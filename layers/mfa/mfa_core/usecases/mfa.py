@@ -53,9 +53,10 @@ def disable(service: Service, caller: Caller, password: Password | None, answer:
         proof.require_passkey(service, caller, account, answer, now)
         if account.password_hash and password:
             factors.check_password(account, password, _DISABLE, now)
-        proof.check(service, account, answer, _DISABLE, now)
+        proof.accept(service, caller, account, answer, _DISABLE, now)
         throttle.clear(account, "passwords")
-        account.turn_mfa_off(keep=caller.session_id)
+        with caller.proof.sparing(account):
+            account.turn_mfa_off(keep=caller.session_id)
         account.record("mfaDisabled")
 
     return service.change_own(caller, rule)[0]
@@ -72,8 +73,8 @@ def verify_and_read(service: Service, caller: Caller, answer: Answer) -> tuple[A
     def rule(account: Account, now: int) -> str | None:
         account.require_mfa()
         ring = service.ring_for(account)
-        method = proof.check(service, account, answer, _VERIFY, now)
-        return proof.stepped_up_token(service, ring, caller, account, method, now)
+        factor = proof.accept(service, caller, account, answer, _VERIFY, now)
+        return proof.token_after(service, ring, caller, account, factor)
 
     return service.change_own(caller, rule)
 
@@ -81,10 +82,12 @@ def verify_and_read(service: Service, caller: Caller, answer: Answer) -> tuple[A
 def replace_scratch_codes(service: Service, caller: Caller, answer: Answer | None) -> list[str]:
     def rule(account: Account, now: int) -> list[str]:
         account.require_mfa()
-        if answer or not caller.is_owed_codes:  # the factor they passed may have been their last
+        # The factor that they passed may have been their last, so its age does not matter.
+        if answer or not (caller.is_owed_codes and caller.proof.counting(account)):
             proof.require(service, caller, account, answer, now)
         account.record("scratchCodesReplaced")
-        codes = scratch.replace(account)
+        with caller.proof.sparing(account):
+            codes = scratch.replace(account)
         receipts.await_saving(account, caller.receipt)
         return codes
 

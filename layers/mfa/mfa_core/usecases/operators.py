@@ -120,7 +120,7 @@ class Operator:
         def rule(account: Account, now: int) -> None:
             if not keep_factors:
                 recovery.begin(account)
-            recovery.issue(account, code_hash, lifetime, now)
+            recovery.issue(account, code_hash, lifetime, now, first=not keep_factors)
 
         return self._change(target, rule)[0], code
 

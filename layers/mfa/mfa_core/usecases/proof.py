@@ -1,32 +1,40 @@
 """Asking for a second factor, and the token that tells of it."""
 
-from dataclasses import replace
-
+from mfa_core import keep_old_names
 from mfa_core.errors import code_invalid, code_required
-from mfa_core.rules import factors, receipts, requirement, user_sets
+from mfa_core.rules import factors, profiles, requirement, resuming, user_sets
 from mfa_core.rules.account import Account
 from mfa_core.rules.callers import Caller
 from mfa_core.rules.factors import Answer, Occasion
 from mfa_core.rules.keyring import KeyRing
-from mfa_core.rules.tokens import PROMPT_AUDIENCE
-from mfa_core.usecases.service import Service
+from mfa_core.rules.proofs import Factor
+from mfa_core.usecases.service import Service, clock
+
+keep_old_names(__name__, "check", "stepped_up_token")
 
 PROOF = Occasion("proof", code_invalid)
 
 
-def check(service: Service, account: Account, answer: Answer, occasion: Occasion, now: int) -> str:
+def accept(
+    service: Service,
+    caller: Caller | None,
+    account: Account,
+    answer: Answer,
+    occasion: Occasion,
+    now: int,
+) -> Factor:
+    """Use up `answer`, and take from the caller what had to wait for a factor."""
     reuse = service.settings.allow_code_reuse
-    return factors.check(account, answer, occasion, service.ring_for(account), now, reuse=reuse)
+    factor = factors.use(account, answer, occasion, service.ring_for(account), now, reuse=reuse)
+    if caller and caller.session:
+        profiles.follow_address(account, caller.session)
+    if caller and caller.language:
+        account.hints.language = caller.language
+    return factor
 
 
 def require_offered(caller: Caller, account: Account, answer: Answer | None, now: int) -> None:
-    recent = caller.session is not None and caller.session.is_proof(now)
-    # In a recovery the support code was the only factor, so its session cannot prove itself anew.
-    if (
-        account.mfa_enabled
-        and answer is None
-        and not (recent or (account.recovering and caller.is_aal2))
-    ):
+    if account.mfa_enabled and answer is None and not caller.proof.recent(account, now):
         raise code_required()
 
 
@@ -35,18 +43,21 @@ def require_recoverer(caller: Caller, account: Account) -> None:
 
     Someone who sent it with the request to add has no token to show that, but alone has the secret.
     """
-    vouched = account.pending is not None and account.hints.pending_came_with_code
-    if account.recovering and not (caller.is_aal2 or vouched):
+    if not account.recovering or caller.proof.counting(account):
+        return
+    shown = filter(None, (caller.resume, account.pending.id if account.pending else None))
+    if not any(resuming.claim(account, resuming.set_up(each), clock()) for each in shown):
         raise code_required()
 
 
 def require(
     service: Service, caller: Caller, account: Account, answer: Answer | None, now: int
-) -> None:
+) -> list[Factor]:
     """While MFA is on, demand a second factor: in the request, or behind a recent token."""
     require_offered(caller, account, answer, now)
     if account.mfa_enabled and answer:
-        check(service, account, answer, PROOF, now)
+        return [accept(service, caller, account, answer, PROOF, now)]
+    return caller.proof.recent(account, now)
 
 
 def require_passkey(
@@ -56,10 +67,8 @@ def require_passkey(
 
     It holds by every way in, since the user's passkeys are the same for all of them.
     """
-    session = caller.session
-    is_recent = session is not None and session.is_proof(now) and not session.has_lapsed(account)
-    by_session = is_recent and session is not None and session.used_passkey
-    if not account.of_type("passkey") or (answer.code is None if answer else by_session):
+    offers_one = answer.code is None if answer else caller.proof.recent(account, now, passkey=True)
+    if offers_one or not account.of_type("passkey"):
         return
     as_operator = account.role != "user" and service.settings.require_passkey == "operators"
     apps = service.apps(user_sets.of(account)) if account.subject else []
@@ -70,13 +79,13 @@ def require_passkey(
 def require_of_outsider(
     service: Service, caller: Caller, account: Account, answer: Answer | None, now: int
 ) -> None:
-    """For changes that our own credentials may make: the trusted issuer's token alone may not."""
-    if caller.is_outside:
+    """For changes that our own credentials may make, and a first factor alone may not."""
+    if caller.is_first_factor(account):
         require(service, caller, account, answer, now)
 
 
-def stepped_up_token(
-    service: Service, ring: KeyRing, caller: Caller, account: Account, method: str, now: int
+def token_after(
+    service: Service, ring: KeyRing, caller: Caller, account: Account, factor: Factor
 ) -> str | None:
     """An `aal2` token for the caller's session; None for an API key, which never gets one.
 
@@ -84,10 +93,8 @@ def stepped_up_token(
     """
     if caller.session is None:
         return None
-    session = caller.session
-    if session.audience == PROMPT_AUDIENCE and session.has_lapsed(account):
-        session = replace(session, methods=())  # or a code would renew a removed passkey's pass
-    session = session.after_second_factor(method, now, factors.fallback_used(account))
+    session = caller.session.having_passed(account, factor)
     if caller.receipt:
-        receipts.keep(account, caller.receipt, session)
-    return service.token(ring, account, session, now)
+        holder = resuming.prompt(session.id, caller.receipt)
+        resuming.keep(account, holder, session.passed, factor.at)
+    return service.token(ring, account, session, factor.at)

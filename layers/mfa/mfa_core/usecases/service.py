@@ -14,7 +14,7 @@ from mfa_core.adapters.figures import Figures
 from mfa_core.adapters.history import History
 from mfa_core.adapters.keys import Keys
 from mfa_core.errors import MfaError, NotFound, Unavailable, Verdict, authentication_failed
-from mfa_core.rules import names, profiles, sealed, tokens
+from mfa_core.rules import names, sealed, tokens
 from mfa_core.rules.account import Account
 from mfa_core.rules.callers import Actor, Caller
 from mfa_core.rules.keyring import KeyRing
@@ -161,15 +161,13 @@ class Service:
             caller.require_standing(account, clock())
             return account
 
-        def with_address(account: Account, now: int) -> T:
-            result = rule(account, now)
-            if caller.session:
-                profiles.follow_if_proved(account, caller.session)
-            if caller.language and account.events:
+        def with_language(account: Account, now: int) -> T:
+            # Whoever has only stolen the password must not choose the language of the owner's mail.
+            if caller.language and not caller.is_first_factor(account):
                 account.hints.language = caller.language
-            return result
+            return rule(account, now)
 
-        return self.change(caller.account, caller.actor, with_address, reload)
+        return self.change(caller.account, caller.actor, with_language, reload)
 
     def existing(self, account_id: str) -> Account:
         account = self.accounts.get(account_id)

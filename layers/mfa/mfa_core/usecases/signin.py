@@ -4,7 +4,7 @@ from typing import Any
 
 from mfa_core import log_keys
 from mfa_core.errors import Forbidden, Throttled, Verdict, code_required, sign_in_failed
-from mfa_core.rules import names, passkeys, receipts, throttle, tokens
+from mfa_core.rules import names, passkeys, resuming, throttle, tokens
 from mfa_core.rules.account import Account
 from mfa_core.rules.callers import Actor, require_unblocked
 from mfa_core.rules.factors import Answer, Occasion
@@ -26,7 +26,7 @@ def sign_in(
     browser: str | None = None,
     receipt: str | None = None,
 ) -> tuple[Account, str]:
-    """Returns the account and its new token. For `receipt`, see `rules/receipts.py`."""
+    """Returns the account and its new token. For `receipt`, see `rules/resuming.py`."""
     key = service.keys.ring().active(clock())
     # Keyed, since people type their passwords into the name field.
     placeholder_id = "unknown-" + key.fingerprint(names.fold(names.visible(login)))
@@ -76,13 +76,15 @@ def _open_session(
     session = Session.begin(("pwd",), now, now + service.settings.token_lifetime)
     if not account.mfa_enabled:
         return session
-    if passed_at := receipts.recovery_passed_at(account, receipt, now):
-        return session.after_second_factor("otp", passed_at)
+    # Only in a recovery, where the one code that the owner had cannot be sent a second time.
+    holder = resuming.sign_in(receipt) if receipt and account.recovering else None
+    if holder and (kept := resuming.claim(account, holder, now)):
+        return session.having_passed(account, *kept)
     if answer:
-        method = proof.check(service, account, answer, _SIGN_IN, now)
-        if receipt and account.recovering:
-            receipts.keep_recovery(account, receipt, now)
-        return session.after_second_factor(method, now)
+        factor = proof.accept(service, None, account, answer, _SIGN_IN, now)
+        if holder:
+            resuming.keep(account, holder, [factor], now)
+        return session.having_passed(account, factor)
     if throttle.may_repeat(account, "password", now):
         account.record("secondFactorAsked")  # with no sign-in after it: someone has the password
     factors = sorted({each.type for each in account.authenticators})

@@ -9,6 +9,7 @@ from mfa_core.http.request import Request
 from mfa_core.http.routing import Routes
 from mfa_core.rules import requirement
 from mfa_core.rules.access import APP_SECRET
+from mfa_core.rules.proofs import Proof
 from mfa_core.usecases.oidc import app_users
 from mfa_core.usecases.oidc.provider import Provider
 from mfa_core.usecases.service import clock
@@ -30,8 +31,8 @@ _USER = s.exactly(
     "GET",
     "/apps/users",
     who=APP_SECRET,
-    query=_SUBJECT,
-    gives=s.ok({"user": _USER, "epoch": s.TEXT}),
+    query=_SUBJECT | {"proof": s.TEXT},
+    gives=s.ok({"user": _USER, "epoch": s.TEXT}, proofEnded=s.FLAG),
 )
 def read_app_user(request: Request, provider: Provider) -> Reply:
     """Read one of the app's users. This creates and changes nothing."""
@@ -39,9 +40,10 @@ def read_app_user(request: Request, provider: Provider) -> Reply:
     account = app_users.find(service, app, _subject(request))
     required = app.demands_mfa(now) or requirement.applies(service.settings.require_mfa, account)
     user = {name: getattr(account, name) for name in ("subject", "username", "email", "blocked")}
-    return success(
-        user=user | {"mfa": views.own_status(account, required, now)}, epoch=account.epoch
-    )
+    found = {"user": user | {"mfa": views.own_status(account, required, now)}}
+    proof = request.query.get("proof")
+    asked = {"proofEnded": Proof.loads(proof).has_ended(account)} if proof else {}
+    return success(**found, epoch=account.epoch, **asked)
 
 
 @routes.add("POST", "/apps/users/signout", who=APP_SECRET, takes=s.fields(_SUBJECT), gives=s.ok({}))

@@ -37,9 +37,8 @@ class Jar:
 
 PROMPTS = Jar("prompt", 5)
 REMEMBERED = Jar("remember", 10)
-# What `rules/carried.py` packs.
-SET_UPS = Jar("setup", 2)
-RECOVERIES = Jar("recovery", 2)
+SET_UPS = Jar("setup", 2)  # what `rules/carried.py` packs
+RECOVERIES = Jar("recovery", 2)  # a secret of `rules/resuming.py`
 
 
 def key_of(account: Account) -> str:

@@ -14,7 +14,7 @@ from mfa_core.http.pages import languages, site
 from mfa_core.http.replies import Reply
 from mfa_core.http.request import Request
 from mfa_core.http.routing import Routes
-from mfa_core.rules import origins, user_sets
+from mfa_core.rules import origins, resuming, user_sets
 from mfa_core.rules.access import ANYONE
 from mfa_core.rules.oidc import prompts
 from mfa_core.rules.oidc.apps import App
@@ -71,7 +71,7 @@ def authorize(request: Request, provider: Provider) -> Reply:
             return _page(request, handle, visit, visits.renewed_token(provider, visit))
         if visit.may_finish:  # its code was lost on the way here, and a new one takes its place
             return _redirect(visits.finish(provider, visit))
-        if visit.account.hints.receipt is None:
+        if not resuming.has_prompt(visit.account):
             raise prompts.ended()
         return _page(request, handle, visit, token)  # the page may hold the receipt for the pass
     outcome = visits.open_first(

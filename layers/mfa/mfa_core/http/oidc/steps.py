@@ -1,5 +1,6 @@
 """What the prompt's page calls. Most are the /jwt routes' own endpoints, behind its cookie."""
 
+import secrets
 from dataclasses import replace
 
 from aws_lambda_powertools.shared.cookies import Cookie
@@ -12,7 +13,7 @@ from mfa_core.http.oidc.cookies import PROMPTS, RECOVERIES, REMEMBERED, SET_UPS,
 from mfa_core.http.replies import Reply
 from mfa_core.http.request import Request
 from mfa_core.http.routing import Route, Routes
-from mfa_core.rules import carried, receipts, remembering
+from mfa_core.rules import carried, receipts, remembering, resuming
 from mfa_core.rules.access import Action, prompt_cookie
 from mfa_core.rules.callers import Caller
 from mfa_core.rules.oidc import prompts
@@ -43,6 +44,8 @@ def verify_in_prompt(request: Request, provider: Provider) -> Reply:
     """Check a second factor. With `finish`, get the way back too if nothing is left to do."""
     visit, body = guard.visit(request, provider), request.body()
     caller, wants_to_finish = _caller(request, visit), body.flag("finish")
+    if visit.account.recovering and not caller.receipt:  # the recovery's cookie is made from it
+        caller = replace(caller, receipt=secrets.token_urlsafe(24))
     if body.flag("manage"):
         visits.go_on_to_settings(provider, visit)
     account, token = mfa.verify_and_read(provider.service, caller, request.required_answer(body))
@@ -51,7 +54,7 @@ def verify_in_prompt(request: Request, provider: Provider) -> Reply:
     ):
         return _leave(request, location)
     reply = replies.success()
-    reply.cookies = _passed(request, provider, visit, str(token))
+    reply.cookies = _passed(request, visit, str(token), caller.receipt)
     return reply
 
 
@@ -93,11 +96,11 @@ def open_console(request: Request, provider: Provider) -> Reply:
 )
 def catch_up(request: Request, provider: Provider) -> Reply:
     """Read what the prompt asks for next, after a factor whose answer may have been lost."""
-    before = guard.visit(request, provider)
-    visit = visits.catch_up(before, _receipt(request))
+    before, receipt = guard.visit(request, provider), _receipt(request)
+    visit = visits.catch_up(before, receipt)
     reply = replies.success(prompt=page.state(request, visit))
     if visit is not before:
-        reply.cookies = _passed(request, provider, visit, visits.renewed_token(provider, visit))
+        reply.cookies = _passed(request, visit, visits.renewed_token(provider, visit), receipt)
     return reply
 
 
@@ -143,12 +146,12 @@ def _prompt_cookie(request: Request, token: str) -> list[Cookie]:
     return PROMPTS.put(request, request.path["prompt"], token, prompts.LONGEST_LIFETIME)
 
 
-def _passed(request: Request, provider: Provider, visit: Visit, token: str) -> list[Cookie]:
+def _passed(request: Request, visit: Visit, token: str, receipt: str | None) -> list[Cookie]:
     """The cookies for a browser that has passed a factor. In a recovery, that was its only one."""
     cookies = _prompt_cookie(request, token)
-    if visit.account.recovering:
-        packed = visits.suspended_recovery(provider, visit)
-        cookies += RECOVERIES.put(request, key_of(visit.account), packed, carried.LIFETIME)
+    if visit.account.recovering and receipt:
+        secret = resuming.prompt(visit.session.id, receipt).secret
+        cookies += RECOVERIES.put(request, key_of(visit.account), secret, carried.LIFETIME)
     return cookies
 
 
@@ -161,12 +164,9 @@ def _behind_the_cookie(route: Route, action: Action) -> Route:
         if resume := values.pop("resume", None):
             cookies += _prompt_cookie(request, visits.renewed_token(provider, visit))
             cookies += SET_UPS.put(request, key, resume, carried.LIFETIME)
-        if token := values.pop("token", None):
-            if "authenticator" in values:  # it is confirmed, so nothing is left to go on with
-                cookies += _prompt_cookie(request, token)
-                cookies += [*SET_UPS.drop(request, key), *RECOVERIES.drop(request, key)]
-            else:
-                cookies += _passed(request, provider, visit, token)
+        if token := values.pop("token", None):  # it is confirmed, so nothing is left to go on with
+            cookies += _prompt_cookie(request, token)
+            cookies += [*SET_UPS.drop(request, key), *RECOVERIES.drop(request, key)]
         if cookies:
             reply = replace(replies.document(reply.status_code, values), cookies=cookies)
         return reply

@@ -15,11 +15,21 @@ from mfa_core.usecases.service import clock
 routes = Routes()
 
 
-@routes.add("GET", "/whoami/jwt", who=access.account(IDENTIFY, mfa="any"), gives=s.ok(s.ACCOUNT))
 @routes.add("GET", "/account/{auth}", who=access.account(READ, mfa="any"), gives=s.ok(s.ACCOUNT))
 def read_account(request: Request, caller: Caller) -> Reply:
     """Read the caller's account."""
     return success(account=views.account(caller.account))
+
+
+@routes.add(
+    "GET",
+    "/whoami/jwt",
+    who=access.account(IDENTIFY, mfa="any"),
+    gives=s.ok(s.ACCOUNT | {"aal": {"enum": ["aal1", "aal2"]}}),
+)
+def read_own_token(request: Request, caller: Caller) -> Reply:
+    """Read the caller's account, and whether the token's second factor still counts."""
+    return success(account=views.account(caller.account), aal="aal2" if caller.is_aal2 else "aal1")
 
 
 @routes.add(

@@ -33,6 +33,8 @@ def issue(
         "epoch": account.epoch,
         **confirmations.claim(prompt.confirmation),
     }
+    if prompt.proof:
+        common["proof"] = prompt.proof
     identity = common | {"exp": now + min(ID_TOKEN_LIFETIME, lifetime)}
     if prompt.nonce:
         identity["nonce"] = prompt.nonce

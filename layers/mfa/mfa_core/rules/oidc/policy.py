@@ -4,13 +4,14 @@ from dataclasses import dataclass
 from typing import Literal
 
 from mfa_core.errors import Forbidden
-from mfa_core.rules import remembering, requirement
+from mfa_core.rules import proofs, remembering, requirement
 from mfa_core.rules.access import Action
 from mfa_core.rules.account import Account, Browser
 from mfa_core.rules.adoption import LOW_ON_SCRATCH_CODES
 from mfa_core.rules.oidc.apps import App
 from mfa_core.rules.oidc.prompts import CODE_LIFETIME, Prompt
-from mfa_core.rules.tokens import PROOF_LIFETIME, Session
+from mfa_core.rules.proofs import PROOF_LIFETIME, Factor, Proof
+from mfa_core.rules.tokens import Session
 
 Step = Literal["verify", "enrol", "settings", "done"]
 
@@ -50,7 +51,7 @@ class Visit:
             return "done" if self._remembered_since else "verify"
         elif self.account.recovering:
             return "enrol"
-        elif self.needs_passkey and not self.session.used_passkey:
+        elif self.needs_passkey and not self._counting(passkey=True):
             # Whoever has a passkey must use it, and may add no other in its place here.
             return "verify" if self.account.of_type("passkey") else "enrol"
         return "settings" if self.prompt.manage else "done"
@@ -68,7 +69,7 @@ class Visit:
     def codes_wanted(self) -> Literal["unsaved", "none", "few"] | None:
         """Why to offer new scratch codes to someone who has passed, before they go on."""
         left = self.account.scratch_codes_left
-        if not (self._ever_passed and self.account.authenticators):
+        if not (self.session.proof.counting(self.account) and self.account.authenticators):
             return None
         if self.account.hints.codes_unsaved:
             return "unsaved"
@@ -93,7 +94,8 @@ class Visit:
 
     def may(self, action: Action) -> bool:
         """The use cases demand their proof besides."""
-        managing, proved = self.step == "settings", self._passed and self.session.is_proof(self.now)
+        managing = self.step == "settings"
+        proved = bool(self.session.proof.transferable(self.account, self.now))
         return {
             "look": True,
             "remember": proved and self.remember_days > 0,
@@ -112,13 +114,19 @@ class Visit:
         """Returns the way back with a code. This is the only place where a prompt gets one."""
         if not self.may_finish:
             raise Forbidden("mfaTokenRequired", "Pass a second factor first.")
-        if self._passed:
-            amr = [*self.session.methods, *filter(None, [self.session.fallback])]
-            acr = "phr" if self.needs_passkey else "aal2"
-            return self.prompt.finish(acr, amr, self.session.auth_time, self.now)
-        if since := self._remembered_since:
-            return self.prompt.finish("remembered", [], since, self.now)
-        return self.prompt.finish("aal1", [], self.now, self.now)
+        if enough := self._counting(passkey=self.needs_passkey):
+            methods = dict.fromkeys(each.method for each in self._counting())
+            amr = [*methods, "mfa", *filter(None, [self.session.fallback])]
+            return self._finish("phr" if self.needs_passkey else "aal2", amr, enough)
+        if self.browser and (since := self._remembered_since):
+            as_factor = Factor("remembered", proofs.remembered(self.browser), since)
+            return self._finish("remembered", [], [as_factor])
+        return self._finish("aal1", [], [])
+
+    def _finish(self, acr: str, amr: list[str], factors: list[Factor]) -> str:
+        self.prompt.proof = Proof(self.session.id, tuple(factors)).dumps()
+        auth_time = max((each.at for each in factors), default=self.now)
+        return self.prompt.finish(acr, amr, auth_time, self.now)
 
     @property
     def _has_console(self) -> bool:
@@ -129,17 +137,15 @@ class Visit:
     def _is_required(self) -> bool:
         return requirement.applies(self.require_mfa, self.account)
 
-    @property
-    def _passed(self) -> bool:
+    def _counting(self, *, passkey: bool = False) -> list[Factor]:
         # However small `max_age` is, there is time to save scratch codes after enrolling.
-        max_age, age = self.prompt.max_age, self.now - self.session.auth_time
-        fresh = max_age is None or age <= max(max_age, PROOF_LIFETIME) or self.account.recovering
-        return self._ever_passed and fresh
+        max_age = self.prompt.max_age
+        since = 0 if max_age is None else self.now - max(max_age, PROOF_LIFETIME)
+        return self.session.proof.counting(self.account, since=since, passkey=passkey)
 
     @property
-    def _ever_passed(self) -> bool:
-        stands = not self.session.has_lapsed(self.account)
-        return self.account.mfa_enabled and self.session.is_aal2 and stands
+    def _passed(self) -> bool:
+        return bool(self._counting())
 
     @property
     def _remembered_since(self) -> int | None:

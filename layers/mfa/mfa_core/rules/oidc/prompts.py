@@ -10,6 +10,8 @@ from typing import ClassVar
 from urllib.parse import urlencode
 
 from mfa_core.errors import MfaError, Unauthenticated
+from mfa_core.rules.account import Account
+from mfa_core.rules.proofs import Proof
 from mfa_core.rules.tokens import PROMPT_AUDIENCE, Session
 
 LIFETIME = 10 * 60  # until a browser opens it
@@ -56,6 +58,7 @@ class Prompt:
     duo_name: str = ""  # the user's name as a Duo app sent it, and wants it back
     code_name: str = "code"  # of the parameter that carries the code
     kept_until: int = 0  # the table keeps it for this long, even once it has ended
+    proof: str = ""  # what its code stands on, as `Proof.dumps` wrote it
 
     # Stored beside the rest, where a release that does not know them can do without.
     EXTRAS: ClassVar = (
@@ -65,6 +68,7 @@ class Prompt:
         "duo_name",
         "code_name",
         "kept_until",
+        "proof",
     )
 
     def is_at(self, stage: str, now: int) -> bool:
@@ -75,6 +79,11 @@ class Prompt:
         until = self.idle_until(now)
         first = Session(self.id, (), now, until, self.epoch, PROMPT_AUDIENCE, self.app)
         return replace(first, address=self.address)
+
+    def holds(self, account: Account, now: int) -> bool:
+        """Whether nothing has ended the user's sign-ins, or removed what its code stands on."""
+        is_live = not account.blocked and self.session(now).holds(account)
+        return is_live and not Proof.loads(self.proof).has_ended(account)
 
     def open(self, now: int) -> None:
         self.stage, self.expires_at = "open", now + LONGEST_LIFETIME

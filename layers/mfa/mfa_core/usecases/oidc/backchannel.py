@@ -14,6 +14,7 @@ from mfa_core.rules.oidc import app_tokens, policy, prompts, pushed
 from mfa_core.rules.oidc.apps import App
 from mfa_core.rules.oidc.prompts import Prompt
 from mfa_core.rules.profiles import Profile
+from mfa_core.rules.proofs import Proof
 from mfa_core.rules.tokens import Session
 from mfa_core.usecases import authenticate, outsiders
 from mfa_core.usecases.oidc.provider import Provider
@@ -92,7 +93,7 @@ def exchange(
     if not policy.still_admits(app, prompt, now):
         raise refusal
     account = provider.service.accounts.get(prompt.account)
-    if account is None or account.blocked or not prompt.session(now).holds(account):
+    if account is None or not prompt.holds(account, now):
         raise refusal
     answer = issue(prompt, account, now)
     prompt.stage = "closed"
@@ -111,7 +112,9 @@ def user_info(provider: Provider, token: str, issuer: str) -> dict[str, Any]:
         provider.service.accounts.get(claims["account"]),
         provider.app(claims["client_id"]),
     )
-    stands = account and account.epoch == claims["epoch"] and not account.blocked
+    proof = Proof.loads(claims.get("proof", ""))
+    is_live = account and account.epoch == claims["epoch"] and not account.blocked
+    stands = account and is_live and not proof.has_ended(account)
     if not stands or not (app and app.stands_behind(claims.get("secret_mark"), now)):
         raise app_tokens.rejected("revoked")
     return {name: claims[name] for name in ("sub", "acr", "amr", "auth_time")}

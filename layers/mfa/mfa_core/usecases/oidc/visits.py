@@ -4,20 +4,23 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from urllib.parse import urljoin
 
-from mfa_core import log_keys
+from mfa_core import keep_old_names, log_keys
 from mfa_core.adapters.accounts import Conflict
 from mfa_core.errors import Unauthenticated, Unavailable, code_required
-from mfa_core.rules import carried, receipts, remembering, tokens
+from mfa_core.rules import receipts, remembering, resuming, tokens
 from mfa_core.rules.account import Account
 from mfa_core.rules.callers import Caller
 from mfa_core.rules.oidc import prompts
 from mfa_core.rules.oidc.apps import App
 from mfa_core.rules.oidc.policy import Visit
 from mfa_core.rules.oidc.prompts import Prompt
+from mfa_core.rules.proofs import Factor
 from mfa_core.rules.tokens import Session
 from mfa_core.usecases import authenticate
 from mfa_core.usecases.oidc.provider import Provider
 from mfa_core.usecases.service import clock
+
+keep_old_names(__name__, "suspended_recovery")
 
 CONSOLE_LIFETIME = 3600
 _SIGN_INS_ENDED = "prompt: the user's sign-ins were ended after it was pushed"
@@ -41,7 +44,7 @@ def open_first(
     """For the first browser to arrive. Returns the way back if there is nothing to ask.
 
     `cookie_for` gives the secret by which an account may remember that browser, and `recovery_for`
-    what `suspended_recovery` gave it in an earlier prompt.
+    the cookie that it got for a support code in an earlier prompt.
     """
     service, now = provider.service, clock()
     app, prompt = _find(provider, handle, "pushed", now, recent=True)
@@ -110,14 +113,10 @@ def renewed_token(provider: Provider, visit: Visit) -> str:
 
 def catch_up(visit: Visit, receipt: str | None) -> Visit:
     """The visit as it is after the factor that came with `receipt`, if one was accepted."""
-    session = receipts.claim(visit.account, receipt, visit.session) if receipt else None
-    return replace(visit, session=session) if session else visit
-
-
-def suspended_recovery(provider: Provider, visit: Visit) -> str:
-    """For a browser that has spent the support code: with this it can enrol in a later prompt."""
-    ring = provider.service.keys.ring()
-    return carried.pack(ring, "recovery", visit.account, {"at": visit.now}, visit.now)
+    holder = resuming.prompt(visit.session.id, receipt or "")
+    if not (receipt and (kept := resuming.claim(visit.account, holder, visit.now))):
+        return visit
+    return replace(visit, session=visit.session.having_passed(visit.account, *kept))
 
 
 def mark_codes_saved(provider: Provider, caller: Caller) -> None:
@@ -148,10 +147,9 @@ def remember(provider: Provider, visit: Visit, caller: Caller, replaced: str) ->
     visit.require("remember")
 
     def rule(account: Account, now: int) -> str:
-        # The factor that this browser passed may have been removed since, as a stolen one is.
-        if visit.session.auth_time < account.hints.forgot_at:
+        passed_at = max(each.at for each in _transferable(visit, account, now))
+        if passed_at < account.hints.forgot_at:  # a removal forgets all that came before it
             raise code_required()
-        passed_at = visit.session.auth_time
         return remembering.add(account, caller.browser, visit.remember_days, replaced, passed_at)
 
     return provider.service.change_own(caller, rule)[1]
@@ -163,10 +161,9 @@ def console_token(provider: Provider, visit: Visit, caller: Caller | None = None
     service, ring = provider.service, provider.service.keys.ring()
 
     def rule(account: Account, now: int) -> str:
-        if not visit.session.is_proof(now):
-            raise code_required()
         expires_at = now + min(CONSOLE_LIFETIME, service.settings.token_lifetime)
-        session = Session.begin(visit.session.methods, visit.session.auth_time, expires_at)
+        passed = _transferable(visit, account, now)
+        session = Session.begin((), now, expires_at).having_passed(account, *passed)
         secret_mark = visit.prompt.secret_mark
         session = replace(session, app=visit.app.id, secret_mark=secret_mark, console=True)
         account.record("consoleOpened", app=visit.app.name)
@@ -209,15 +206,21 @@ def cancel(provider: Provider, visit: Visit) -> str:
     return way_back
 
 
+def _transferable(visit: Visit, account: Account, now: int) -> list[Factor]:
+    """By the account as it is being written, since a stolen factor may just have been removed."""
+    if passed := visit.session.proof.transferable(account, now):
+        return passed
+    raise code_required()
+
+
 def _with_recovery(
-    provider: Provider, account: Account, session: Session, packed: str, now: int
+    provider: Provider, account: Account, session: Session, cookie: str, now: int
 ) -> Session:
     """`session`, as passed if this browser has spent the support code in another prompt."""
-    if account.recovering and not session.is_aal2:
-        ring = provider.service.keys.ring()
-        if begun := carried.unpack(ring, "recovery", account, packed, now):
-            return session.after_second_factor("otp", begun["at"], "support")
-    return session
+    if not cookie or session.proof.counting(account):
+        return session
+    kept = resuming.claim_by_cookie(account, cookie, provider.service.keys.ring(), now)
+    return session.having_passed(account, *kept)
 
 
 def _visit(

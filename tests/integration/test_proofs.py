@@ -1,0 +1,168 @@
+"""Each factor has its own time, and what it proved ends with its source, wherever that has gone."""
+
+import pytest
+
+from mfa_core.rules import factors, receipts
+from mfa_core.rules.tokens import Session
+from tests.support.issuer import outsider
+from tests.support.prompt import App, claims
+
+AUTHENTICATORS, MANAGE = "/account/mfa/authenticators", "openid manage"
+NEEDS_PROOF, RECEIPT = (403, "mfaTokenRequired"), "r" * 32
+
+
+@pytest.fixture
+def app(stack):
+    return App(stack, remember_days=1, console=True)
+
+
+def remove_the_first(app, ann):
+    """In another browser, which passes with a scratch code. Returns its prompt."""
+    owner, stolen = app.open(scope=MANAGE), app.account().authenticators[0].id
+    owner.verify(ann.scratch.pop())
+    assert owner.enrol().send("DELETE", f"{AUTHENTICATORS}/{stolen}").status == 204
+    return owner
+
+
+def is_ended(app, tokens):
+    """As the app's backend and its API find out."""
+    proof, bearer = claims(tokens["id_token"])["proof"], f"Bearer {tokens['access_token']}"
+    found = app.stack.send("GET", f"/apps/users?subject=ann&proof={proof}", None, app.authorization)
+    status = app.stack.send("GET", "/oidc/userinfo", None, bearer).status
+    assert status == (401 if found["proofEnded"] else 200)
+    return found["proofEnded"]
+
+
+def test_a_token_whose_authenticator_is_removed_is_a_first_factor_on_every_route(stack):
+    owner, target = stack.staff(), f"/admin/accounts/{stack.user().account.id}"
+    thief = outsider(stack, owner.sign_in(token=owner.code())["token"])
+    stolen, passkey = owner.account.authenticators[0].id, owner.add_passkey()
+    assert owner.send("DELETE", f"{AUTHENTICATORS}/{stolen}").status == 204
+    attempts = [
+        thief.post(f"{target}/recover"),
+        thief.post(f"{target}/reset-mfa"),
+        thief.post("/apikeys", name="k", level=9, expiresIn=60),
+        thief.post(AUTHENTICATORS, type="totp"),
+        thief.post("/account/mfa/scratch-codes"),
+        thief.get("/account/mfa/events"),
+        thief.post("/signout"),
+    ]
+    assert [each.outcome for each in attempts] == [NEEDS_PROOF] * len(attempts)
+    assert (thief.get("/whoami")["aal"], owner.get("/whoami")["aal"]) == ("aal1", "aal2")
+    thief.token = thief.post("/account/mfa/verify", passkey=passkey.get(thief.challenge()))["token"]
+    assert thief.post(f"{target}/recover").status == 200
+
+
+def test_a_second_removal_neither_revives_a_proof_nor_ends_the_first_removers(stack):
+    owner = stack.staff()
+    first = owner.account.authenticators[0].id
+    thief = outsider(stack, owner.sign_in(token=owner.code())["token"])
+    remover = outsider(stack, owner.sign_in(token=owner.code())["token"])
+    (second, _), passkey = owner.add_totp(), owner.add_passkey()
+    assert remover.send("DELETE", f"{AUTHENTICATORS}/{first}").status == 204
+    answer = {"passkey": passkey.get(thief.challenge("proof"))}
+    assert thief.send("DELETE", f"{AUTHENTICATORS}/{second}", answer).status == 204
+    assert [each.get("/whoami")["aal"] for each in (thief, remover)] == ["aal1", "aal2"]
+
+
+def test_a_removal_ends_a_code_an_access_token_and_an_apps_pass(app):
+    ann = app.enrolled()
+    waiting, by_scratch_code = app.open(), app.open()
+    waiting.verify(ann.code()), by_scratch_code.verify(ann.scratch.pop())
+    way_back, unharmed = waiting.finish(), by_scratch_code.flow.redeem(by_scratch_code.finish())
+    assert not is_ended(app, ann.tokens)
+    owner = remove_the_first(app, ann)
+    assert waiting.flow.redeem(way_back).outcome == (400, "invalid_grant")
+    own = owner.flow.redeem(owner.finish())
+    assert [is_ended(app, each) for each in (ann.tokens, unharmed, own)] == [True, False, False]
+
+
+def test_a_removal_ends_the_pass_of_a_remembered_browser(app):
+    ann = app.enrolled()
+    skipped = app.open(cookies=app.open().remembered(ann.code()))
+    tokens = skipped.flow.redeem(skipped.way_back)
+    assert not is_ended(app, tokens)
+    remove_the_first(app, ann)
+    assert is_ended(app, tokens)
+
+
+def test_a_removal_ends_a_console_that_a_prompt_opened(stack, app):
+    ann, thief = app.enrolled(), app.open(scope=MANAGE)
+    stack.operator.edit(app.account(), None, None, "admin")
+    thief.verify(ann.code())
+    console = outsider(stack, thief.post("/console")["signIn"])
+    assert console.get("/admin/report").status == 200
+    remove_the_first(app, ann)
+    assert console.get("/admin/report").status == 403
+
+
+def test_new_scratch_codes_end_what_the_old_ones_proved(app):
+    ann, thief, owner = app.enrolled(), app.open(), app.open(scope=MANAGE)
+    thief.verify(ann.scratch[0]), owner.verify(ann.scratch[1])
+    assert owner.post("/account/mfa/scratch-codes").status == 200
+    assert (thief.state["step"], owner.state["step"]) == ("verify", "settings")
+
+
+def test_a_code_renews_no_passkey_for_a_step_up_or_the_console(new_stack):
+    stack = new_stack(RequirePasskey="operators")
+    app = App(stack, console=True)
+    ann, settings = app.enrolled(), app.open(scope=MANAGE)
+    settings.verify(ann.code())
+    passkey, step_up = settings.enrol("passkey").passkey, app.open(acr_values="phr")
+    stack.operator.edit(app.account(), None, None, "admin")
+    step_up.use(passkey)
+    stack.clock.shift(3000)
+    assert (step_up.verify(ann.code()).status, step_up.post("/finish").status) == (200, 403)
+    settings.verify(ann.code())
+    console = outsider(stack, settings.post("/console")["signIn"])
+    assert console.get("/admin/report").outcome == (403, "passkeyRequired")
+
+
+def test_an_app_is_told_the_time_of_the_passkey_that_it_required(stack, app):
+    ann, strict = app.enrolled(), App(stack, users=app.record.users, require_passkey=True)
+    tab = strict.open(scope=MANAGE)
+    tab.verify(ann.code())
+    tab.enrol("passkey").verify(ann.code())
+    (passkey,) = app.account().of_type("passkey")
+    assert tab.flow.claims(tab.finish())["auth_time"] == passkey.created_at
+
+
+@pytest.mark.parametrize("ending", ["block", "set_password", "sign out"])
+def test_what_ends_sign_ins_ends_the_receipt(stack, ending):
+    user = stack.user().enable()
+    code = stack.operator.recover(user.account)[1]
+    user.token = user.sign_in(token=code, receipt=RECEIPT)["token"]
+    if ending == "block":
+        stack.operator.unblock(stack.operator.block(user.account))
+    elif ending == "set_password":
+        stack.operator.set_password(user.account, user.password)
+    else:
+        assert user.post("/signout").status == 200
+    assert user.sign_in(receipt=RECEIPT).outcome == NEEDS_PROOF
+
+
+def test_outside_a_recovery_no_cookie_takes_a_factor_to_another_prompt(app):
+    ann, tab = app.enrolled(), app.open()
+    tab.post("/account/mfa/verify", token=ann.code(), receipt=RECEIPT)
+    session = claims(next(iter(tab.cookies.values())))["sid"]
+    forged = {f"recovery-{app.account().id.replace('-', '')}": session + RECEIPT}
+    assert app.open(cookies=forged).state["step"] == "verify"
+
+
+def test_a_proof_that_no_token_had_is_refused(stack, app):
+    app.enrolled()
+    reply = stack.send("GET", "/apps/users?subject=ann&proof=x", None, app.authorization)
+    assert reply.outcome == (400, "invalidProof")
+
+
+def test_released_functions_still_work_from_their_old_modules(stack):
+    user = stack.user().enable()
+    account, ring = user.account, stack.service.keys.ring()
+    answer, occasion = factors.Answer(None, user.scratch[0]), factors.Occasion("verify", None)
+    assert factors.check(account, answer, occasion, ring, 1, reuse=False) == "otp"
+    assert factors.fallback_used(account) == "scratch"
+    first = Session.begin(("pwd",), 1, 2**40)
+    receipts.keep(account, RECEIPT, first.after_second_factor("hwk", 7))
+    claimed = receipts.claim(account, RECEIPT, first)
+    assert (claimed.methods, claimed.auth_time) == (("pwd", "hwk", "mfa"), 7)
+    assert receipts.claim(account, "x" * 32, first) is None

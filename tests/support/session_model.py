@@ -10,13 +10,12 @@ from dataclasses import dataclass, field
 
 import pyotp
 import time_machine
-from hypothesis import HealthCheck, seed, settings
+from hypothesis import HealthCheck, note, seed, settings
 from hypothesis import strategies as st
 from hypothesis.stateful import (
     RuleBasedStateMachine,
     initialize,
     invariant,
-    precondition,
     rule,
     run_state_machine_as_test,
 )
@@ -27,9 +26,8 @@ from tests.support.passkey import SoftPasskey
 from tests.support.prompt import App, Tab
 
 PARAMETERS = {"RequirePasskey": "operators", "AllowCodeReuse": "true"}
+QUICK, LONG = 25, 200  # runs
 AUTHENTICATORS, RECEIPT = "/account/mfa/authenticators", "r" * 32
-ANY = st.sampled_from(range(6))
-OTHERS = st.tuples(ANY, ANY)
 
 
 @dataclass(eq=False)
@@ -75,13 +73,34 @@ class Model(RuleBasedStateMachine):
         self.is_recovering, self.resumable_until = False, None
         stack.clock.move_to(self.now)
 
-    def enrol(self, owner, others):
-        self.sessions.append(owner)
+    @initialize(dice=st.randoms(use_true_random=True))
+    def enrol(self, dice):
+        self.dice = dice
+        self.sessions.append(self.begin())
         for kind in ("totp", "passkey", "passkey"):
             self.add(0, kind)
         assert len(self.present("totp", "passkey")) == 3
-        for each in others:
-            self.sign_in(each)
+        self.sign_in(dice.randrange(4))
+
+    @rule()
+    def move(self):
+        """Dice choose, since Hypothesis's own choices repeat too much for so few runs."""
+        pick, who, which = self.dice.choice, self.dice.randrange(6), self.dice.randrange(12)
+        moves = [
+            ("wait", pick([1, 301, 3000])),
+            ("add", who, pick(["totp", "passkey"])),
+            ("replace_scratch_codes", who),
+            pick([("block_and_unblock",), ("recover_and_use_the_support_code",)]),
+        ]
+        if not self.is_recovering:
+            moves += 2 * [
+                ("sign_in", which),
+                ("pass_a_factor", who, which, pick([0, 301])),
+                ("remove", who, which, pick([0, 1])),
+            ]
+        name, *arguments = pick(moves)
+        note(f"{name} {arguments}")
+        getattr(self, name)(*arguments)
 
     # The model's own account of what counts.
 
@@ -142,19 +161,14 @@ class Model(RuleBasedStateMachine):
 
     # What users, thieves, operators and the clock do.
 
-    @rule(seconds=st.sampled_from([1, 301, 301, 3000]))
     def wait(self, seconds):
         self.now += seconds
         self.stack.clock.move_to(self.now)
 
-    @precondition(lambda self: not self.is_recovering)
-    @rule(who=ANY, source=ANY, after=st.sampled_from([0, 301]))
     def pass_a_factor(self, who, source, after):
         self.wait(after)
         self.verify(self.choose(who), self.source(source))
 
-    @precondition(lambda self: len(self.present("totp", "passkey")) < 5)
-    @rule(who=ANY, kind=st.sampled_from(["totp", "passkey"]))
     def add(self, who, kind):
         session = self.choose(who)
         pending = session.send("POST", AUTHENTICATORS, type=kind)
@@ -175,23 +189,15 @@ class Model(RuleBasedStateMachine):
         self.sources.insert(0, new)
         session.passed[new] = self.now
 
-    @precondition(lambda self: not self.is_recovering)
-    @rule(who=ANY, which=ANY)
-    def remove_a_moment_later(self, who, which):
-        self.wait(1)
-        self.remove(who, which)
-
-    @precondition(lambda self: not self.is_recovering)
-    @rule(who=ANY, which=ANY)
-    def remove(self, who, which):
+    def remove(self, who, which, after):
+        self.wait(after)
         session, present = self.choose(who), self.present("totp", "passkey")
         # Mostly one that the newest session has used, since that is where rules can go wrong.
         used = [each for each in present if each in self.sessions[-1].passed]
-        source = used[0] if used and which < 4 else present[which % len(present)]
+        source = used[0] if used and which < 8 else present[which % len(present)]
         if session.send("DELETE", f"{AUTHENTICATORS}/{source.id}").status == 204:
             self.drop([source], session)
 
-    @rule(who=ANY)
     def replace_scratch_codes(self, who):
         session = self.choose(who)
         reply = session.send("POST", "/account/mfa/scratch-codes")
@@ -199,12 +205,10 @@ class Model(RuleBasedStateMachine):
             self.drop(self.present("scratch"), session)
             self.sources.append(Source("scratch", reply["scratchCodes"]))
 
-    @rule()
     def block_and_unblock(self):
         self.stack.operator.unblock(self.stack.operator.block(self.account))
         self.end_sign_ins()
 
-    @rule()
     def recover_and_use_the_support_code(self):
         code = self.stack.operator.recover(self.account)[1]
         self.drop(self.present("totp", "passkey", "scratch", "support"))
@@ -250,10 +254,9 @@ class Tokens(Model):
 
     name = "A token"
 
-    @initialize(others=OTHERS)
-    def begin(self, others):
+    def begin(self):
         self.user = self.stack.user(role="admin")
-        self.enrol(Session(outsider(self.stack, self.user.token), self.now), others)
+        return Session(outsider(self.stack, self.user.token), self.now)
 
     @property
     def account(self):
@@ -269,8 +272,6 @@ class Tokens(Model):
     def resumes(self):
         return self.user.sign_in(receipt=RECEIPT).status == 200
 
-    @precondition(lambda self: not self.is_recovering)
-    @rule(source=ANY)
     def sign_in(self, source):
         self.keep(self.signed_in(self.source(source)))
 
@@ -289,11 +290,10 @@ class Prompts(Model):
 
     name = "A prompt"
 
-    @initialize(others=OTHERS)
-    def begin(self, others):
+    def begin(self):
         self.lax = App(self.stack)
         self.strict = App(self.stack, users=self.lax.record.users, require_passkey=True)
-        self.enrol(self.opened(strict=False), others)
+        return self.opened(strict=False)
 
     @property
     def account(self):
@@ -312,10 +312,9 @@ class Prompts(Model):
     def resumes(self):
         return self.lax.open(cookies=dict(self.cookies)).state["step"] != "verify"
 
-    @rule(source=st.none() | ANY, strict=st.booleans())
-    def sign_in(self, source, strict=True):
-        self.keep(self.opened(strict=strict))
-        if source is not None and not self.is_recovering:
+    def sign_in(self, source):
+        self.keep(self.opened(strict=self.dice.random() < 0.5))
+        if source < 10:  # otherwise it stays at the first factor
             self.verify(self.sessions[-1], self.source(source))
 
     @invariant()
@@ -327,10 +326,10 @@ class Prompts(Model):
             self.expect(each, "finish", reply, objection)
 
 
-def explore(model, report, start=1):
+def explore(model, report, runs=LONG):
     """Call `report` with each way in which the service and `model` disagree."""
     options = settings(
-        max_examples=80,
+        max_examples=runs,
         stateful_step_count=8,
         deadline=None,
         database=None,
@@ -345,7 +344,7 @@ def explore(model, report, start=1):
                 stack.stored = {k: v for k, v in stack.stored.items() if k[0] == "SIGNING#"}
                 return model(stack, report)
 
-            run_state_machine_as_test(seed(start)(machine), settings=options)
+            run_state_machine_as_test(seed(1)(machine), settings=options)
     finally:
         logging.disable(logging.NOTSET)
 

@@ -53,6 +53,16 @@ def test_a_held_user_can_sign_out(me):
     assert (me.is_held(), me.is_in()) == (False, False)
 
 
+@pytest.mark.parametrize(
+    "path", ["/payroll/sign-off/", "/api/sign-off", "/admin/users/logout", "/approve"]
+)
+def test_no_view_runs_for_a_held_user_because_its_name_looks_like_signing_out(me, path):
+    before = me.site.ran()
+    me.sign_in()
+    assert "Acted" not in me.get(path, SCRIPT).text
+    assert (me.site.ran(), me.is_in()) == (before, False)
+
+
 @WITH_SESSIONS
 def test_a_sign_in_within_the_request_shows_nothing_and_does_not_loop(me):
     assert me.copy().get(f"/magic?user={me.name}", SCRIPT).status_code == 401
@@ -397,6 +407,43 @@ def test_a_passed_request_makes_no_call_and_an_outage_throws_nobody_out(new_site
         service.fault = None
         site.wait(30)
         assert me.is_held()
+
+
+def test_an_outage_keeps_a_pass_for_an_hour_and_no_longer(new_site, service):
+    with new_site.running() as site:
+        me = Browser(site).passed()
+        service.fault = answering(503)
+        site.wait(240 + 3599)
+        assert me.is_in()
+        site.wait(1)
+        assert me.is_held()
+
+
+@pytest.mark.parametrize(
+    "refusal",
+    [
+        answering(401, error="authenticationFailed"),
+        answering(403, error="proxyRequired"),
+        answering(404, error="notFound"),
+        lambda _: {"statusCode": 403, "headers": {}, "body": "<h1>Forbidden</h1>"},
+    ],
+    ids=["wrong secret", "forbidden", "no route", "a firewall"],
+)
+def test_a_recheck_that_is_refused_is_no_outage(me, service, refusal):
+    me.passed()
+    service.fault = refusal
+    me.site.wait(240)
+    assert me.is_held()
+
+
+def test_a_pass_ends_when_another_browser_removes_its_authenticator(me):
+    app = me.passed().site.app
+    owner, stolen = app.open(me.subject, scope="openid manage"), app.account(me.subject)
+    owner.verify(me.scratch.pop())
+    path = f"/account/mfa/authenticators/{stolen.authenticators[0].id}"
+    assert owner.enrol().send("DELETE", path).status == 204
+    me.site.wait(240)
+    assert me.is_held()
 
 
 # 9. The user's settings.

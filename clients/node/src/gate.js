@@ -1,12 +1,13 @@
 // The gate: it holds every request of a signed-in user until this login has passed the prompt.
 
-import { MfaError, Refused } from './errors.js';
-import { RECHECK_MS, admitted, hasJustLandedAt, isOf, newLogin, withoutConfirmation } from './logins.js';
+import { Refused } from './errors.js';
+import { admitted, hasJustLandedAt, isOf, newLogin, withoutConfirmation } from './logins.js';
 import * as pages from './pages.js';
 import { Prompts } from './prompts.js';
+import { Rechecks } from './rechecks.js';
 import { Service } from './service.js';
 import { readSettings } from './settings.js';
-import { Users, pathOf } from './users.js';
+import { Users } from './users.js';
 import { local } from './visits.js';
 
 /** @typedef {import('./logins.js').Login} Login */
@@ -18,8 +19,6 @@ import { local } from './visits.js';
  * @typedef {Partial<import('./settings.js').Settings> & { page?: (problem: import('./pages.js').Problem) => string }} GateOptions
  */
 
-const RECHECK_TIMEOUT_SECONDS = 3;
-const OUTAGE_PAUSE_MS = 30 * 1000; // without rechecks, so that a slow service does not slow every request
 // Up to 200 characters, of which one can be seen, and none is a control character.
 const SHOWABLE = /^(?=.*[^\p{C}\p{Z}])([^\p{Cc}\p{Cs}]|[\t\r\n]){1,200}$/su;
 
@@ -31,7 +30,7 @@ export class Gate {
   #service;
   #prompts;
   #ownPath;
-  #pausedUntil = 0;
+  #rechecks;
 
   /** Throws Misconfigured if a setting is missing. @param {GateOptions} [options] */
   constructor(options = {}) {
@@ -39,6 +38,7 @@ export class Gate {
     this.users = new Users(this.settings);
     this.#service = new Service(this.settings);
     this.#prompts = new Prompts(this.settings, this.#service, options.page);
+    this.#rechecks = new Rechecks(this.#service);
     this.#ownPath = new URL(this.settings.redirectUri).pathname;
   }
 
@@ -63,12 +63,14 @@ export class Gate {
       if (visit.hasSignInPath && !visit.tellsOfSignIns) this.signedIn(visit);
       return null;
     }
-    if (visit.hasUsualSignOutPath && !visit.isExempt()) {
-      await visit.signOut(); // first, in case that path leads to another handler
-      return null;
-    }
     visit.isSettled = true;
-    return visit.isExempt() ? null : this.#prompts.ask(visit, login, { purpose: 'login', next: this.#wayBack(visit) });
+    if (visit.isExempt()) return null;
+    if (visit.hasUsualSignOutPath) {
+      // The handler does not run: it may do anything, and may get the user from a cache.
+      await visit.signOut();
+      return this.#prompts.toFrontPage();
+    }
+    return this.#prompts.ask(visit, login, { purpose: 'login', next: this.#wayBack(visit) });
   }
 
   /**
@@ -126,21 +128,11 @@ export class Gate {
     return login;
   }
 
-  /** Holds the login again if the service has ended it. An outage changes nothing. @param {Visit} visit @param {Login | null} login */
+  /** Holds the login again if its pass has ended. @param {Visit} visit @param {Login | null} login */
   async #rechecked(visit, login) {
-    const now = Date.now();
-    if (!login?.epoch || now < (login.recheckAt ?? 0) || now < this.#pausedUntil) return login;
-    let found;
-    try {
-      found = await this.#service.call('GET', pathOf(login.subject), { seconds: RECHECK_TIMEOUT_SECONDS });
-    } catch (error) {
-      if (!(error instanceof MfaError)) throw error;
-      console.error(`MFA could not be rechecked, so whoever has passed stays in: ${error.message}`);
-      this.#pausedUntil = Date.now() + OUTAGE_PAUSE_MS;
-      return login;
-    }
-    const present = found?.epoch === login.epoch ? { ...login, recheckAt: now + RECHECK_MS } : newLogin({ id: login.user, subject: login.subject });
-    visit.store(present);
+    if (!login?.epoch || Date.now() < (login.recheckAt ?? 0)) return login;
+    const present = (await this.#rechecks.rechecked(login)) ?? newLogin({ id: login.user, subject: login.subject });
+    if (present !== login) visit.store(present);
     return present;
   }
 

@@ -9,6 +9,8 @@ import { subjectOf } from './visits.js';
  * @property {string} user
  * @property {string} subject Whose factor counts.
  * @property {string} [epoch] The service's when the prompt was passed. There is none while it is held.
+ * @property {string} [acr] As in the ID token. Version 0.3.0 kept none.
+ * @property {string} [proof] The ID token's, by which the service knows what the pass stands on.
  * @property {number} [recheckAt]
  * @property {number} [freshUntil] After a step-up.
  * @property {{ target: string, until: number }} [landing] Where the browser was sent when it passed.
@@ -30,10 +32,12 @@ export const newLogin = (user) => ({ id: randomText(12), user: subjectOf(user.id
 /** @param {Login | undefined} login @param {import('./visits.js').User} user @returns {login is Login} */
 export const isOf = (login, user) => login?.user === subjectOf(user.id) && login.subject === subjectOf(user.subject ?? user.id);
 
-/** @param {Login} login @param {string} epoch @param {string} [target] @returns {Login} */
-export const admitted = (login, epoch, target = '') => ({
+/** @param {Login} login @param {Record<string, any>} claims Of the ID token. @param {string} [target] @returns {Login} */
+export const admitted = (login, { epoch, acr, proof }, target = '') => ({
   ...login,
   epoch,
+  acr,
+  proof,
   recheckAt: Date.now() + RECHECK_MS,
   landing: { target: target.slice(0, 100), until: Date.now() + LANDING_MS },
 });

@@ -35,6 +35,7 @@ export function mfa(options = {}) {
   async function proxy(request) {
     const visit = await open(request.method, targetOf(request), request.headers);
     const answer = await gate.check(visit);
+    if (!answer && visit.isHeldAtSignOut) await visit.signOut();
     return visit.withCookies(answer ? responseOf(answer, gate) : NextResponse.next(visit.forwarded()));
   }
   return Object.assign(proxy, { gate });
@@ -151,12 +152,16 @@ class NextVisit extends Visit {
     return isAuth || isAmong(this.path, ['/_next/static/*']);
   }
 
+  /** NextAuth will not see the held user, and so cannot end their session itself. */
+  get isHeldAtSignOut() {
+    return this.isSettled && this.method === 'POST' && this.path === `${this.#options.authPath ?? '/api/auth'}/signout`;
+  }
+
   /** The request without any session that the gate has not let through. */
   forwarded() {
     const { session, unjudged, dropsBearer } = this.#found;
     // A held user goes there as nobody: a catch-all page may answer, and a callback may link an account.
-    const isHeld = this.isSettled && this.#isOpen && this.path !== `${this.#options.authPath ?? '/api/auth'}/signout`;
-    const isHidden = this.#login === null || isHeld;
+    const isHidden = this.#login === null || (this.isSettled && this.#isOpen);
     const names = isHidden && session?.name ? [...unjudged, session.name] : unjudged;
     if (!names.length && !dropsBearer && !isHidden) return undefined;
     if (unjudged.length) console.warn("MFA: a session cookie was hidden from the app. It has expired, or is no JWT under NextAuth's secret.");

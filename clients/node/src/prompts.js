@@ -68,7 +68,7 @@ export class Prompts {
     if (!login) return pages.redirect(next);
     if (query.has('signout')) {
       if (query.get('signout') === login.id) await visit.signOut();
-      return pages.redirect(/^(.*\/)mfa\/callback$/.exec(new URL(this.#settings.redirectUri).pathname)?.[1] ?? '/');
+      return this.toFrontPage();
     }
     const errand = await this.#errands.open(query.get('begin'));
     if (errand?.login === login.id) return this.ask(visit, login, errand);
@@ -76,8 +76,12 @@ export class Prompts {
     return login.epoch ? pages.redirect(next) : this.ask(visit, login, { purpose: 'login', next });
   }
 
+  toFrontPage() {
+    return pages.redirect(/^(.*\/)mfa\/callback$/.exec(new URL(this.#settings.redirectUri).pathname)?.[1] ?? '/');
+  }
+
   /**
-   * Resolves to the service's epoch. Rejects with an MfaError unless the prompt was passed as asked.
+   * Resolves to the ID token's claims. Rejects with an MfaError unless the prompt was passed as asked.
    * @param {Login} login @param {string} code @param {Pick<Errand, 'purpose' | 'text' | 'verifier'>} errand
    */
   async redeem(login, code, { purpose, text, verifier = '' }) {
@@ -86,7 +90,7 @@ export class Prompts {
     if (text && JSON.stringify(claims.authorization_details) !== confirmation(text)) {
       throw new Misconfigured('The service did not show the text to confirm. Update it.');
     }
-    return String(claims.epoch);
+    return claims;
   }
 
   /** @param {Login} login @param {Errand} errand @param {unknown} error */

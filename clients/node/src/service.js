@@ -95,16 +95,17 @@ export const confirmation = (text) => JSON.stringify([{ type: 'confirmation', te
 
 /** @param {number} status @param {string} text @param {string} path */
 function contentOf(status, text, path) {
+  const isOutage = status === 408 || status === 429 || status >= 500;
   let content;
   try {
     content = status === 204 ? {} : { ...JSON.parse(text) };
   } catch {
-    throw new Unavailable(`${path} answered ${status}, and not in JSON. Is MFA_ISSUER right?`);
+    throw new (isOutage ? Unavailable : Misconfigured)(`${path} answered ${status}, and not in JSON. Is MFA_ISSUER right?`);
   }
   if (status < 300) return content;
   if (content.reason === 'noSuchUser') return null;
   const said = `${path} answered ${status} ${content.error ?? ''}: ${JSON.stringify(content.error_description ?? content.message)}`;
-  if (status === 429 || status >= 500) throw new Unavailable(said);
+  if (isOutage) throw new Unavailable(said);
   if (status === 401) throw new Misconfigured(`MFA_CLIENT_ID or MFA_CLIENT_SECRET is wrong. ${said}`);
   if (content.error === 'invalid_grant' || (status === 403 && content.error)) throw new Refused(said);
   throw new Misconfigured(said.includes('redirect_uri') ? `MFA_REDIRECT_URI is not one of the app's. ${said}` : said);

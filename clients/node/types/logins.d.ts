@@ -9,6 +9,14 @@ export type Login = {
      * The service's when the prompt was passed. There is none while it is held.
      */
     epoch?: string;
+    /**
+     * As in the ID token. Version 0.3.0 kept none.
+     */
+    acr?: string;
+    /**
+     * The ID token's, by which the service knows what the pass stands on.
+     */
+    proof?: string;
     recheckAt?: number;
     /**
      * After a step-up.
@@ -35,6 +43,8 @@ export type Confirmation = {
  * @property {string} user
  * @property {string} subject Whose factor counts.
  * @property {string} [epoch] The service's when the prompt was passed. There is none while it is held.
+ * @property {string} [acr] As in the ID token. Version 0.3.0 kept none.
+ * @property {string} [proof] The ID token's, by which the service knows what the pass stands on.
  * @property {number} [recheckAt]
  * @property {number} [freshUntil] After a step-up.
  * @property {{ target: string, until: number }} [landing] Where the browser was sent when it passed.
@@ -50,8 +60,8 @@ export declare const FRESH_MS: number;
 export declare const newLogin: (user: import('./visits.js').User) => Login;
 /** @param {Login | undefined} login @param {import('./visits.js').User} user @returns {login is Login} */
 export declare const isOf: (login: Login | undefined, user: import('./visits.js').User) => login is Login;
-/** @param {Login} login @param {string} epoch @param {string} [target] @returns {Login} */
-export declare const admitted: (login: Login, epoch: string, target?: string) => Login;
+/** @param {Login} login @param {Record<string, any>} claims Of the ID token. @param {string} [target] @returns {Login} */
+export declare const admitted: (login: Login, { epoch, acr, proof }: Record<string, any>, target?: string) => Login;
 /** @param {Login | undefined} login @param {string} target */
 export declare const hasJustLandedAt: (login: Login | undefined, target: string) => boolean;
 /** @param {Login} login @param {string} text @returns {Login} */

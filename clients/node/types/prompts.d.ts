@@ -36,11 +36,12 @@ export declare class Prompts {
     ask(visit: Visit, login: Login, asked: Errand): Promise<pages.Answer>;
     /** Answers a request to the redirect URI's path. @param {Visit} visit @param {Login | null} login @returns {Promise<Answer>} */
     serve(visit: Visit, login: Login | null): Promise<Answer>;
+    toFrontPage(): pages.Answer;
     /**
-     * Resolves to the service's epoch. Rejects with an MfaError unless the prompt was passed as asked.
+     * Resolves to the ID token's claims. Rejects with an MfaError unless the prompt was passed as asked.
      * @param {Login} login @param {string} code @param {Pick<Errand, 'purpose' | 'text' | 'verifier'>} errand
      */
-    redeem(login: Login, code: string, { purpose, text, verifier }: Pick<Errand, 'purpose' | 'text' | 'verifier'>): Promise<string>;
+    redeem(login: Login, code: string, { purpose, text, verifier }: Pick<Errand, 'purpose' | 'text' | 'verifier'>): Promise<any>;
     /** @param {Login} login @param {Errand} errand @param {unknown} error */
     failure(login: Login, errand: Errand, error: unknown): Promise<pages.Answer>;
     /** For a text that the prompt would refuse. As a rule, the user typed part of it. @param {Login} login @param {string} next */

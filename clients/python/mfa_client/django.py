@@ -30,6 +30,7 @@ _View = TypeVar("_View", bound=Callable[..., Any])
 _Confirm = str | Callable[[HttpRequest], str] | None
 _AUTHENTICATION = "django.contrib.auth.middleware.AuthenticationMiddleware"
 _OURS = "mfa_client.django.MfaMiddleware"
+_KNOWN_LOGOUTS = ("django.contrib.auth.views.LogoutView", "allauth.account.views.LogoutView")
 _SIGN_OUT = re.compile(r"(^|[/^])(log|sign)[-_]?(out|off)/?\??\$?$", re.IGNORECASE)
 
 
@@ -163,23 +164,27 @@ class _Visit(Visit):
         self._request.session.cycle_key()
 
     def is_exempt(self) -> bool:
-        request = self._request
-        try:
-            found = request.resolver_match or resolve(
-                request.path_info, getattr(request, "urlconf", None)
-            )
-        except Resolver404:
-            return False
-        views = (found.func, getattr(found.func, "view_class", None))
-        if any(getattr(each, "mfa_exempt", False) for each in views):
-            return True
+        found = self._route()
+        views = (found.func, getattr(found.func, "view_class", None)) if found else ()
+        return any(getattr(each, "mfa_exempt", False) or _is_known_logout(each) for each in views)
+
+    def seems_to_sign_out(self) -> bool:
+        found = self._route()
+        if found is None or self.has_usual_sign_out_path:
+            return self.has_usual_sign_out_path
         if found.url_name == "current_session":  # allauth's headless API signs out so
             return self.method == "DELETE"
         # By the route and not the path, which a pattern or an argument may let end in anything.
-        is_sign_out = found.url_name in ("logout", "account_logout") or _SIGN_OUT.search(
-            found.route
-        )
-        return bool(is_sign_out) and not (found.args or found.captured_kwargs)
+        is_named = found.url_name in ("logout", "account_logout") or _SIGN_OUT.search(found.route)
+        return bool(is_named) and not (found.args or found.captured_kwargs)
+
+    def _route(self) -> Any:
+        request = self._request
+        try:
+            urls = getattr(request, "urlconf", None)
+            return request.resolver_match or resolve(request.path_info, urls)
+        except Resolver404:
+            return None
 
     def render(self, problem: Problem) -> str | None:
         try:
@@ -188,6 +193,11 @@ class _Visit(Visit):
             return None
         # Without the request, so that no context processor shows what a held user must not see.
         return str(template.render({"problem": problem}))
+
+
+def _is_known_logout(view: Any) -> bool:
+    """Not so for a subclass, which may do anything."""
+    return isinstance(view, type) and f"{view.__module__}.{view.__qualname__}" in _KNOWN_LOGOUTS
 
 
 def _visit(request: HttpRequest) -> _Visit:

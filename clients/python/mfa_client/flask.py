@@ -120,10 +120,13 @@ class _Visit(Visit):
     def is_exempt(self) -> bool:
         view = current_app.view_functions.get(request.endpoint or "")
         views = (view, getattr(view, "view_class", None))
-        if request.endpoint == "static" or any(getattr(v, "mfa_exempt", False) for v in views):
-            return True
-        is_named = (request.endpoint or "").rpartition(".")[2] == "logout"
-        return view is not None and (is_named or self.has_sign_out_path) and not request.view_args
+        is_static = request.endpoint == "static" and current_app.has_static_folder
+        return is_static or any(getattr(each, "mfa_exempt", False) for each in views)
+
+    def seems_to_sign_out(self) -> bool:
+        is_named = (request.endpoint or "").rpartition(".")[2] == "logout" or self.has_sign_out_path
+        is_plain_route = request.endpoint is not None and not request.view_args
+        return self.has_usual_sign_out_path or (is_named and is_plain_route)
 
     def render(self, problem: Problem) -> str | None:
         try:

@@ -7,16 +7,15 @@ from urllib.parse import unquote, urlsplit
 
 from mfa_client import pages
 from mfa_client.errors import MfaError, Refused
-from mfa_client.logins import RECHECK_SECONDS, SESSION_KEY, Login
+from mfa_client.logins import SESSION_KEY, Login
 from mfa_client.pages import Answer
-from mfa_client.prompts import Errand, Prompts, log
+from mfa_client.prompts import Errand, Prompts
+from mfa_client.rechecks import Rechecks
 from mfa_client.service import Service
 from mfa_client.settings import Settings
 from mfa_client.users import Users
 from mfa_client.visits import Visit, local
 
-_RECHECK_TIMEOUT = 3
-_OUTAGE_PAUSE = 30  # seconds without rechecks, so that a slow service does not slow every request
 _LONGEST_TEXT = 200
 
 
@@ -34,7 +33,7 @@ class Gate:
         self._service = Service(self.settings)
         self._prompts = Prompts(self.settings, self._service)
         self._own_path = unquote(urlsplit(self.settings.redirect_uri).path)
-        self._paused_until = 0.0
+        self._rechecks = Rechecks(self._service)
 
     def lets_through(self, visit: Visit) -> bool:
         """Whether `check` has nothing to do: nobody is signed in, or their pass is recent."""
@@ -61,11 +60,14 @@ class Gate:
             if visit.has_sign_in_path and not visit.tells_of_sign_ins:
                 self.signed_in(visit)
             return None
-        if visit.has_usual_sign_out_path and not visit.is_exempt():
-            visit.sign_out()  # first, in case that path leads to another view
-            return None
         visit.is_settled = True
-        return None if visit.is_exempt() else self._prompts.ask(visit, login, self._errand(visit))
+        if visit.is_exempt():
+            return None
+        if visit.seems_to_sign_out():
+            # The view does not run: it may do anything, and may get the user from a cache.
+            visit.sign_out()
+            return self._prompts.to_front_page()
+        return self._prompts.ask(visit, login, self._errand(visit))
 
     def check_response(self, visit: Visit, status: int) -> Answer | None:
         """Hold back what the app has answered to someone whom it signed in during the request.
@@ -143,22 +145,11 @@ class Gate:
         return login
 
     def _recheck(self, visit: Visit, login: Login) -> None:
-        """Hold the login again if the service has ended it. An outage changes nothing."""
-        now = time.time()
-        if now < self._paused_until:
-            return
-        try:
-            query = {"subject": login.subject}
-            found = self._service.call("GET", "/apps/users", _RECHECK_TIMEOUT, params=query)
-        except MfaError as error:
-            log.error("MFA could not be rechecked, so whoever has passed stays in: %s", error)
-            self._paused_until = time.time() + _OUTAGE_PAUSE
-            return
-        if found and found.get("epoch") == login.epoch:
-            login.recheck_at = int(now) + RECHECK_SECONDS
-        else:
+        due = login.recheck_at
+        if not self._rechecks.holds(login):
             vars(login).update(vars(Login(login.key, login.subject)))
-        login.save(visit.session)
+        if login.recheck_at != due:
+            login.save(visit.session)
 
     def _use_confirmation(self, visit: Visit, login: Login, text: str) -> bool:
         proof = login.take_confirmation(text)
@@ -167,12 +158,12 @@ class Gate:
         login.save(visit.session)
         if "code" in proof:  # only a test's has none
             try:
-                epoch = self._prompts.redeem(
+                claims = self._prompts.exchange(
                     login, proof["code"], proof["verifier"], fresh=True, text=text
                 )
             except Refused:  # it has been used, by another request or from a copy of the cookie
                 return False
-            login.admit(epoch)
+            login.admit_by(claims)
             login.save(visit.session)
         return True
 

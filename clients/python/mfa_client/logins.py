@@ -25,6 +25,8 @@ class Login:
     landing_until: float = 0
     # By their text. Each has the prompt's code, unused, which the service takes exactly once.
     confirmations: dict[str, dict[str, Any]] = field(default_factory=dict)
+    acr: str = ""  # as in the ID token. Version 0.3.0 kept none
+    proof: str = ""  # the ID token's, by which the service knows what the pass stands on
 
     @classmethod
     def load(cls, session: MutableMapping[str, Any]) -> Self | None:
@@ -43,6 +45,11 @@ class Login:
     def admit(self, epoch: str, landing: str = "") -> None:
         self.epoch, self.recheck_at = epoch, int(time.time()) + RECHECK_SECONDS
         self.landing, self.landing_until = landing[:100], int(time.time()) + _LANDING_SECONDS
+
+    def admit_by(self, claims: dict[str, Any], landing: str = "") -> None:
+        """Take the pass from an ID token's claims."""
+        self.admit(str(claims["epoch"]), landing)
+        self.acr, self.proof = claims["acr"], claims.get("proof", "")
 
     def has_just_landed_at(self, target: str) -> bool:
         return self.landing == target[:100] and time.time() < self.landing_until

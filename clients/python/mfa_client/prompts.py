@@ -77,22 +77,31 @@ class Prompts:
         if "signout" in query:
             if secrets.compare_digest(query["signout"].encode(), login.id.encode()):
                 visit.sign_out()
-            base, is_usual, _ = urlsplit(self._settings.redirect_uri).path.partition("mfa/callback")
-            return pages.redirect(base if is_usual else "/")
+            return self.to_front_page()
         if (errand := self._open(query.get("begin", ""))) and errand.login == login.id:
             return self.ask(visit, login, errand)
         if "settings" in query:
             return self.ask(visit, login, replace(asked, purpose="settings"))
         return pages.redirect(asked.next) if login.epoch else self.ask(visit, login, asked)
 
+    def to_front_page(self) -> Answer:
+        base, is_usual, _ = urlsplit(self._settings.redirect_uri).path.partition("mfa/callback")
+        return pages.redirect(base if is_usual else "/")
+
     def redeem(self, login: Login, code: str, verifier: str, *, fresh: bool, text: str = "") -> str:
-        """Returns the service's epoch. Raises an MfaError unless the prompt was passed as asked."""
+        """Like `exchange`, but returns only the service's epoch."""
+        return str(self.exchange(login, code, verifier, fresh=fresh, text=text)["epoch"])
+
+    def exchange(
+        self, login: Login, code: str, verifier: str, *, fresh: bool, text: str = ""
+    ) -> dict[str, Any]:
+        """Returns the ID token's claims. Raises an MfaError unless it was passed as asked."""
         claims = self._service.redeem(code, verifier, login.subject)
         if fresh and claims["acr"] not in ("aal2", "phr"):
             raise Refused("The step-up was passed without a factor.")
         if text and claims.get("authorization_details") != json.loads(service.confirmation(text)):
             raise Misconfigured("The service did not show the text to confirm. Update it.")
-        return str(claims["epoch"])
+        return claims
 
     def failure(self, visit: Visit, login: Login, errand: Errand, error: MfaError) -> Answer:
         reasons: dict[type, Reason] = {Misconfigured: "misconfigured", Unavailable: "unavailable"}
@@ -145,8 +154,8 @@ class Prompts:
             login.keep_confirmation(errand.text, code=query["code"][:200], verifier=errand.verifier)
             return
         is_step_up = errand.purpose == "step-up"
-        login.admit(
-            self.redeem(login, query["code"], errand.verifier, fresh=is_step_up), errand.next
+        login.admit_by(
+            self.exchange(login, query["code"], errand.verifier, fresh=is_step_up), errand.next
         )
         if is_step_up:
             login.fresh_until = int(time.time()) + FRESH_SECONDS

@@ -97,19 +97,19 @@ def confirmation(text: str) -> str:
 
 def _content(reply: requests.Response, path: str) -> Any:
     status = reply.status_code
+    is_outage = status in (408, 429) or status >= 500
     try:
         content = dict(reply.json()) if status != 204 else {}
     except (ValueError, TypeError):
-        raise Unavailable(
-            f"{path} answered {status}, and not in JSON. Is MFA_ISSUER right?"
-        ) from None
+        said = f"{path} answered {status}, and not in JSON. Is MFA_ISSUER right?"
+        raise (Unavailable if is_outage else Misconfigured)(said) from None
     if status < 300:
         return content
     if content.get("reason") == "noSuchUser":
         return None
     cause = content.get("error_description") or content.get("message")
     said = f"{path} answered {status} {content.get('error', '')}: {cause!r}"
-    if status == 429 or status >= 500:
+    if is_outage:
         raise Unavailable(said)
     if status == 401:
         raise Misconfigured(f"MFA_CLIENT_ID or MFA_CLIENT_SECRET is wrong. {said}")

@@ -182,9 +182,6 @@ class _Visit(Visit):
         self.session.clear()
         if "session" in self._scope:
             self._scope["session"].clear()
-        # What an outer middleware or the app's own cookie would still show of them.
-        self._scope.pop("user", None)
-        self._scope["headers"] = [each for each in self._scope["headers"] if each[0] != b"cookie"]
 
     def renew_session(self) -> None:
         """There is nothing to do: the pass is not in the session."""

@@ -96,6 +96,10 @@ class Visit(ABC):
         """Whether the app lets this request through, even for a user who is held."""
         return False
 
+    def seems_to_sign_out(self) -> bool:
+        """A guess, on which the gate itself signs a held user out, and runs no view."""
+        return self.has_usual_sign_out_path
+
     def render(self, problem: Problem) -> str | None:
         """The app's own page for `problem`, if it has one."""
         return None

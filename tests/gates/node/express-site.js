@@ -61,6 +61,7 @@ app.get('/become/:name', (req, res) => {
   Object.assign(req.session, { admin: member(who(req)).id, name: req.params.name });
   res.redirect('/secret');
 });
+app.get(['/payroll/sign-off/', '/api/sign-off', '/admin/users/logout'], (req, res) => res.send(page(`Acted ${ran.push('acted')}`)));
 app.get('/danger', stepUp(), (req, res) => res.send(page('Danger')));
 app.post('/payout', stepUp({ confirm: (req) => `Pay ${req.body.amount} EUR` }), (req, res) => {
   ran.push(req.body.amount);

@@ -175,6 +175,8 @@ urlpatterns = [
     path("projects/<name>/", include([path("", secret)])),
     path("become/<name>", become),
     path("api/data", data),
+    *(path(each, act) for each in ("payroll/sign-off/", "api/sign-off", "admin/users/logout")),
+    path("approve", act, name="logout"),
     *(path(view.__name__, view) for view in (secret, magic, act, danger, pay, payout)),
 ]
 

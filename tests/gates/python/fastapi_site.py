@@ -72,6 +72,14 @@ def secret(request: Request):
     return page(f"Secret of {who(request)}") if who(request) else RedirectResponse("/login", 303)
 
 
+@app.get("/payroll/sign-off/")
+@app.get("/api/sign-off")
+@app.get("/admin/users/logout")
+def act():
+    ran.append("acted")
+    return page("Acted")
+
+
 @app.get("/magic")
 def magic(request: Request, user: str):
     request.session["name"] = user

@@ -100,6 +100,9 @@ def magic():
 
 
 @app.get("/act")
+@app.get("/payroll/sign-off/")
+@app.get("/api/sign-off")
+@app.get("/admin/users/logout")
 def act():
     ran.append("acted")
     return page("Acted")

@@ -10,6 +10,7 @@ export async function GET(request) {
   if (path === '/danger') return danger(request);
   if (path === '/pay') return html(PAYOUT);
   if (path === '/ran') return html(ran.join(' '));
+  if (/sign-off|logout/.test(path)) ran.push('acted');
   const token = await getToken({ req: request });
   return token ? html(page(`Secret of ${token.name}`)) : new Response('Nobody', { status: 403 });
 }

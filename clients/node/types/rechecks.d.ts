@@ -1,0 +1,8 @@
+export type Login = import('./logins.js').Login;
+export declare class Rechecks {
+    #private;
+    /** @param {import('./service.js').Service} service */
+    constructor(service: import('./service.js').Service);
+    /** Resolves to the login as it is to be kept, or to null if its pass has ended. @param {Login} login */
+    rechecked(login: Login): Promise<import("./logins.js").Login | null>;
+}

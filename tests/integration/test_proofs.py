@@ -1,5 +1,6 @@
 """Each factor has its own time, and what it proved ends with its source, wherever that has gone."""
 
+import pyotp
 import pytest
 
 from mfa_core.rules import factors, receipts
@@ -166,3 +167,55 @@ def test_released_functions_still_work_from_their_old_modules(stack):
     claimed = receipts.claim(account, RECEIPT, first)
     assert (claimed.methods, claimed.auth_time) == (("pwd", "hwk", "mfa"), 7)
     assert receipts.claim(account, "x" * 32, first) is None
+
+
+def test_new_scratch_codes_end_a_set_up_and_a_remembered_browser_that_the_old_ones_allowed(app):
+    ann, thief, owner = app.enrolled(), app.open(scope=MANAGE), app.open(scope=MANAGE)
+    stolen, own = app.open().remembered(ann.scratch[0]), app.open().remembered(ann.code())
+    thief.verify(ann.scratch[1]), thief.add(), owner.verify(ann.code())
+    assert owner.post("/account/mfa/scratch-codes").status == 200
+    assert [app.open(cookies=each).page.status for each in (stolen, own)] == [200, 303]
+    assert app.account().pending is None
+
+
+def test_a_thief_who_replaced_the_scratch_codes_first_is_cut_off_all_the_same(stack):
+    owner = stack.user().enable()
+    thief = outsider(stack, owner.sign_in(token=owner.scratch[0])["token"])
+    assert thief.post("/account/mfa/scratch-codes").status == 200
+    assert thief.get("/whoami")["aal"] == "aal2"
+    assert owner.post("/account/mfa/scratch-codes", token=owner.code()).status == 200
+    assert thief.get("/whoami")["aal"] == "aal1"
+
+
+def test_the_token_that_turned_mfa_on_ends_with_the_authenticator_that_it_enrolled(stack):
+    first = stack.user(role="admin").enable()
+    owner = outsider(stack, first.sign_in(token=first.code())["token"])
+    spare, _ = owner.add_totp()[0], owner.add_passkey()
+    for removed, outcome in ((spare, 201), (first.account.authenticators[0].id, NEEDS_PROOF)):
+        assert owner.send("DELETE", f"{AUTHENTICATORS}/{removed}").status == 204
+        assert first.post("/apikeys", name="k", level=9, expiresIn=60).outcome == outcome
+
+
+def test_in_a_recovery_an_earlier_resume_of_the_same_set_up_confirms_it(stack, app):
+    app.enrolled()
+    code, user = (
+        stack.operator.recover(app.account())[1],
+        outsider(stack, app.first_factor()["token"]),
+    )
+    user.token = user.verify(code)["token"]
+    pending = user.post(AUTHENTICATORS, type="totp")
+    user.post(AUTHENTICATORS, type="totp", resume=pending["resume"])
+    later, typed = (
+        outsider(stack, app.first_factor()["token"]),
+        pyotp.TOTP(pending["mfa"]["secret"]),
+    )
+    assert later.confirm(pending, token=typed.now(), resume=pending["resume"]).status == 200
+
+
+def test_remembering_a_browser_again_ends_nothing(app):
+    ann = app.enrolled()
+    cookies = app.open().remembered(ann.code())
+    skipped = app.open(cookies=cookies)
+    tokens = skipped.flow.redeem(skipped.way_back)
+    app.open(cookies=cookies, max_age="0").remembered(ann.code())
+    assert not is_ended(app, tokens)

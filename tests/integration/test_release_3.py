@@ -10,6 +10,8 @@ from types import SimpleNamespace
 import pyotp
 import pytest
 
+from mfa_core.rules import resuming
+from mfa_core.rules.callers import Actor
 from tests.support.harness import Harness, User
 from tests.support.issuer import outsider
 from tests.support.prompt import App, Tab
@@ -99,3 +101,15 @@ def test_a_token_that_names_no_authenticator_ends_with_any_that_another_removes(
     stolen = KNOWN["admin"]["first"]["id"]
     assert owner.send("DELETE", f"/account/mfa/authenticators/{stolen}").status == 204
     assert (thief.get("/admin/report").status, owner.get("/admin/report").status) == (403, 200)
+
+
+def test_a_prompts_receipt_that_outlived_the_end_of_sign_ins_resumes_nothing(stack, app):
+    def as_if_blocked(account, now):  # that version emptied these, and kept the receipt
+        holder = resuming.prompt("session", RECEIPT)
+        kept = {"mark": holder.mark, "methods": ["otp", "mfa"], "fallback": "support", "at": now}
+        account.hints.receipt, account.hints.recovered_epochs = kept, []
+
+    account = next(a for a in stack.service.accounts.scan() if a.subject == "di")
+    stack.service.change(account, Actor("cli"), as_if_blocked)
+    cookie = dict.fromkeys(KNOWN["recoveryCookie"], "session" + RECEIPT)
+    assert app.open("di", cookie).state["step"] == "verify"

@@ -102,6 +102,8 @@ class Hints:
     fallback_at: int = 0  # when a scratch code or a support code was last used
     resumable: dict[str, dict[str, str | int]] = field(default_factory=dict)  # see `resuming.py`
     spared: list[str] = field(default_factory=list)  # see `Proof.sparing`
+    browsers_by_scratch: list[str] = field(default_factory=list)  # ids of those that passed so
+    lapsed_session: str = ""  # the kept one, once the authenticator that it enrolled is removed
 
 
 @dataclass(kw_only=True)
@@ -195,6 +197,7 @@ class Account:
         self.hints.browsers = []
         self.hints.recovered_epochs = []
         self.hints.resumable, self.hints.receipt = {}, None
+        self.hints.lapsed_session = ""
 
     def turn_mfa_off(self, keep: str | None = None) -> None:
         self.erase_factors(keep)

@@ -63,13 +63,15 @@ def suspend(account: Account, new: Authenticator, secret: str, ring: KeyRing, no
     return carried.pack(ring, "set-up", account, values, now)
 
 
-def restore(account: Account, pending_id: str, resume: str | None, ring: KeyRing, now: int) -> None:
-    """Make a suspended set-up the pending one again. It may have expired or been replaced."""
+def restore(account: Account, pending_id: str, resume: str | None, ring: KeyRing, now: int) -> bool:
+    """Make a suspended set-up the pending one again. Returns whether `resume` was good for that."""
     begun = carried.unpack(ring, "set-up", account, resume, now)
-    if begun and begun["id"] == pending_id:
-        new = Authenticator(id=pending_id, type="totp", name=begun["name"], created_at=now)
-        new.secret = ring.seal(begun["secret"], sealed.totp_context(account, new), now)
-        account.pending, account.hints.pending_came_with_code = new, begun["vouched"]
+    if not begun or begun["id"] != pending_id:
+        return False
+    new = Authenticator(id=pending_id, type="totp", name=begun["name"], created_at=now)
+    new.secret = ring.seal(begun["secret"], sealed.totp_context(account, new), now)
+    account.pending, account.hints.pending_came_with_code = new, begun["vouched"]
+    return True
 
 
 def confirm(

@@ -9,7 +9,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass, replace
 
 from mfa_core.errors import Invalid
-from mfa_core.rules.account import Account, Browser
+from mfa_core.rules.account import Account, Authenticator, Browser
 
 PROOF_LIFETIME = 5 * 60
 SUPPORT_CODE = "support"
@@ -69,7 +69,9 @@ class Proof:
 
     def has_ended(self, account: Account) -> bool:
         """Whether it had factors, and all their sources have been removed."""
-        return bool(self.factors) and account.mfa_enabled and not self.counting(account)
+        # The token with which MFA was turned on names no factor, and yet stands on the first.
+        had_one = self.factors or (self.session and self.session == account.hints.lapsed_session)
+        return bool(had_one) and account.mfa_enabled and not self.counting(account)
 
     def plus(self, account: Account, factor: Factor) -> "Proof":
         """With `factor`, which renews only its own source, and without whatever has ended."""
@@ -111,6 +113,29 @@ class Proof:
         present = [each.id for each in account.authenticators]
         present += [SUPPORT_CODE, scratch_codes(account), *map(remembered, hints.browsers)]
         return factor.source in present or f"{self.session}:{factor.source}" in hints.spared
+
+
+def end_authenticator(account: Account, found: Authenticator, by: Proof, now: int) -> None:
+    """Remove it, with whatever a thief may have begun or been given on its strength."""
+    if found is account.authenticators[0] and account.kept_session != by.session:
+        account.hints.lapsed_session = account.kept_session or ""
+    with by.sparing(account):
+        account.authenticators.remove(found)
+        account.hints.forgot_at, account.hints.forgot_by = now, None
+    account.pending, account.hints.browsers = None, []
+
+
+@contextmanager
+def ending_scratch_codes(account: Account, by: Proof) -> Iterator[None]:
+    """The same for a block that replaces the scratch codes, even after a thief has done so."""
+    hints = account.hints
+    hints.spared = [
+        e for e in hints.spared if ":scratch-" not in e or e.startswith(f"{by.session}:")
+    ]
+    with by.sparing(account):
+        yield
+    hints.browsers = [each for each in hints.browsers if each.id not in hints.browsers_by_scratch]
+    account.pending, hints.browsers_by_scratch = None, []
 
 
 def scratch_codes(account: Account) -> str:

@@ -20,17 +20,29 @@ def find(account: Account, secret: str, now: int) -> Browser | None:
     return next((b for b in live(account, now) if hmac.compare_digest(b.secret_hash, digest)), None)
 
 
-def add(account: Account, name: str | None, days: int, replaced: str, now: int) -> str:
+def add(
+    account: Account,
+    name: str | None,
+    days: int,
+    replaced: str,
+    now: int,
+    *,
+    by_scratch: bool = False,
+) -> str:
     """From `now`, when it passed a factor. Returns its secret, in place of `replaced`."""
     secret, old = secrets.token_hex(32), find(account, replaced, now)
     new = Browser(
-        id=secrets.token_hex(8),
+        id=old.id if old else secrets.token_hex(8),  # what apps were told of the old one stands
         name=name,
         secret_hash=apikeys.digest(secret),
         created_at=now,
         expires_at=now + days * DAY,
     )
     account.hints.browsers = [*(b for b in live(account, now) if b is not old), new][-MAX_BROWSERS:]
+    others = {each.id for each in account.hints.browsers[:-1]} & {
+        *account.hints.browsers_by_scratch
+    }
+    account.hints.browsers_by_scratch = sorted(others | {new.id} if by_scratch else others)
     account.record("browserRemembered", id=new.id, days=days)
     return secret
 

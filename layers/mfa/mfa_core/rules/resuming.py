@@ -36,9 +36,9 @@ def sign_in(receipt: str) -> Holder:
     return Holder("sign-in", f"sign-in {receipt}")
 
 
-def set_up(secret: str) -> Holder:
-    """Whoever began a set-up in a recovery: by its `resume`, or by its id if the code came too."""
-    return Holder("set-up", secret)
+def set_up(pending_id: str, *, by_resume: bool = False) -> Holder:
+    """Whoever began this set-up in a recovery. Unless the code came too, they show its `resume`."""
+    return Holder("set-up", f"resumed {pending_id}" if by_resume else pending_id)
 
 
 def keep(account: Account, holder: Holder, factors: Iterable[Factor], now: int) -> None:
@@ -76,11 +76,13 @@ def _kept_by_0_3(account: Account, kind: str) -> dict[str, str | int] | None:
     if kind == "set-up" and account.pending and hints.pending_came_with_code:
         mark, at = set_up(account.pending.id).mark, account.pending.created_at
         return {"mark": mark, "passed": f"{support_code}{at}", "at": at}
+    # It kept a receipt when sign-ins ended, but it did empty `recovered_epochs` then.
+    if account.recovering and not hints.recovered_epochs:
+        return None
     if kind == "prompt" and "methods" in old:
         factors = Proof(factors=proofs.unnamed(tuple(old["methods"]), old["at"]))
         by_support = old["fallback"] == "support" and account.recovering
         return old | {"passed": f"{support_code}{old['at']}" if by_support else factors.dumps()}
-    # It kept this one when sign-ins ended, but it did empty `recovered_epochs` then.
-    if kind == "sign-in" and old and "methods" not in old and hints.recovered_epochs:
+    if kind == "sign-in" and old and "methods" not in old:
         return old | {"passed": f"{support_code}{old['at']}"}
     return None

@@ -50,7 +50,7 @@ class Session:
 
     def having_passed(self, account: Account, *factors: Factor) -> "Session":
         session = self
-        for each in factors:
+        for each in sorted(factors, key=lambda each: each.at):
             passed = session.proof.plus(account, each).factors
             told = session.after_second_factor(each.method, each.at, each.fallback)
             session = replace(told, passed=passed, auth_time=max(one.at for one in passed))

@@ -3,7 +3,7 @@
 from typing import Any
 
 from mfa_core.errors import Invalid
-from mfa_core.rules import enrolment, names, passkeys, receipts, resuming
+from mfa_core.rules import enrolment, names, passkeys, proofs, receipts, resuming
 from mfa_core.rules.account import (
     DEFAULT_NAMES,
     Account,
@@ -35,9 +35,8 @@ def add_resumable_totp(
         ring, service_name = service.keys.ring(), service.settings.service_name
         new, passed = _admit(service, caller, account, "totp", name, answer, now)
         secret, uri = enrolment.begin_totp(account, new, service_name, ring, now, caller.resume)
-        resume = enrolment.suspend(account, new, secret, ring, now)
-        _vouch(account, new.id if answer else resume, passed, now)
-        return new, secret, uri, resume
+        _vouch(account, resuming.set_up(new.id, by_resume=answer is None), passed, now)
+        return new, secret, uri, enrolment.suspend(account, new, secret, ring, now)
 
     return service.change_own(caller, rule)[1]
 
@@ -51,7 +50,7 @@ def add_passkey(
         new, passed = _admit(service, caller, account, "passkey", name, answer, now)
         account.pending = new
         if answer:
-            _vouch(account, new.id, passed, now)
+            _vouch(account, resuming.set_up(new.id), passed, now)
         return new, passkeys.creation_options(account, party, service.settings.service_name, now)
 
     return service.change_own(caller, rule)[1]
@@ -68,8 +67,8 @@ def confirm(
 
     def rule(account: Account, now: int) -> tuple[Authenticator, list[str], str | None]:
         ring = service.ring_for(account)
-        enrolment.restore(account, pending_id, caller.resume, ring, now)
-        proof.require_recoverer(caller, account)
+        has_resume = enrolment.restore(account, pending_id, caller.resume, ring, now)
+        proof.require_recoverer(caller, account, has_resume=has_resume)
         new, method = enrolment.confirm(account, answer, ring, now, pending_id=pending_id)
         if by_provider or new.name == DEFAULT_NAMES["passkey"]:
             enrolment.name_by_provider(account, new)
@@ -105,13 +104,8 @@ def remove(service: Service, caller: Caller, authenticator_id: str, answer: Answ
         if found.type == "passkey":
             proof.require_passkey(service, caller, account, answer, now)
         proof.require(service, caller, account, answer, now)
-        with caller.proof.sparing(account):
-            account.authenticators.remove(found)
-            account.hints.forgot_at, account.hints.forgot_by = now, None
+        proofs.end_authenticator(account, found, caller.proof, now)
         account.hints.aaguids.pop(found.id, None)
-        # Whoever took the removed authenticator may have begun to add one of their own with it.
-        account.pending = None
-        account.hints.browsers = []
         account.record("authenticatorRemoved", authenticator=describe(found))
 
     service.change_own(caller, rule)
@@ -147,7 +141,7 @@ def _admit(
     return new, proof.require(service, caller, account, answer, now)
 
 
-def _vouch(account: Account, secret: str, passed: list[Factor], now: int) -> None:
-    """In a recovery, let the holder of `secret` confirm without a token that has passed."""
+def _vouch(account: Account, holder: resuming.Holder, passed: list[Factor], now: int) -> None:
+    """In a recovery, let `holder` confirm without a token that has passed."""
     if account.recovering:
-        resuming.keep(account, resuming.set_up(secret), passed, now)
+        resuming.keep(account, holder, passed, now)

@@ -1,7 +1,7 @@
 """FreeSewing's three steps, and checking and replacing codes."""
 
 from mfa_core.errors import Invalid, authentication_failed, code_invalid
-from mfa_core.rules import enrolment, factors, receipts, requirement, scratch, throttle
+from mfa_core.rules import enrolment, factors, proofs, receipts, requirement, scratch, throttle
 from mfa_core.rules.account import Account, new_authenticator
 from mfa_core.rules.callers import Caller
 from mfa_core.rules.factors import Answer, Occasion
@@ -86,7 +86,7 @@ def replace_scratch_codes(service: Service, caller: Caller, answer: Answer | Non
         if answer or not (caller.is_owed_codes and caller.proof.counting(account)):
             proof.require(service, caller, account, answer, now)
         account.record("scratchCodesReplaced")
-        with caller.proof.sparing(account):
+        with proofs.ending_scratch_codes(account, caller.proof):
             codes = scratch.replace(account)
         receipts.await_saving(account, caller.receipt)
         return codes

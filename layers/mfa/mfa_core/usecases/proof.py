@@ -38,15 +38,16 @@ def require_offered(caller: Caller, account: Account, answer: Answer | None, now
         raise code_required()
 
 
-def require_recoverer(caller: Caller, account: Account) -> None:
+def require_recoverer(caller: Caller, account: Account, *, has_resume: bool = False) -> None:
     """In a recovery, only whoever used the support code may confirm an authenticator.
 
     Someone who sent it with the request to add has no token to show that, but alone has the secret.
     """
     if not account.recovering or caller.proof.counting(account):
         return
-    shown = filter(None, (caller.resume, account.pending.id if account.pending else None))
-    if not any(resuming.claim(account, resuming.set_up(each), clock()) for each in shown):
+    pending_id = account.pending.id if account.pending else ""
+    holders = (resuming.set_up(pending_id, by_resume=each) for each in {False, has_resume})
+    if not any(resuming.claim(account, each, clock()) for each in holders):
         raise code_required()
 
 

@@ -147,10 +147,13 @@ def remember(provider: Provider, visit: Visit, caller: Caller, replaced: str) ->
     visit.require("remember")
 
     def rule(account: Account, now: int) -> str:
-        passed_at = max(each.at for each in _transferable(visit, account, now))
-        if passed_at < account.hints.forgot_at:  # a removal forgets all that came before it
+        last = max(_transferable(visit, account, now), key=lambda each: each.at)
+        if last.at < account.hints.forgot_at:  # a removal forgets all that came before it
             raise code_required()
-        return remembering.add(account, caller.browser, visit.remember_days, replaced, passed_at)
+        days, by_scratch = visit.remember_days, last.fallback == "scratch"
+        return remembering.add(
+            account, caller.browser, days, replaced, last.at, by_scratch=by_scratch
+        )
 
     return provider.service.change_own(caller, rule)[1]
 

@@ -927,7 +927,13 @@ Resources:
                 Resource: !GetAtt Table.Arn
                 Condition:
                   ForAllValues:StringLike:
-                    dynamodb:LeadingKeys: ["HISTORY#*", "APP#*"]
+                    dynamodb:LeadingKeys: ["HISTORY#*", "APP#*", "DIRECTORY#*"]
+              - Effect: Allow
+                Action: [dynamodb:BatchGetItem]
+                Resource: !GetAtt Table.Arn
+                Condition:
+                  ForAllValues:StringLike:
+                    dynamodb:LeadingKeys: ["ACCOUNT#*"]
               - Effect: Allow
                 Action: secretsmanager:GetSecretValue
                 Resource: !Ref KeyRing

@@ -54,6 +54,8 @@ def test_each_role_allows_exactly_the_calls_that_its_function_makes(new_stack):
     assert stack.send("GET", "/whoami/jwt", None, f"Bearer {token}").status == 200
     public = App(stack, public=True)
     assert public.prompt(None, id_token_hint=token).pushed.status == 201
+    App(stack).prompt(email="ann@example.com")
+    assert App(stack).prompt(email="ann@example.com", email_is_unique="true").pushed.status == 201
     stack.audit()
     without_aws = {"$default", "GET /", "GET /page/{file}", "GET /openapi.json"}
     without_aws |= {

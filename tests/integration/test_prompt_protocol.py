@@ -125,3 +125,27 @@ def test_each_log_line_names_the_account_and_the_app(stack, lines):
     user.sign_in(), user.sign_in(password="wrong"), user.sign_in(username="nobody")
     assert [each.get("account_id") for each in lines[-3:]] == [user.account.id] * 2 + [None]
     assert "app" not in lines[-1]
+
+
+def test_a_push_can_require_mfa_of_one_user_and_a_remembered_browser_still_counts(stack):
+    app = App(stack, mfa="optional", remember_days=1)
+    assert app.open().page.status == 303
+    tab = app.open(mfa="required")
+    assert (tab.state["step"], tab.post("/finish").status) == ("enrol", 403)
+    cookies = tab.enrol() and app.open().remembered(tab.code())
+    skipped = app.open(cookies=cookies, mfa="required")
+    assert skipped.flow.claims(skipped.way_back)["acr"] == "remembered"
+    settings = app.open(scope="openid manage", mfa="required")
+    assert (settings.verify(tab.code()).status, settings.state["mayDisable"]) == (200, False)
+    assert App(stack).prompt(mfa="optional").pushed.outcome == (400, "invalid_request")
+
+
+def test_a_subject_that_does_not_last_is_refused_where_the_app_asks_for_that(stack):
+    app, named = App(stack), {"email": "ann@example.com", "email_is_unique": "true"}
+    app.open("abandoned", **named)
+    app.enrolled("first", **named)
+    for subject in ("second", "abandoned"):
+        assert "does not last" in app.prompt(subject, **named).pushed["error_description"]
+    assert app.prompt("first", **named).pushed.status == 201
+    assert App(stack).prompt("second", **named).pushed.status == 201
+    assert app.prompt("second", email=named["email"]).pushed.status == 201

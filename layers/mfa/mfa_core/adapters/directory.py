@@ -23,6 +23,11 @@ class Directory:
         pages = (self.entries(field, prefix, MOST // 2)[0] for field in items.DIRECTORY_FIELDS)
         return [account for _, account in self.follow([e for page in pages for e in page])]
 
+    def with_email(self, email: str) -> list[Account]:
+        """Every account that has this address, in any set of users."""
+        entries = self.walk("email", items.directory_label(email) + items.SEPARATOR)
+        return [account for _, account in self.follow(list(entries))]
+
     def entries(
         self, field: str, prefix: str, limit: int, after: str | None = None
     ) -> tuple[list[str], bool]:

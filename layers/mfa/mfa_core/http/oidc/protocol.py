@@ -24,9 +24,9 @@ def _texts(names: str) -> dict[str, s.Schema]:
 
 
 _CLIENT = _texts("client_id client_secret")
-_WHO = _texts("login_hint preferred_username email id_token_hint")
+_WHO = _texts("login_hint preferred_username email email_is_unique id_token_hint")
 _DEMANDS = _texts(
-    "state nonce max_age prompt acr_values ui_locales tab_group authorization_details"
+    "state nonce max_age prompt acr_values ui_locales tab_group authorization_details mfa"
 )
 _USER_INFO = _texts("sub acr") | {"amr": s.list_of(s.TEXT), "auth_time": s.NUMBER}
 

@@ -135,7 +135,7 @@ class Visit:
 
     @property
     def _is_required(self) -> bool:
-        return requirement.applies(self.require_mfa, self.account)
+        return self.prompt.required or requirement.applies(self.require_mfa, self.account)
 
     def _counting(self, *, passkey: bool = False) -> list[Factor]:
         # However small `max_age` is, there is time to save scratch codes after enrolling.

@@ -59,6 +59,7 @@ class Prompt:
     code_name: str = "code"  # of the parameter that carries the code
     kept_until: int = 0  # the table keeps it for this long, even once it has ended
     proof: str = ""  # what its code stands on, as `Proof.dumps` wrote it
+    required: bool = False  # the app demands MFA of this user, whatever its own policy
 
     # Stored beside the rest, where a release that does not know them can do without.
     EXTRAS: ClassVar = (
@@ -69,6 +70,7 @@ class Prompt:
         "code_name",
         "kept_until",
         "proof",
+        "required",
     )
 
     def is_at(self, stage: str, now: int) -> bool:

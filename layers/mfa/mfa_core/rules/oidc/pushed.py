@@ -10,7 +10,7 @@ from mfa_core.rules.oidc import confirmations
 from mfa_core.rules.oidc.apps import App
 
 ACR_VALUES = ("phr", "aal2", "remembered", "aal1")
-_LONGEST = {"state": 2048, "nonce": 512, "tab_group": 64}
+_LONGEST = {"state": 3800, "nonce": 512, "tab_group": 64}
 _LONGEST_LOCALES = 256
 _CHALLENGE = re.compile(r"[A-Za-z0-9_-]{43}")
 
@@ -32,6 +32,9 @@ def demands(form: Mapping[str, str], app: App) -> dict[str, Any]:
         raise invalid("`prompt` is `login`, or `none` alone.")
     if not re.fullmatch("[0-9]{1,10}", form.get("max_age", "0")):
         raise invalid("`max_age` is a whole number of seconds.")
+    for name, value in (("mfa", "required"), ("email_is_unique", "true")):
+        if form.get(name, value) != value:
+            raise invalid(f"`{name}` is `{value}`, or is left out.")
     acr = _acr(form.get("acr_values", "").split(), scope)
     max_age = int(form["max_age"]) if "max_age" in form else None
     details = form.get("authorization_details")
@@ -43,6 +46,7 @@ def demands(form: Mapping[str, str], app: App) -> dict[str, Any]:
         "ui_locales": form.get("ui_locales", "")[:_LONGEST_LOCALES],
         "max_age": 0 if details or "login" in prompt or acr in ("phr", "aal2") else max_age,
         "passkey": acr == "phr",
+        "required": "mfa" in form,
         "manage": "manage" in scope,
         "silent": "none" in prompt,
     }

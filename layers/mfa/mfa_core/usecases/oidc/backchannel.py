@@ -29,7 +29,10 @@ def push(
     """Begin a prompt, which ends with the secret that has this mark. Returns its `request_uri`."""
     demands, handle = pushed.demands(form, app), prompts.new_handle()
     fields = demands | {"secret_mark": secret_mark or app.secret_mark}
-    begin(provider, app, handle, _user(provider, app, form), issuer, fields)
+    user = _user(provider, app, form)
+    if "email_is_unique" in form:
+        _require_lasting_subject(provider, app, *user)
+    begin(provider, app, handle, user, issuer, fields)
     return prompts.URI_PREFIX + handle
 
 
@@ -178,6 +181,20 @@ def _user(provider: Provider, app: App, form: Mapping[str, str]) -> tuple[str, P
     if hint not in (None, user.subject):
         raise pushed.invalid("`login_hint` and `id_token_hint` name different users.")
     return user.subject, user.profile
+
+
+def _require_lasting_subject(provider: Provider, app: App, subject: str, profile: Profile) -> None:
+    """A login that makes up a new id each time would let a password alone enrol each time."""
+    service = provider.service
+    issuer = user_sets.issuer_of(app.users, service.settings.trusted_issuer)
+    own = outsiders.find(service, issuer, subject) if names.is_login(subject) else None
+    if not profile.email or (own and own.mfa_enabled):
+        return
+    for other in service.directory.with_email(profile.email):
+        if other.issuer == issuer and other.subject != subject and other.mfa_enabled:
+            raise pushed.invalid(
+                "`login_hint` does not last: this email address has MFA under another one."
+            )
 
 
 def _account(provider: Provider, app: App, subject: str, profile: Profile, actor: Actor) -> Account:

@@ -4,17 +4,22 @@ import os
 import shutil
 import subprocess
 import sys
-from contextlib import ExitStack
+from contextlib import ExitStack, closing
 from pathlib import Path
 
 import pytest
+from playwright.sync_api import sync_playwright
 
 from mfa_tools.project import ROOT
-from tests.e2e.conftest import browser, visit  # noqa: F401 - fixtures
+from tests.e2e.conftest import visit  # noqa: F401 - a fixture
+from tests.gates.chromium import InChromium
 from tests.gates.sites import SITES, Browser, Site
+from tests.support.browser import CHROMIUM, FLAGS
 from tests.support.harness import Harness
 
 HERE, UV = Path(__file__).parent, Path(sys.executable).with_name("uv")
+# One site of each adapter, since a real browser is ten times as slow.
+IN_CHROMIUM = ("django-wsgi", "flask-login", "fastapi-session", "passport", "next")
 LOGINS = """django-allauth djangorestframework fastapi flask-login flask-session httpx
 python-multipart uvicorn websockets"""
 
@@ -55,6 +60,15 @@ def built_next(node):
 
 
 @pytest.fixture(scope="session")
+def browser():
+    """Chromium's headless shell, where there is one: it opens a page in a fraction of the time."""
+    path = shutil.which("chromium-headless-shell") or CHROMIUM
+    with sync_playwright() as playwright:
+        flags = [*FLAGS, "--test-third-party-cookie-phaseout"]
+        yield playwright.chromium.launch(executable_path=path, args=flags)
+
+
+@pytest.fixture(scope="session")
 def shared_stack():
     with Harness({}) as harness:
         yield harness
@@ -83,8 +97,13 @@ def site(request, stack, name, _running):
 
 
 @pytest.fixture
-def me(site):
-    return Browser(site)
+def me(request, site):
+    if getattr(request, "param", "http") == "http":
+        yield Browser(site)
+        return
+    chromium = request.getfixturevalue("browser")
+    with ExitStack() as cleanup:
+        yield InChromium(site, lambda: cleanup.enter_context(closing(chromium.new_context())))
 
 
 @pytest.fixture
@@ -107,11 +126,15 @@ def service(stack, monkeypatch):
 
 def pytest_generate_tests(metafunc):
     """A test runs against every site, or against those that its `sites` mark names."""
-    if "name" in metafunc.fixturenames:
-        mark = metafunc.definition.get_closest_marker("sites")
-        names = [each for each in SITES if not mark or each.startswith(mark.args)]
-        # One worker installs the Python package, and the other the Node.js one.
-        groups = (pytest.mark.xdist_group(str(SITES[each][0] == "python")) for each in names)
-        metafunc.parametrize(
-            "name", [pytest.param(n, marks=g) for n, g in zip(names, groups, strict=True)]
-        )
+    if "name" not in metafunc.fixturenames:
+        return
+    mark = metafunc.definition.get_closest_marker("sites")
+    names = [each for each in SITES if not mark or each.startswith(mark.args)]
+    # One worker installs the Python package, and the other the Node.js one.
+    groups = {each: pytest.mark.xdist_group(str(SITES[each][0] == "python")) for each in names}
+    if not metafunc.definition.get_closest_marker("also_in_chromium"):
+        metafunc.parametrize("name", [pytest.param(each, marks=groups[each]) for each in names])
+        return
+    ways = [(each, "http") for each in names] + [(e, "chromium") for e in names if e in IN_CHROMIUM]
+    cases = [pytest.param(*each, marks=groups[each[0]]) for each in ways]
+    metafunc.parametrize(("name", "me"), cases, indirect=["me"])

@@ -1,7 +1,9 @@
 """The apps under test, each in a process of its own, and a browser as HTTP sees it."""
 
+import html
 import itertools
 import os
+import re
 import subprocess
 import time
 from contextlib import contextmanager
@@ -32,12 +34,13 @@ SITES = {
 
 
 class Site:
-    def __init__(self, name, stack, folder):
+    def __init__(self, name, stack, folder, **policy):
         self.name, self.stack, self.folder = name, stack, folder
         self.port, self._numbers = free_port(), itertools.count()
-        self.url, self.issuer = f"http://localhost:{self.port}", f"http://localhost:{stack.port}"
+        # Two sites to a browser, as when they are deployed.
+        self.url, self.issuer = f"http://localhost:{self.port}", f"http://127.0.0.1:{stack.port}"
         self.callback = f"{self.url}/mfa/callback"
-        self.app = App(stack, redirect_uris=[self.callback], remember_days=1)
+        self.app = App(stack, redirect_uris=[self.callback], remember_days=1, **policy)
         self.log, self._clock = folder / f"{self.port}.log", folder / f"{self.port}.clock"
         self.login_page = "/api/auth/signin?callbackUrl=/secret" if name == "next" else "/login"
         self.set_clock()
@@ -116,8 +119,8 @@ class Browser:
             method, url, headers=headers, allow_redirects=False, timeout=30, **request
         )
         for _ in range(8):
-            onward = urljoin(reply.url, reply.headers.get("Location", ""))
-            if not (follow and reply.is_redirect and onward.startswith(f"{self.site.url}/")):
+            onward = way_on(reply)
+            if not (follow and onward.startswith(f"{self.site.url}/")):
                 return reply
             reply = self.http.get(onward, headers=headers, allow_redirects=False, timeout=30)
         raise AssertionError("the redirects loop")
@@ -149,7 +152,7 @@ class Browser:
 
     def is_sent_to_the_prompt(self, reply):
         assert "Secret of" not in reply.text
-        return reply.is_redirect and reply.headers["Location"].startswith(self.site.issuer)
+        return way_on(reply).startswith(self.site.issuer)
 
     def is_held(self):
         return self.get("/api/data", SCRIPT).status_code == 401
@@ -160,7 +163,7 @@ class Browser:
     def prompt(self, reply):
         """Open the prompt to which `reply` leads."""
         assert self.is_sent_to_the_prompt(reply), (reply.status_code, reply.text[:300])
-        return Prompt(self, reply.headers["Location"])
+        return Prompt(self, way_on(reply))
 
     def through(self, reply):
         """Pass the prompt, and come back."""
@@ -195,6 +198,14 @@ class Prompt:
 
     def cancelled(self):
         return self.post("/cancel")["location"]
+
+
+def way_on(reply):
+    """Where a browser would go by itself, after a redirect or a page that leads on."""
+    refresh = re.search('<meta http-equiv="refresh" content="0;url=([^"]*)"', reply.text)
+    if refresh and reply.request.headers.get("Sec-Fetch-Dest") == "document":
+        return html.unescape(refresh[1])
+    return urljoin(reply.url, reply.headers["Location"]) if reply.is_redirect else ""
 
 
 def query_of(url):

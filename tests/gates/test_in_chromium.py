@@ -13,7 +13,7 @@ pytestmark = [needs_chromium, needs_node]
 def me(site, visit):
     """Signed in, and at the prompt."""
     visitor = visit()
-    visitor.hosts.append(site.url)
+    visitor.hosts += [site.url, site.issuer]
     visitor.name = site.new_user()[0]
     visitor.page.goto(site.url + site.login_page)
     visitor.type("Name", visitor.name)

@@ -3,6 +3,7 @@
 import html
 import json
 import re
+import secrets
 import threading
 import time
 from urllib.parse import quote, urlencode
@@ -10,7 +11,7 @@ from urllib.parse import quote, urlencode
 import pytest
 
 from mfa_core.rules.oidc import signing
-from tests.gates.sites import PAGE, SCRIPT, SITES, Browser, Site, query_of
+from tests.gates.sites import PAGE, SCRIPT, SITES, Browser, Site, query_of, way_on
 from tests.support import commands
 from tests.support.processes import free_port
 
@@ -29,6 +30,7 @@ def answering(status, **content):
 # 1. Every way in is held.
 
 
+@pytest.mark.also_in_chromium
 def test_a_password_alone_opens_nothing_but_what_is_exempt(me):
     assert "Home" in me.get("/").text
     assert me.is_sent_to_the_prompt(me.sign_in())
@@ -47,6 +49,7 @@ def test_a_password_alone_opens_nothing_but_what_is_exempt(me):
     assert ("Open" in me.get("/open").text, me.is_held()) == (True, True)
 
 
+@pytest.mark.also_in_chromium
 def test_a_held_user_can_sign_out(me):
     me.sign_in()
     assert me.sign_out().status_code == 200
@@ -56,6 +59,7 @@ def test_a_held_user_can_sign_out(me):
 @pytest.mark.parametrize(
     "path", ["/payroll/sign-off/", "/api/sign-off", "/admin/users/logout", "/approve"]
 )
+@pytest.mark.also_in_chromium
 def test_no_view_runs_for_a_held_user_because_its_name_looks_like_signing_out(me, path):
     before = me.site.ran()
     me.sign_in()
@@ -64,6 +68,7 @@ def test_no_view_runs_for_a_held_user_because_its_name_looks_like_signing_out(me
 
 
 @WITH_SESSIONS
+@pytest.mark.also_in_chromium
 def test_a_sign_in_within_the_request_shows_nothing_and_does_not_loop(me):
     assert me.copy().get(f"/magic?user={me.name}", SCRIPT).status_code == 401
     assert f"Secret of {me.name}" in me.through(me.get(f"/magic?user={me.name}")).text
@@ -74,6 +79,7 @@ def test_a_sign_in_within_the_request_shows_nothing_and_does_not_loop(me):
 # 2. A pass belongs to one user and one login.
 
 
+@pytest.mark.also_in_chromium
 def test_signing_out_signing_in_again_or_becoming_another_voids_the_pass(me):
     me.passed().sign_out()
     assert me.is_sent_to_the_prompt(me.sign_in())
@@ -84,6 +90,7 @@ def test_signing_out_signing_in_again_or_becoming_another_voids_the_pass(me):
     assert me.prompt(me.sign_in()).state["account"]["username"] == me.name
 
 
+@pytest.mark.also_in_chromium
 def test_a_copy_of_the_held_session_gains_nothing(me):
     sent = me.sign_in()
     thief = me.copy()
@@ -104,6 +111,7 @@ def test_the_cookies_of_an_old_pass_do_not_pass_a_new_login(me, name):
 # 3. The subject comes from the server's session only.
 
 
+@pytest.mark.also_in_chromium
 def test_the_subject_is_the_sessions_id_as_text(me):
     me.sign_in()
     hints = urlencode(dict.fromkeys(("login_hint", "subject", "user", "sub"), "1"))
@@ -113,6 +121,7 @@ def test_the_subject_is_the_sessions_id_as_text(me):
 
 
 @pytest.mark.sites("django-wsgi", "flask-plain", "fastapi-session", "express-plain")
+@pytest.mark.also_in_chromium
 def test_an_impersonator_passes_with_their_own_factor_and_labels(me):
     other = me.site.new_user()[0]
     prompt = me.prompt(me.passed().get(f"/become/{other}"))
@@ -123,9 +132,13 @@ def test_an_impersonator_passes_with_their_own_factor_and_labels(me):
 # 4. A page comes back to where it was going, and a script gets 401.
 
 
+@pytest.mark.also_in_chromium
 def test_a_page_comes_back_to_where_it_was_going(me):
     me.sign_in()
     target = "/files/caf%C3%A9%20x?a=1&b=%2F%26"
+    assert me.through(me.get(target)).url == me.site.url + target
+    me.sign_in()
+    target = "/secret?long=" + secrets.token_urlsafe(1500)
     assert me.through(me.get(target)).url == me.site.url + target
     me.sign_in()
     assert me.through(me.get("/secret?long=" + "x" * 3000)).url == f"{me.site.url}/"
@@ -181,6 +194,7 @@ def test_any_number_of_tabs_go_on_once_one_has_passed(me):
 # 5. Cancel, refusal and outage let nobody in, and never loop.
 
 
+@pytest.mark.also_in_chromium
 def test_a_cancel_gets_a_page_with_a_way_to_try_again_and_to_sign_out(me):
     page = me.get(me.prompt(me.sign_in()).cancelled())
     assert (page.status_code, me.is_held()) == (403, True)
@@ -194,9 +208,7 @@ def test_a_cancel_gets_a_page_with_a_way_to_try_again_and_to_sign_out(me):
 
 def test_a_blocked_user_gets_that_page(me, stack):
     stack.operator.block(me.passed().site.app.account(me.subject))
-    way_back = me.http.get(me.sign_in().headers["Location"], allow_redirects=False).headers[
-        "Location"
-    ]
+    way_back = me.http.get(way_on(me.sign_in()), allow_redirects=False).headers["Location"]
     assert (me.get(way_back).status_code, me.is_held()) == (403, True)
 
 
@@ -235,6 +247,7 @@ def test_a_forged_replayed_or_other_users_callback_passes_nobody(me):
     ],
     ids=["throttled", "unavailable", "no JSON"],
 )
+@pytest.mark.also_in_chromium
 def test_an_outage_at_either_end_of_a_prompt_lets_nobody_in(me, service, fault):
     way_back = me.prompt(me.sign_in()).passed()
     service.fault = fault
@@ -323,6 +336,7 @@ def test_a_clock_that_is_an_hour_off_is_named_in_the_log(me):
 # 6. A step-up.
 
 
+@pytest.mark.also_in_chromium
 def test_a_step_up_takes_a_factor_of_its_own_and_lasts_five_minutes(me):
     prompt = me.prompt(me.passed().get("/danger"))
     prompt.post("/account/mfa/verify", token=me.scratch.pop()), prompt.post("/remember")
@@ -381,6 +395,7 @@ def test_a_form_from_another_site_is_not_posted_again(me):
 
 
 @pytest.mark.parametrize("word", ["block", "recover", "reset_mfa", "delete", "sign out"])
+@pytest.mark.also_in_chromium
 def test_supports_word_holds_a_passed_session_within_five_minutes(me, stack, word):
     app = me.passed().site.app
     copy = me.copy()
@@ -436,6 +451,7 @@ def test_a_recheck_that_is_refused_is_no_outage(me, service, refusal):
     assert me.is_held()
 
 
+@pytest.mark.also_in_chromium
 def test_a_pass_ends_when_another_browser_removes_its_authenticator(me):
     app = me.passed().site.app
     owner, stolen = app.open(me.subject, scope="openid manage"), app.account(me.subject)

@@ -9,5 +9,14 @@ export class Misconfigured extends MfaError {}
 /** The service is down, slow or throttled. */
 export class Unavailable extends MfaError {}
 
+/** The user has not passed MFA. `location` begins the prompt, unless nobody is signed in. */
+export class Held extends MfaError {
+  /** @param {string | null} location */
+  constructor(location) {
+    super('mfa_required');
+    this.location = location;
+  }
+}
+
 /** The service said no, or its answer is not the one that was asked for. */
 export class Refused extends MfaError {}

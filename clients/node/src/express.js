@@ -1,30 +1,36 @@
 // The gate for Express: one `app.use`, after the session and Passport and before every route.
 
 import { Misconfigured } from './errors.js';
+import { lookBeforeEachHandler, reportEarlierRoutes, tellingOfMount } from './express-router.js';
+import { ExpressVisit, passportKey, untilDone } from './express-visit.js';
 import { Gate } from './gate.js';
-import { Visit, isAmong, userOf } from './visits.js';
+import { SESSION_KEY, isOf } from './logins.js';
+import { userOf } from './visits.js';
 
 /** @typedef {import('./pages.js').Answer} Answer */
-/** @typedef {import('./visits.js').User | import('./visits.js').Id | null | undefined} Found */
-/** @typedef {(req: any, res: any, next: (error?: unknown) => void) => void} Middleware */
-/**
- * @typedef {object} ExpressOptions
- * @property {(req: any) => Found} [user] Returns who is signed in, as an id or a user. Without it, Passport says.
- * @property {readonly string[]} [exempt] The paths that a held user may reach. One that ends in `*` stands for all below.
- */
+/** @typedef {import('./visits.js').Found} Found */
+/** @typedef {import('./express-router.js').Middleware} Middleware */
+/** @typedef {import('./express-visit.js').ExpressOptions} ExpressOptions */
 
 const VISIT = Symbol('serverless-mfa visit');
+const SOCKET_GRACE_MS = 60 * 1000; // `hasPassed` cannot recheck, so it takes a pass for this long after one was due
+/** Of each gate, for `hasPassed`. @type {Set<(req: any) => unknown>} */
+const userFunctions = new Set();
 
 /**
  * Holds every request of a signed-in user until this login has passed the prompt. Throws if a
- * setting is missing. The middleware's `gate` has `users` and `settingsUrl`.
+ * setting is missing. The middleware's `gate` has `users` and `settingsUrl`. Its `requirePassed` makes
+ * the same checks for a socket or a resolver, and rejects with Held unless the user has passed.
  * @param {ExpressOptions & import('./gate.js').GateOptions} [options]
- * @returns {Middleware & { gate: Gate }}
+ * @returns {Middleware & { gate: Gate, requirePassed: (req: any) => Promise<void> }}
  */
 export function mfa(options = {}) {
   const gate = new Gate(options);
+  if (options.user) userFunctions.add(options.user);
+
   /** @type {Middleware} */
   const middleware = (req, res, next) => {
+    lookBeforeEachHandler(req.app, answerAtOwnPath);
     if (!req.session) throw new Misconfigured('mfa() must come after the session middleware, and its store must answer.');
     const visit = (req[VISIT] = new ExpressVisit(req, gate, options));
     const goOn = () => {
@@ -32,10 +38,30 @@ export function mfa(options = {}) {
       watchResponse(res, visit);
       next();
     };
-    if (gate.letsThrough(visit)) goOn();
-    else gate.check(visit).then((answer) => (answer ? send(req, res, answer) : goOn())).catch(next);
+    const finding = visit.findUser();
+    if (!finding && gate.letsThrough(visit)) goOn();
+    else Promise.resolve(finding).then(() => gate.check(visit)).then((answer) => (answer ? send(req, res, answer) : goOn())).catch(next);
   };
-  return Object.assign(middleware, { gate });
+
+  /** As soon as it can, since an earlier middleware may redirect, as to force a new password. @type {Middleware} */
+  const answerAtOwnPath = (req, res, next) => {
+    if (!gate.isOwn(req.originalUrl.split('?', 1)[0])) return next();
+    const visit = new ExpressVisit(req, gate, options);
+    const answering = async () => (await gate.serveAnyone(visit)) ?? ((await isKnown(visit)) ? gate.check(visit) : null);
+    return void answering().then((answer) => (answer ? send(req, res, answer) : next())).catch(next);
+  };
+
+  /** @param {any} req */
+  async function requirePassed(req) {
+    const visit = new ExpressVisit(req, gate, options);
+    await visit.findUser();
+    await gate.requirePassed(visit);
+  }
+
+  return tellingOfMount(Object.assign(middleware, { gate, requirePassed }), (app) => {
+    reportEarlierRoutes(app, options.exempt ?? []);
+    lookBeforeEachHandler(app, answerAtOwnPath);
+  });
 }
 
 /**
@@ -58,74 +84,37 @@ export function stepUp({ confirm } = {}) {
   };
 }
 
-/** For code that no middleware guards, such as a WebSocket's upgrade. It makes no recheck. @param {any} session */
-export const hasPassed = (session) => Boolean(session?.mfaGate?.epoch);
+/**
+ * Whether the session's present user has passed, and was rechecked in the last five minutes. It
+ * cannot wait for the service, so prefer the middleware's `requirePassed`.
+ * @param {any} session
+ */
+export const hasPassed = (session) =>
+  Object.entries(session ?? {}).some(
+    ([name, login]) => name.startsWith(SESSION_KEY) && login?.epoch && Date.now() < login.recheckAt + SOCKET_GRACE_MS && isOfSession(login, session),
+  );
 
-class ExpressVisit extends Visit {
-  #req;
-  #options;
-
-  /** @param {any} req @param {Gate} gate @param {ExpressOptions} options */
-  constructor(req, gate, options) {
-    super(req.method, req.originalUrl);
-    this.gate = gate;
-    this.tellsOfSignIns = !options.user;
-    this.#req = req;
-    this.#options = options;
-  }
-
-  /** @param {string} name */
-  header(name) {
-    return String(this.#req.headers[name] ?? '');
-  }
-
-  user() {
-    if (!this.#req.session) return null; // the app has destroyed it
-    return this.#options.user ? userOf(this.#options.user(this.#req)) : passportUser(this.#req);
-  }
-
-  load() {
-    return this.#req.session?.mfaGate;
-  }
-
-  /** @param {object | undefined} login */
-  store(login) {
-    if (login) this.#req.session.mfaGate = login;
-    else delete this.#req.session?.mfaGate;
-  }
-
-  async signOut() {
-    const req = this.#req;
-    for (const name of Object.keys(req.session)) if (name !== 'cookie' && typeof req.session[name] !== 'function') delete req.session[name];
-    req.user = undefined;
-    req.res?.clearCookie('remember_me'); // passport-remember-me's, which would sign them in again
-    await this.renewSession();
-  }
-
-  async renewSession() {
-    const req = this.#req;
-    if (!req.sessionStore) return; // the session is its cookie, as with cookie-session
-    const kept = { ...req.session };
-    await untilDone((done) => req.session.regenerate(done));
-    Object.assign(req.session, kept);
-  }
-
-  isExempt() {
-    return isAmong(this.path, this.#options.exempt ?? []);
-  }
+/** @param {any} login @param {any} session */
+function isOfSession(login, session) {
+  if (session.passport?.user !== undefined) return (login.passport ?? login.user) === passportKey(session);
+  return [...userFunctions].some((find) => {
+    try {
+      const user = userOf(/** @type {Found} */ (find({ session, headers: {} })));
+      return user !== null && isOf(login, user);
+    } catch {
+      return false; // it needs more of a request than its session
+    }
+  });
 }
 
-/** @param {any} req @returns {import('./visits.js').User | null} */
-function passportUser(req) {
-  const kept = req.session.passport?.user;
-  if (!req.logIn || (kept !== undefined && req.user === undefined)) {
-    throw new Misconfigured('Put mfa() after passport.session(). Without Passport, give it a `user` function.');
+/** Whether the middleware that has run so far lets the gate see the session's user. @param {ExpressVisit} visit */
+async function isKnown(visit) {
+  try {
+    await visit.findUser();
+    return visit.gate.knows(visit);
+  } catch {
+    return false; // at its own place the gate asks again, and fails if it must
   }
-  if (kept === undefined || !req.user) return null; // a credential that never touches the session is not held
-  const { id, _id, sub, username, name, email } = req.user;
-  const text = (/** @type {unknown} */ value) => (typeof value === 'string' ? value : null);
-  // What Passport keeps may be a name, which could change and so cost the user their MFA.
-  return { id: id ?? _id?.toString() ?? sub ?? kept, name: text(username) ?? text(name), email: text(email) };
 }
 
 /** Passport tells of no sign-in, and may keep the session's content. @param {any} req @param {ExpressVisit} visit */
@@ -133,11 +122,11 @@ function watchSignIns(req, visit) {
   const { logIn } = req;
   if (!logIn) return;
   req.logIn = req.login = (/** @type {any[]} */ ...given) => {
-    const [before, done] = [visit.load(), given.at(-1)];
+    const done = given.at(-1);
     if (typeof done !== 'function' || given[1]?.session === false) return logIn.apply(req, given);
-    visit.store(undefined);
+    visit.gate.signingIn(visit);
     return logIn.call(req, ...given.slice(0, -1), (/** @type {unknown} */ error) => {
-      if (!error) visit.gate.signedIn(visit, before);
+      if (!error) visit.gate.signedIn(visit);
       done(error);
     });
   };
@@ -184,7 +173,7 @@ function checkResponse(visit, status) {
 /** @param {any} req @param {any} res @param {Answer} answer */
 async function send(req, res, answer) {
   // A browser follows a redirect before express-session would have saved.
-  if (req.sessionStore && req.session?.mfaGate) await untilDone((done) => req.session.save(done));
+  if (req.sessionStore && Object.keys(req.session ?? {}).some((name) => name.startsWith(SESSION_KEY))) await untilDone((done) => req.session.save(done));
   res.writeHead(answer.status, answer.headers).end(answer.body);
 }
 
@@ -196,6 +185,3 @@ function fieldsOf(body, parent) {
     return value && typeof value === 'object' ? fieldsOf(value, name) : [[name, String(value)]];
   });
 }
-
-/** @param {(done: (error?: unknown) => void) => void} work @returns {Promise<void>} */
-const untilDone = (work) => new Promise((resolve, reject) => work((error) => (error ? reject(error) : resolve())));

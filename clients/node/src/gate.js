@@ -1,17 +1,20 @@
 // The gate: it holds every request of a signed-in user until this login has passed the prompt.
 
-import { Refused } from './errors.js';
-import { admitted, hasJustLandedAt, isOf, newLogin, withoutConfirmation } from './logins.js';
+import { Held, Refused } from './errors.js';
+import { reenter } from './leaving.js';
+import { admitted, anew, hasFactor, hasJustLandedAt, isOf, newLogin, withoutConfirmation } from './logins.js';
 import * as pages from './pages.js';
 import { Prompts } from './prompts.js';
 import { Rechecks } from './rechecks.js';
 import { Service } from './service.js';
+import { Sessions } from './sessions.js';
 import { readSettings } from './settings.js';
 import { Users } from './users.js';
 import { local } from './visits.js';
 
 /** @typedef {import('./logins.js').Login} Login */
 /** @typedef {import('./pages.js').Answer} Answer */
+/** @typedef {import('./prompts.js').Errand} Errand */
 /** @typedef {import('./visits.js').Visit} Visit */
 /**
  * Settings that are left out come from the environment. `page` returns the HTML for a problem, in
@@ -27,39 +30,59 @@ const SHOWABLE = /^(?=.*[^\p{C}\p{Z}])([^\p{Cc}\p{Cs}]|[\t\r\n]){1,200}$/su;
  * the answer to send in the app's place, or null to go on.
  */
 export class Gate {
-  #service;
-  #prompts;
-  #ownPath;
+  #sessions;
   #rechecks;
+  #ownPaths;
+  #byHost;
 
   /** Throws Misconfigured if a setting is missing. @param {GateOptions} [options] */
   constructor(options = {}) {
     this.settings = readSettings(options);
     this.users = new Users(this.settings);
-    this.#service = new Service(this.settings);
-    this.#prompts = new Prompts(this.settings, this.#service, options.page);
-    this.#rechecks = new Rechecks(this.#service);
-    this.#ownPath = new URL(this.settings.redirectUri).pathname;
+    this.#sessions = new Sessions(this.settings);
+    this.#rechecks = new Rechecks(new Service(this.settings));
+    const uris = this.settings.redirectUri.split(/\s+/);
+    this.#ownPaths = new Set(uris.map((each) => new URL(each).pathname));
+    this.#byHost = new Map(uris.map((redirectUri) => [new URL(redirectUri).host, new Prompts({ ...this.settings, redirectUri }, this.#sessions, options.page)]));
+  }
+
+  /** Whether the gate alone answers at this path, whatever other middleware would. @param {string} path */
+  isOwn(path) {
+    return this.#ownPaths.has(path);
+  }
+
+  /** The redirect URI at the request's host. @param {Visit} visit */
+  redirectUriOf(visit) {
+    return this.#prompts(visit).redirectUri;
+  }
+
+  /** Whether the session has a login of the present user's, held or not. @param {Visit} visit */
+  knows(visit) {
+    const user = visit.user();
+    return user !== null && isOf(this.#sessions.load(visit), user);
   }
 
   /** Whether `check` has nothing to do: nobody is signed in, or their pass is recent. @param {Visit} visit */
   letsThrough(visit) {
-    if (visit.path === this.#ownPath) return false;
-    const [user, login] = [visit.user(), visit.load()];
+    if (this.isOwn(visit.path)) return false;
+    const [user, login] = [visit.user(), this.#sessions.load(visit)];
     if (!user) return !login;
-    return isOf(login, user) && Date.now() < (login.recheckAt ?? 0) && (visit.tellsOfSignIns || !visit.hasSignInPath);
+    if (!isOf(login, user) || Date.now() >= (login.recheckAt ?? 0) || !isEnough(visit, login)) return false;
+    visit.cameWith = login;
+    return visit.tellsOfSignIns || !visit.hasSignInPath;
   }
 
   /** @param {Visit} visit @returns {Promise<Answer | null>} */
   async check(visit) {
     if (this.letsThrough(visit)) return null;
-    const login = await this.#rechecked(visit, this.#login(visit));
-    if (visit.path === this.#ownPath) {
+    if (this.isOwn(visit.path)) {
       visit.isSettled = true;
-      return this.#prompts.serve(visit, login);
+      return (await this.serveAnyone(visit)) ?? this.#serve(visit);
     }
+    const login = await this.#checkedLogin(visit);
     if (!login) return null;
     if (login.epoch) {
+      visit.cameWith = login;
       if (visit.hasSignInPath && !visit.tellsOfSignIns) this.signedIn(visit);
       return null;
     }
@@ -68,9 +91,15 @@ export class Gate {
     if (visit.hasUsualSignOutPath) {
       // The handler does not run: it may do anything, and may get the user from a cache.
       await visit.signOut();
-      return this.#prompts.toFrontPage();
+      return this.#prompts(visit).toFrontPage();
     }
-    return this.#prompts.ask(visit, login, { purpose: 'login', next: this.#wayBack(visit) });
+    return this.#prompts(visit).ask(visit, login, this.#errand(visit));
+  }
+
+  /** The answer at the gate's own path, if that does not depend on who is signed in. @param {Visit} visit @returns {Promise<Answer | null>} */
+  async serveAnyone(visit) {
+    const file = visit.query.get('file');
+    return file === null ? reenter(visit, this.redirectUriOf(visit)) : pages.file(file);
   }
 
   /**
@@ -82,14 +111,31 @@ export class Gate {
     if (visit.isSettled || this.letsThrough(visit)) return null;
     const login = this.#login(visit);
     if (!login || login.epoch || (status >= 300 && status < 400) || visit.isExempt()) return null;
-    if (visit.isPage) return pages.redirect(this.#prompts.plainLink({ purpose: 'login', next: visit.method === 'GET' ? local(visit.target) : '/' }));
-    return visit.hasSignInPath ? null : pages.unauthorized(this.#prompts.plainLink({ purpose: 'login', next: this.#wayBack(visit) }));
+    if (visit.hasSignInPath && !visit.isPage) return null;
+    const prompts = this.#prompts(visit);
+    return prompts.tell(visit, prompts.plainLink(visit.isPage && visit.method !== 'GET' ? { purpose: 'login', next: '/' } : this.#errand(visit)));
+  }
+
+  /**
+   * For code that `check` does not guard. It makes the same checks, changes nothing, and rejects
+   * with Held unless someone is signed in and has passed.
+   * @param {Visit} visit
+   */
+  async requirePassed(visit) {
+    const [user, login] = [visit.user(), this.#sessions.load(visit)];
+    if (user && isOf(login, user) && (await this.#rechecked(visit, login))) return;
+    throw new Held(user && this.#prompts(visit).plainLink(this.#errand(visit)));
   }
 
   /** Call it whenever the app has signed someone in. That voids the session's pass. @param {Visit} visit @param {Login} [before] */
-  signedIn(visit, before = visit.load()) {
+  signedIn(visit, before = this.#sessions.load(visit) ?? visit.cameWith) {
     // A link that signs in does so again when the browser comes back to it from the prompt.
-    visit.store(visit.method === 'GET' && hasJustLandedAt(before, visit.target) ? before : undefined);
+    this.#sessions.store(visit, visit.method === 'GET' && hasJustLandedAt(before, visit.target) ? before : undefined);
+  }
+
+  /** Voids the session's pass before a sign-in that may keep the session's content. @param {Visit} visit */
+  signingIn(visit) {
+    this.#sessions.store(visit, undefined);
   }
 
   /**
@@ -99,41 +145,64 @@ export class Gate {
    * @returns {Promise<Answer | null>}
    */
   async stepUp(visit, confirm, form) {
-    const login = this.#login(visit);
+    const [prompts, login] = [this.#prompts(visit), await this.#checkedLogin(visit)];
     if (!login) return { status: 403, headers: { 'Content-Type': 'text/plain' }, body: 'Sign in first.' };
-    if (confirm !== undefined && !SHOWABLE.test(confirm)) return this.#prompts.unshowable(login, visit.referrer(this.settings.redirectUri));
-    /** @type {import('./prompts.js').Errand} */
-    const errand = { purpose: 'step-up', next: this.#wayBack(visit), text: confirm };
+    if (confirm !== undefined && !SHOWABLE.test(confirm)) return prompts.unshowable(visit, login);
+    /** @type {Errand} */
+    const errand = { ...this.#errand(visit), purpose: 'step-up', text: confirm };
     // A form from another site must not come back as one of this site's own.
-    if (form && visit.method === 'POST' && visit.isFrom(this.settings.redirectUri)) errand.post = { action: local(visit.target), form };
+    if (form && visit.method === 'POST' && visit.isFrom(prompts.redirectUri)) errand.post = { action: local(visit.target), form };
     try {
       if (confirm ? await this.#useConfirmation(visit, login, confirm) : Date.now() < (login.freshUntil ?? 0)) return null;
     } catch (error) {
-      return this.#prompts.failure(login, errand, error);
+      return prompts.failure(login, errand, error);
     }
-    return this.#prompts.ask(visit, login, errand);
+    return prompts.ask(visit, login, errand);
   }
 
   /** The link to the user's settings, which lead `backTo` a path or to the linking page. @param {string} [backTo] */
   settingsUrl(backTo) {
-    return backTo ? this.#prompts.plainLink({ purpose: 'settings', next: local(backTo) }) : `${this.settings.redirectUri}?settings=1`;
+    const [first, ...others] = this.#byHost.values();
+    const link = backTo ? first.plainLink({ purpose: 'settings', next: local(backTo) }) : `${first.redirectUri}?settings=1`;
+    return others.length ? link.replace(/^\w+:\/\/[^/]*/, '') : link; // each user stays at their host
+  }
+
+  /** The request's host chooses among the redirect URIs, and never makes a new one. @param {Visit} visit */
+  #prompts(visit) {
+    const hosts = [visit.header('x-forwarded-host').split(',')[0], visit.header('host')];
+    return hosts.map((each) => this.#byHost.get(each.trim().toLowerCase())).find(Boolean) ?? [...this.#byHost.values()][0];
+  }
+
+  /** @param {Visit} visit */
+  async #serve(visit) {
+    const login = await this.#checkedLogin(visit);
+    if (!visit.query.has('status')) return this.#prompts(visit).serve(visit, login);
+    return pages.ofJson(200, login ? { state: login.epoch ? 'passed' : 'held', subject: login.subject, acr: login.acr ?? null } : { state: 'nobody' });
   }
 
   /** The session's login, begun anew if it is not the present user's. @param {Visit} visit @returns {Login | null} */
   #login(visit) {
-    const [user, kept] = [visit.user(), visit.load()];
+    const [user, kept, before] = [visit.user(), this.#sessions.load(visit), visit.cameWith];
     if (user && isOf(kept, user)) return kept;
-    const login = user && newLogin(user);
-    if (login || kept) visit.store(login ?? undefined);
+    let login = user && newLogin(user);
+    const isAdminAgain = login && before && before.user !== before.subject && before.subject === login.user && login.subject === login.user;
+    if (login && isAdminAgain) login = { ...before, user: login.user, login: login.login };
+    if (login || kept) this.#sessions.store(visit, login ?? undefined);
     return login;
   }
 
-  /** Holds the login again if its pass has ended. @param {Visit} visit @param {Login | null} login */
-  async #rechecked(visit, login) {
-    if (!login?.epoch || Date.now() < (login.recheckAt ?? 0)) return login;
-    const present = (await this.#rechecks.rechecked(login)) ?? newLogin({ id: login.user, subject: login.subject });
-    if (present !== login) visit.store(present);
+  /** The same, held again if its pass has ended. @param {Visit} visit */
+  async #checkedLogin(visit) {
+    const login = this.#login(visit);
+    if (!login?.epoch) return login;
+    const present = (await this.#rechecked(visit, login)) ?? anew(login);
+    if (present !== login) this.#sessions.store(visit, present);
     return present;
+  }
+
+  /** @param {Visit} visit @param {Login} login */
+  async #rechecked(visit, login) {
+    return isEnough(visit, login) ? this.#rechecks.rechecked(login) : null;
   }
 
   /** @param {Visit} visit @param {Login} login @param {string} text */
@@ -141,10 +210,10 @@ export class Gate {
     const proof = login.confirmations?.find((each) => each.text === text && Date.now() < each.until);
     if (!proof) return false;
     const rest = withoutConfirmation(login, text);
-    visit.store(rest);
+    this.#sessions.store(visit, rest);
     if (proof.code === undefined) return true; // only a test's has none
     try {
-      visit.store(admitted(rest, await this.#prompts.redeem(login, proof.code, { purpose: 'step-up', ...proof })));
+      this.#sessions.store(visit, admitted(rest, await this.#prompts(visit).redeem(login, proof.code, { purpose: 'step-up', ...proof })));
     } catch (error) {
       if (error instanceof Refused) return false; // it has been used, by another request or from a copy of the cookie
       throw error;
@@ -152,8 +221,11 @@ export class Gate {
     return true;
   }
 
-  /** A page comes back to where it was going. Anything else, to the page that sent it. @param {Visit} visit */
-  #wayBack(visit) {
-    return ['GET', 'HEAD'].includes(visit.method) && visit.isPage ? local(visit.target) : visit.referrer(this.settings.redirectUri);
+  /** A page comes back to where it was going. Anything else, to the page that sent it. @param {Visit} visit @returns {Errand} */
+  #errand(visit) {
+    return { purpose: 'login', next: visit.isNavigation ? local(visit.target) : visit.referrer(this.redirectUriOf(visit)) };
   }
 }
+
+/** @param {Visit} visit @param {Login} login */
+const isEnough = (visit, login) => Boolean(login.epoch) && (hasFactor(login) || !visit.requiresMfa());

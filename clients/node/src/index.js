@@ -1,6 +1,6 @@
 // The gate without a framework. For one that has no adapter, extend `Visit` and hand it to a `Gate`.
 
-export { MfaError, Misconfigured, Refused, Unavailable } from './errors.js';
+export { Held, MfaError, Misconfigured, Refused, Unavailable } from './errors.js';
 export { Gate } from './gate.js';
 export { Users } from './users.js';
 export { Visit } from './visits.js';

@@ -10,6 +10,7 @@ import { Sealer } from './sealing.js';
 /**
  * @typedef {object} Session
  * @property {string} name Of its cookie. It is empty for a token in the Authorization header.
+ * @property {string} secret That opened it.
  * @property {string} salt
  * @property {Record<string, any>} token
  * @property {object} [login]
@@ -23,21 +24,23 @@ const CHUNK = 3900;
 const KEPT_SESSIONS = 1000;
 
 export class SessionCookies {
-  #secret;
+  #secrets;
   #sealer;
   #attributes;
   #cookieName;
   /** Decrypting takes longer than all the rest of a passed request. @type {Map<string, Session | null>} */
   #opened = new Map();
 
-  /** @param {import('./settings.js').Settings} settings @param {{ secret?: string, cookieDomain?: string, cookieName?: string }} options */
-  constructor(settings, { secret = process.env.NEXTAUTH_SECRET ?? process.env.AUTH_SECRET, cookieDomain, cookieName }) {
-    if (!secret) throw new Misconfigured('Set NEXTAUTH_SECRET, or give mfa() the `secret` that NextAuth has.');
-    this.#secret = secret;
+  /** @param {import('./settings.js').Settings} settings @param {{ secret?: string | string[], cookieDomain?: string, cookieName?: string, cookieSameSite?: string }} options */
+  constructor(settings, { secret, cookieDomain, cookieName, cookieSameSite = 'Lax' }) {
+    const { env } = process;
+    const named = secret ?? [env.NEXTAUTH_SECRET, env.AUTH_SECRET, env.AUTH_SECRET_1, env.AUTH_SECRET_2, env.AUTH_SECRET_3];
+    this.#secrets = [named].flat().flatMap((each) => each || []);
+    if (!this.#secrets.length) throw new Misconfigured('Set NEXTAUTH_SECRET, or give mfa() the `secret` that NextAuth has.');
     this.#cookieName = cookieName;
     this.#sealer = new Sealer(settings.clientSecret, 'session');
     const more = [settings.redirectUri.startsWith('https:') && 'Secure', cookieDomain && `Domain=${cookieDomain}`];
-    this.#attributes = ['Path=/', 'HttpOnly', 'SameSite=Lax', ...more.filter(Boolean)].join('; ');
+    this.#attributes = ['Path=/', 'HttpOnly', `SameSite=${cookieSameSite}`, ...more.filter(Boolean)].join('; ');
   }
 
   /**
@@ -68,11 +71,11 @@ export class SessionCookies {
    * The Set-Cookie headers that give `session` this login, or that end it if `login` is null.
    * @param {Headers} headers @param {Session} session @param {object | undefined | null} login
    */
-  async write(headers, { name, salt, token }, login) {
+  async write(headers, { name, secret, salt, token }, login) {
     if (!name) return [];
     const maxAge = Math.floor(token.exp - Date.now() / 1000);
     const claims = { ...token, [CLAIM]: login ? await this.#sealer.seal(login) : undefined };
-    const value = login === null ? '' : await encode({ token: claims, secret: this.#secret, salt, maxAge });
+    const value = login === null ? '' : await encode({ token: claims, secret, salt, maxAge });
     const chunks = value.match(new RegExp(`.{1,${CHUNK}}`, 'g')) ?? [];
     const fresh = new Map(chunks.map((chunk, index) => [chunks.length > 1 ? `${name}.${index}` : name, chunk]));
     const stale = pairs(headers).flatMap(([each]) => (baseName(each, this.#cookieName) === name && !fresh.has(each) ? [each] : []));
@@ -93,11 +96,11 @@ export class SessionCookies {
     let session = this.#opened.get(key);
     if (session === undefined) {
       session = null;
-      for (const salt of ['', ...salts]) {
-        const token = await Promise.resolve(decode({ token: value, secret: this.#secret, salt })).catch(() => null);
+      for (const [secret, salt] of this.#secrets.flatMap((each) => ['', ...salts].map((one) => [each, one]))) {
+        const token = await Promise.resolve(decode({ token: value, secret, salt })).catch(() => null);
         // NextAuth's other cookies, such as that of PKCE, are such tokens too.
         if (token && !(name && !this.#isNamed(name) && 'value' in token)) {
-          session = { name, salt, token, login: (await this.#sealer.open(token[CLAIM])) ?? undefined };
+          session = { name, secret, salt, token, login: (await this.#sealer.open(token[CLAIM])) ?? undefined };
           break;
         }
       }
@@ -113,7 +116,7 @@ export const cookiesWithout = (headers, names) =>
   pairs(headers).flatMap(([name, value]) => (names.some((each) => name.startsWith(each)) ? [] : [`${name}=${value}`])).join('; ');
 
 /** @param {Headers} headers */
-function pairs(headers) {
+export function pairs(headers) {
   const cookies = (headers.get('cookie') ?? '').split(';').filter((each) => each.includes('='));
   return cookies.map((each) => [each.slice(0, each.indexOf('=')).trim(), each.slice(each.indexOf('=') + 1).trim()]);
 }

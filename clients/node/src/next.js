@@ -3,20 +3,25 @@
 import { cookies, headers as requestHeaders } from 'next/headers';
 import { redirect } from 'next/navigation';
 import { NextResponse } from 'next/server';
+import { addressOfDoubtfulId } from './authjs.js';
 import { Misconfigured } from './errors.js';
 import { Gate } from './gate.js';
+import { DatabaseSessions } from './next-database.js';
 import { SessionCookies, cookiesWithout } from './next-session.js';
 import { Visit, isAmong, local, userOf } from './visits.js';
 
-/** @typedef {import('./visits.js').User | import('./visits.js').Id | null | undefined} Found */
+/** @typedef {import('./visits.js').Found} Found */
 /**
  * @typedef {object} NextOptions
  * @property {(token: Record<string, any>) => Found} [user] From NextAuth's token to an id or a user. By default it is `sub`.
  * @property {readonly string[]} [exempt] The paths that a held user may reach. One that ends in `*` stands for all below.
- * @property {string} [secret] NextAuth's, if it is not in NEXTAUTH_SECRET or AUTH_SECRET.
+ * @property {(token: Record<string, any>) => unknown} [required] Whether this user must have MFA, in an app where it is optional.
+ * @property {boolean} [idsLast] Says that ids which look like Auth.js's made-up ones come from your database.
+ * @property {string | string[]} [secret] NextAuth's, if it is not in NEXTAUTH_SECRET, AUTH_SECRET or AUTH_SECRET_1 to 3.
  * @property {string} [authPath] Where NextAuth's routes are, if not at /api/auth.
  * @property {string} [cookieName] The name of NextAuth's session cookie, if it does not end in `.session-token`.
  * @property {string} [cookieDomain] The domain of NextAuth's session cookie, if it has one.
+ * @property {'lax' | 'strict' | 'none'} [cookieSameSite] That of NextAuth's session cookie, which the gate sets again.
  */
 /** @typedef {NextOptions & import('./gate.js').GateOptions} Options */
 
@@ -31,12 +36,15 @@ const OPEN_AUTH_ROUTES = /^\/(csrf|providers|signout|error|verify-request|_log|(
  */
 export function mfa(options = {}) {
   const { gate, open } = setUp(options);
+  const database = new DatabaseSessions(gate.settings, options);
   /** @param {Request} request */
   async function proxy(request) {
     const visit = await open(request.method, targetOf(request), request.headers);
+    visit.hide(await database.suspects(request.headers, Boolean(visit.user())));
     const answer = await gate.check(visit);
     if (!answer && visit.isHeldAtSignOut) await visit.signOut();
-    return visit.withCookies(answer ? responseOf(answer, gate) : NextResponse.next(visit.forwarded()));
+    const response = answer ? responseOf(answer, gate, visit) : NextResponse.next(visit.forwarded());
+    return 'auth' in request ? visit.overrulingCookies(response) : visit.withCookies(response);
   }
   return Object.assign(proxy, { gate });
 }
@@ -57,7 +65,7 @@ export function stepUp(handler, { confirm, ...options } = {}) {
     const visit = await open(request.method, targetOf(request), request.headers);
     const text = typeof confirm === 'function' ? String((await confirm(request.clone())) ?? '') : confirm;
     const answer = await gate.stepUp(visit, text, await formOf(request));
-    return visit.withCookies(answer ? responseOf(answer, gate) : await handler(request, ...rest));
+    return visit.withCookies(answer ? responseOf(answer, gate, visit) : await handler(request, ...rest));
   };
 }
 
@@ -71,9 +79,10 @@ export async function requireStepUp({ confirm, backTo, ...options } = {}) {
   const headers = new Headers(await requestHeaders());
   headers.set('cookie', (await cookies()).toString());
   headers.set('sec-fetch-dest', 'empty'); // so that the gate names an address, and pushes nothing yet
-  headers.delete('sec-fetch-mode');
+  headers.set('accept', 'application/json');
+  for (const name of ['sec-fetch-mode', 'hx-current-url']) headers.delete(name);
   const { gate, open } = setUp(options);
-  if (backTo) headers.set('referer', new URL(local(backTo), gate.settings.redirectUri).href);
+  if (backTo) headers.set('referer', new URL(local(backTo), gate.redirectUriOf(await open('GET', '/', headers))).href);
   const answer = await gate.stepUp(await open('POST', '/', headers), confirm);
   if (answer?.headers.Location) redirect(answer.headers.Location);
   if (answer) throw new Error(`The step-up failed with status ${answer.status}.`);
@@ -121,6 +130,22 @@ class NextVisit extends Visit {
     const user = userOf(this.#options.user ? this.#options.user(token) : { id: token.sub, name: token.name, email: token.email });
     if (!user) throw new Misconfigured("The `user` function must return an id for each of NextAuth's tokens.");
     return user;
+  }
+
+  requiresMfa() {
+    const token = this.#found.session?.token;
+    return Boolean(token && this.#options.required?.(token));
+  }
+
+  addressOfDoubtfulId() {
+    const { session } = this.#found;
+    // Only Auth.js 5 salts its tokens, and only it makes ids up.
+    return session?.salt && !this.#options.idsLast ? addressOfDoubtfulId(this.user(), session.token.email) : null;
+  }
+
+  /** Keeps these cookies from the app. @param {string[]} names */
+  hide(names) {
+    if (names.length) this.#found = { ...this.#found, unjudged: [...this.#found.unjudged, ...names] };
   }
 
   load() {
@@ -173,12 +198,27 @@ class NextVisit extends Visit {
 
   /** @param {Response} response */
   async withCookies(response) {
+    const changed = await this.#changedCookies();
+    if (!changed.length) return response;
+    const copy = new Response(response.body, response); // the headers of a redirect cannot be changed
+    for (const cookie of changed) copy.headers.append('Set-Cookie', cookie);
+    return copy;
+  }
+
+  /** Auth.js's `auth()` adds the token as it came to the response. Cookies of the request's own store replace that. @param {Response} response */
+  async overrulingCookies(response) {
+    const changed = await this.#changedCookies();
+    if (!changed.length) return response;
+    const [store, parsed] = [await cookies(), new NextResponse(null, { headers: changed.map((each) => ['Set-Cookie', each]) })];
+    for (const cookie of parsed.cookies.getAll()) store.set({ ...cookie, value: cookie.value ?? '', maxAge: cookie.maxAge ?? 0 });
+    return response;
+  }
+
+  async #changedCookies() {
     const { session } = this.#found;
     // NextAuth's own answer may be setting or ending the same cookie.
-    if (!session || this.#login === session.login || (this.#login && this.isSettled && this.isExempt())) return response;
-    const copy = new Response(response.body, response); // the headers of a redirect cannot be changed
-    for (const cookie of await this.#jar.write(this.#headers, session, this.#login)) copy.headers.append('Set-Cookie', cookie);
-    return copy;
+    if (!session || this.#login === session.login || (this.#login && this.isSettled && this.isExempt())) return [];
+    return this.#jar.write(this.#headers, session, this.#login);
   }
 }
 
@@ -188,9 +228,9 @@ function targetOf(request) {
   return pathname + search;
 }
 
-/** Next.js takes only whole URLs as a Location. @param {import('./pages.js').Answer} answer @param {Gate} gate */
-function responseOf({ status, headers, body }, gate) {
-  const location = headers.Location && { Location: new URL(headers.Location, gate.settings.redirectUri).href };
+/** Next.js takes only whole URLs as a Location. @param {import('./pages.js').Answer} answer @param {Gate} gate @param {Visit} visit */
+function responseOf({ status, headers, body }, gate, visit) {
+  const location = headers.Location && { Location: new URL(headers.Location, gate.redirectUriOf(visit)).href };
   return new Response(body || null, { status, headers: { ...headers, ...location } });
 }
 

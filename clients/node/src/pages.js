@@ -11,6 +11,12 @@
  */
 
 const HEADERS = { 'Cache-Control': 'no-store', 'Referrer-Policy': 'strict-origin' };
+// The pages load their style and script as files, which a strict Content-Security-Policy allows.
+const POLICY = { 'Content-Security-Policy': "default-src 'self'; frame-ancestors 'none'" };
+const FILES = new Map([
+  ['style', ['text/css', 'html { background: Canvas; color: CanvasText }\nmain { max-width: 28rem; margin: 15vh auto; padding: 0 1rem; font: 1rem/1.5 system-ui }\n']],
+  ['script', ['text/javascript', 'HTMLFormElement.prototype.submit.call(document.forms[0]);\n']],
+]);
 const WORDS = {
   refused: { status: 403, title: 'The second step was not passed', text: 'It was cancelled, refused or took too long.' },
   expired: { status: 400, title: 'This link has expired', text: 'It was used already, or is of another sign-in.' },
@@ -29,36 +35,62 @@ export const unauthorized = (location) => ({
   body: JSON.stringify({ error: 'mfa_required', location }),
 });
 
+/** @param {number} status @param {object} content @returns {Answer} */
+export const ofJson = (status, content) => ({ status, headers: { ...HEADERS, 'Content-Type': 'application/json' }, body: JSON.stringify(content) });
+
+/**
+ * A page that leads on by itself, and so begins a navigation of this site's own. A redirect would
+ * stay part of the last one: `form-action` would stop it after a login form, and the browser would
+ * withhold SameSite=Strict cookies after the prompt.
+ * @param {string} location @param {number} status
+ */
+export function onward(location, status) {
+  const head = `<meta http-equiv="refresh" content="0;url=${escape(location)}">`;
+  const headers = status === 401 ? { ...POLICY, 'WWW-Authenticate': 'MFA', Location: location } : POLICY;
+  return html(status, page(head, 'One moment', `<p><a href="${escape(location)}">Continue</a></p>`), headers);
+}
+
 /** @param {Reason} reason @param {string} retryUrl @param {string} signOutUrl @param {(problem: Problem) => string} [ownPage] */
 export function ofProblem(reason, retryUrl, signOutUrl, ownPage) {
   const problem = { reason, ...WORDS[reason], retryUrl, signOutUrl };
+  const own = ownPage?.(problem);
+  if (own) return html(problem.status, own, {});
   const links = `<p><a href="${escape(retryUrl)}">Try again</a></p>\n<p><a href="${escape(signOutUrl)}">Sign out</a></p>`;
-  return html(problem.status, ownPage?.(problem) ?? page(problem.title, `<p>${problem.text}</p>\n${links}`));
+  return styled(problem.status, problem.title, `<p>${problem.text}</p>\n${links}`, signOutUrl.split('?')[0]);
 }
 
-/** A page that sends a form once more. Where its script may not run, it has a button. @param {string} action @param {string[][]} form */
+/** A page at the redirect URI that sends a form once more. Without scripts it has a button. @param {string} action @param {string[][]} form */
 export function postAgain(action, form) {
   const fields = form.map(([name, value]) => `<input type="hidden" name="${escape(name)}" value="${escape(value)}">`);
-  const script = '<script>HTMLFormElement.prototype.submit.call(document.forms[0])</script>';
-  return html(200, page('Confirmed', `<form method="post" action="${escape(action)}">${fields.join('')}<button>Continue</button></form>\n${script}`));
+  const script = '<script src="?file=script"></script>';
+  return styled(200, 'Confirmed', `<form method="post" action="${escape(action)}">${fields.join('')}<button>Continue</button></form>\n${script}`, '');
+}
+
+/** @param {string} name @returns {Answer} */
+export function file(name) {
+  const found = FILES.get(name);
+  return found ? { status: 200, headers: { ...HEADERS, 'Content-Type': found[0] }, body: found[1] } : { status: 404, headers: HEADERS, body: '' };
 }
 
 /** @param {string} text */
 const escape = (text) => text.replace(/[&<>"']/g, (char) => `&#${char.charCodeAt(0)};`);
 
-/** @param {number} status @param {string} body @returns {Answer} */
-const html = (status, body) => ({ status, headers: { ...HEADERS, 'Content-Type': 'text/html; charset=utf-8' }, body });
+/** @param {number} status @param {string} body @param {Record<string, string>} headers @returns {Answer} */
+const html = (status, body, headers) => ({ status, headers: { ...HEADERS, ...headers, 'Content-Type': 'text/html; charset=utf-8' }, body });
 
-/** @param {string} title @param {string} content */
-const page = (title, content) => `<!doctype html>
-<html lang="en" style="background: Canvas; color: CanvasText">
+/** @param {number} status @param {string} title @param {string} content @param {string} redirectUri */
+const styled = (status, title, content, redirectUri) =>
+  html(status, page(`<link rel="stylesheet" href="${escape(redirectUri)}?file=style">`, title, `<h1>${title}</h1>\n${content}`), POLICY);
+
+/** @param {string} head @param {string} title @param {string} content */
+const page = (head, title, content) => `<!doctype html>
+<html lang="en">
 <meta charset="utf-8">
 <meta name="viewport" content="width=device-width, initial-scale=1">
 <meta name="color-scheme" content="light dark">
-<link rel="icon" href="data:,">
+${head}
 <title>${title}</title>
-<main style="max-width: 28rem; margin: 15vh auto; padding: 0 1rem; font: 1rem/1.5 system-ui">
-<h1>${title}</h1>
+<main>
 ${content}
 </main>
 `;

@@ -1,6 +1,7 @@
 // The service's side of a prompt: pushing a request, and exchanging its code (OpenID Connect).
 
 import { base64url, createLocalJWKSet, decodeProtectedHeader, jwtVerify } from 'jose';
+import { FLEETING_ID } from './authjs.js';
 import { MfaError, Misconfigured, Refused, Unavailable } from './errors.js';
 
 const TIMEOUT_SECONDS = 8; // enough for a cold start
@@ -108,6 +109,7 @@ function contentOf(status, text, path) {
   if (isOutage) throw new Unavailable(said);
   if (status === 401) throw new Misconfigured(`MFA_CLIENT_ID or MFA_CLIENT_SECRET is wrong. ${said}`);
   if (content.error === 'invalid_grant' || (status === 403 && content.error)) throw new Refused(said);
+  if (said.includes('does not last')) throw new Misconfigured(`${FLEETING_ID} ${said}`);
   throw new Misconfigured(said.includes('redirect_uri') ? `MFA_REDIRECT_URI is not one of the app's. ${said}` : said);
 }
 

@@ -3,12 +3,12 @@
 import { Misconfigured } from './errors.js';
 
 /**
- * What `mfa app create` prints, and one of the app's redirect URIs.
+ * What `mfa app create` prints, and the app's redirect URIs.
  * @typedef {object} Settings
  * @property {string} issuer In place of MFA_ISSUER.
  * @property {string} clientId In place of MFA_CLIENT_ID.
  * @property {string} clientSecret In place of MFA_CLIENT_SECRET.
- * @property {string} redirectUri In place of MFA_REDIRECT_URI.
+ * @property {string} redirectUri In place of MFA_REDIRECT_URI. Several have spaces between them.
  */
 
 const LOOPBACK = ['localhost', '127.0.0.1', '[::1]'];
@@ -28,9 +28,10 @@ export function readSettings(given) {
   const missing = Object.entries(values).flatMap(([name, value]) => (value ? [] : [name]));
   if (missing.length) throw new Misconfigured(`Set ${missing.join(', ')}. \`mfa app create\` prints the values.`);
   safeUrl('MFA_ISSUER', values.MFA_ISSUER);
-  const callback = safeUrl('MFA_REDIRECT_URI', values.MFA_REDIRECT_URI);
-  if (callback.pathname === '/' || callback.search) {
-    throw new Misconfigured('MFA_REDIRECT_URI needs a path of its own and no query, as in /mfa/callback. The gate answers every request to it.');
+  for (const callback of values.MFA_REDIRECT_URI.split(/\s+/).map((each) => safeUrl('MFA_REDIRECT_URI', each))) {
+    if (callback.pathname === '/' || callback.search) {
+      throw new Misconfigured('MFA_REDIRECT_URI needs a path of its own and no query, as in /mfa/callback. The gate answers every request to it.');
+    }
   }
   const [issuer, clientId, clientSecret, redirectUri] = Object.values(values);
   return { issuer, clientId, clientSecret, redirectUri };

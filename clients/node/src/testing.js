@@ -33,6 +33,7 @@ export async function passedToken(token, options = {}) {
 const passedLogin = (id, { stepUp, confirm }) => ({
   ...newLogin({ id }),
   epoch: 'test',
+  acr: 'aal2',
   recheckAt: NEVER,
   freshUntil: stepUp ? NEVER : 0,
   confirmations: confirm ? [{ text: confirm, until: NEVER }] : [],

@@ -10,7 +10,9 @@ import { Misconfigured } from './errors.js';
  * @property {string | null} [name] What the prompt and their authenticator app call them.
  * @property {string | null} [email] Where the service's security notices go.
  * @property {Id | null} [subject] Whose factor counts, if not their own: the id of an admin who is impersonating them.
+ * @property {Id | null} [login] Your name for this one sign-in, such as its session's id. The pass then ends with it.
  */
+/** @typedef {User | Id | false | null | undefined} Found */
 
 const LOCAL = /^\/(?![/\\])[!-[\]-~]*$/;
 const SIGN_IN = /\/(log|sign)[-_]?in\/?$/i;
@@ -20,11 +22,12 @@ const EMBEDDED = ['iframe', 'frame', 'fencedframe', 'embed', 'object'];
 /** Throws Misconfigured for anything else than text or a whole number. @param {unknown} id */
 export function subjectOf(id) {
   if ((typeof id === 'string' && id) || typeof id === 'bigint' || Number.isSafeInteger(id)) return String(id);
-  throw new Misconfigured(`A user's id is text or a whole number, and not this ${typeof id}. The \`user\` function cannot be async.`);
+  const found = id === '' ? 'an empty text' : id == null ? String(id) : `this ${typeof id}`;
+  throw new Misconfigured(`A user's id is text or a whole number, and not ${found}. Have \`user\` return that id, or { id }.`);
 }
 
-/** From what an app's function has returned. @param {User | Id | null | undefined} found @returns {User | null} */
-export const userOf = (found) => (found == null ? null : typeof found === 'object' ? found : { id: found });
+/** From what an app's function has returned. @param {Found} found @returns {User | null} */
+export const userOf = (found) => (found == null || found === false ? null : typeof found === 'object' ? found : { id: found });
 
 /** `target` if it is a path of this site, and otherwise its front page. @param {string | null | undefined} target */
 export const local = (target) => (target && LOCAL.test(target) ? target : '/');
@@ -39,6 +42,8 @@ export class Visit {
   isSettled = false;
   /** Whether a sign-in always voids the login. If not, a POST to a `/login` counts as one. */
   tellsOfSignIns = false;
+  /** Set by the gate: the pass that the session had, before a sign-in may have emptied that. @type {any} */
+  cameWith;
 
   /** @param {string} method @param {string} target The path from the site's root and the query, as they were sent. */
   constructor(method, target) {
@@ -57,14 +62,14 @@ export class Visit {
     throw new TypeError('A Visit must give its user.');
   }
 
-  /** What `store` was last given in this session. No browser must be able to change it. @abstract @returns {any} */
-  load() {
-    throw new TypeError('A Visit must load its login.');
+  /** What `store` was last given in this session. No browser must be able to change it. @abstract @param {string} [name] Of the gate, where two share a session. @returns {any} */
+  load(name) {
+    throw new TypeError(`A Visit must load its login ${name}.`);
   }
 
-  /** @abstract @param {object | undefined} login */
-  store(login) {
-    throw new TypeError(`A Visit must store its ${typeof login}.`);
+  /** @abstract @param {object | undefined} login @param {string} [name] */
+  store(login, name) {
+    throw new TypeError(`A Visit must store its ${typeof login} as ${name}.`);
   }
 
   /** Signs the user out of the app. @abstract @returns {Promise<void>} */
@@ -82,6 +87,19 @@ export class Visit {
     return false;
   }
 
+  /** Whether the app demands MFA of this user, even if it is optional for others. */
+  requiresMfa() {
+    return false;
+  }
+
+  /** The user's email address, if their id may be one that the login makes up at each sign-in. @returns {string | null} */
+  addressOfDoubtfulId() {
+    return null;
+  }
+
+  /** Sets no session cookie: the browser has withheld its own, which that would replace. */
+  discardNewSession() {}
+
   /** Whether a browser will show the answer, and so can be sent to the prompt. */
   get isPage() {
     const [mode, place] = [this.header('sec-fetch-mode'), this.header('sec-fetch-dest')];
@@ -89,6 +107,24 @@ export class Visit {
     if (mode === 'navigate' || place) return place === 'document' || (mode === 'navigate' && !EMBEDDED.includes(place));
     const byScript = this.header('x-requested-with') === 'XMLHttpRequest' || this.header('hx-request');
     return !byScript && (this.header('accept') || 'text/html').includes('text/html');
+  }
+
+  /** Whether a page is wanted, also by a service worker or by a script such as Turbo. */
+  get showsHtml() {
+    const isAside = this.header('sec-purpose') || EMBEDDED.includes(this.header('sec-fetch-dest'));
+    const isAjax = this.header('x-requested-with') || this.header('hx-request');
+    return this.isPage || (this.header('accept').includes('text/html') && !isAside && !isAjax);
+  }
+
+  /** Whether the browser's address is to become this request's. */
+  get isNavigation() {
+    const byScript = this.header('hx-boosted') || this.header('x-inertia');
+    return ['GET', 'HEAD'].includes(this.method) && Boolean(byScript || (this.showsHtml && !this.header('turbo-frame')));
+  }
+
+  /** Not so for a test client, which cannot follow a page that leads on by itself. Node.js's `fetch` sends only the mode. */
+  get isOfABrowser() {
+    return Boolean(this.header('sec-fetch-dest')) || this.header('sec-fetch-mode') === 'navigate';
   }
 
   get query() {
@@ -106,7 +142,8 @@ export class Visit {
 
   /** The page of this `site` that made the request, or else its front page. @param {string} site */
   referrer(site) {
-    const page = URL.canParse(this.header('referer')) ? new URL(this.header('referer')) : null;
+    const named = this.header('hx-current-url') || this.header('referer');
+    const page = URL.canParse(named) ? new URL(named) : null;
     return page?.host === new URL(site).host ? local(page.pathname + page.search) : '/';
   }
 

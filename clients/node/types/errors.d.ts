@@ -7,6 +7,12 @@ export declare class Misconfigured extends MfaError {
 /** The service is down, slow or throttled. */
 export declare class Unavailable extends MfaError {
 }
+/** The user has not passed MFA. `location` begins the prompt, unless nobody is signed in. */
+export declare class Held extends MfaError {
+    location: string | null;
+    /** @param {string | null} location */
+    constructor(location: string | null);
+}
 /** The service said no, or its answer is not the one that was asked for. */
 export declare class Refused extends MfaError {
 }

@@ -1,25 +1,18 @@
 import { Gate } from './gate.js';
 export type Answer = import('./pages.js').Answer;
-export type Found = import('./visits.js').User | import('./visits.js').Id | null | undefined;
-export type Middleware = (req: any, res: any, next: (error?: unknown) => void) => void;
-export type ExpressOptions = {
-    /**
-     * Returns who is signed in, as an id or a user. Without it, Passport says.
-     */
-    user?: (req: any) => Found;
-    /**
-     * The paths that a held user may reach. One that ends in `*` stands for all below.
-     */
-    exempt?: readonly string[];
-};
+export type Found = import('./visits.js').Found;
+export type Middleware = import('./express-router.js').Middleware;
+export type ExpressOptions = import('./express-visit.js').ExpressOptions;
 /**
  * Holds every request of a signed-in user until this login has passed the prompt. Throws if a
- * setting is missing. The middleware's `gate` has `users` and `settingsUrl`.
+ * setting is missing. The middleware's `gate` has `users` and `settingsUrl`. Its `requirePassed` makes
+ * the same checks for a socket or a resolver, and rejects with Held unless the user has passed.
  * @param {ExpressOptions & import('./gate.js').GateOptions} [options]
- * @returns {Middleware & { gate: Gate }}
+ * @returns {Middleware & { gate: Gate, requirePassed: (req: any) => Promise<void> }}
  */
 export declare function mfa(options?: ExpressOptions & import('./gate.js').GateOptions): Middleware & {
     gate: Gate;
+    requirePassed: (req: any) => Promise<void>;
 };
 /**
  * Lets the handlers after it run only after a step-up in the last five minutes. Put it after the body parser.
@@ -31,5 +24,9 @@ export declare function mfa(options?: ExpressOptions & import('./gate.js').GateO
 export declare function stepUp({ confirm }?: {
     confirm?: string | ((req: any) => string | Promise<string>);
 }): Middleware;
-/** For code that no middleware guards, such as a WebSocket's upgrade. It makes no recheck. @param {any} session */
+/**
+ * Whether the session's present user has passed, and was rechecked in the last five minutes. It
+ * cannot wait for the service, so prefer the middleware's `requirePassed`.
+ * @param {any} session
+ */
 export declare const hasPassed: (session: any) => boolean;

@@ -1,6 +1,7 @@
 import { Users } from './users.js';
 export type Login = import('./logins.js').Login;
 export type Answer = import('./pages.js').Answer;
+export type Errand = import('./prompts.js').Errand;
 export type Visit = import('./visits.js').Visit;
 export type GateOptions = Partial<import('./settings.js').Settings> & {
     page?: (problem: import('./pages.js').Problem) => string;
@@ -15,18 +16,34 @@ export declare class Gate {
     users: Users;
     /** Throws Misconfigured if a setting is missing. @param {GateOptions} [options] */
     constructor(options?: GateOptions);
+    /** Whether the gate alone answers at this path, whatever other middleware would. @param {string} path */
+    isOwn(path: string): boolean;
+    /** The redirect URI at the request's host. @param {Visit} visit */
+    redirectUriOf(visit: Visit): string;
+    /** Whether the session has a login of the present user's, held or not. @param {Visit} visit */
+    knows(visit: Visit): boolean;
     /** Whether `check` has nothing to do: nobody is signed in, or their pass is recent. @param {Visit} visit */
     letsThrough(visit: Visit): boolean;
     /** @param {Visit} visit @returns {Promise<Answer | null>} */
     check(visit: Visit): Promise<Answer | null>;
+    /** The answer at the gate's own path, if that does not depend on who is signed in. @param {Visit} visit @returns {Promise<Answer | null>} */
+    serveAnyone(visit: Visit): Promise<Answer | null>;
     /**
      * Holds back what the app has answered to someone whom it signed in during the request. A
      * redirect may leave, and so may the answer to a script's sign-in.
      * @param {Visit} visit @param {number} status @returns {Answer | null}
      */
     checkResponse(visit: Visit, status: number): Answer | null;
+    /**
+     * For code that `check` does not guard. It makes the same checks, changes nothing, and rejects
+     * with Held unless someone is signed in and has passed.
+     * @param {Visit} visit
+     */
+    requirePassed(visit: Visit): Promise<void>;
     /** Call it whenever the app has signed someone in. That voids the session's pass. @param {Visit} visit @param {Login} [before] */
     signedIn(visit: Visit, before?: Login): void;
+    /** Voids the session's pass before a sign-in that may keep the session's content. @param {Visit} visit */
+    signingIn(visit: Visit): void;
     /**
      * Resolves to null if the handler may run: after a step-up in the last five minutes. With `confirm`,
      * only after one that showed this text, and only once. A posted `form` is posted again after the prompt.

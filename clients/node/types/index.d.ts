@@ -1,4 +1,4 @@
-export { MfaError, Misconfigured, Refused, Unavailable } from './errors.js';
+export { Held, MfaError, Misconfigured, Refused, Unavailable } from './errors.js';
 export { Gate } from './gate.js';
 export { Users } from './users.js';
 export { Visit } from './visits.js';

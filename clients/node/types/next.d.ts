@@ -1,5 +1,5 @@
 import { Gate } from './gate.js';
-export type Found = import('./visits.js').User | import('./visits.js').Id | null | undefined;
+export type Found = import('./visits.js').Found;
 export type NextOptions = {
     /**
      * From NextAuth's token to an id or a user. By default it is `sub`.
@@ -10,9 +10,17 @@ export type NextOptions = {
      */
     exempt?: readonly string[];
     /**
-     * NextAuth's, if it is not in NEXTAUTH_SECRET or AUTH_SECRET.
+     * Whether this user must have MFA, in an app where it is optional.
      */
-    secret?: string;
+    required?: (token: Record<string, any>) => unknown;
+    /**
+     * Says that ids which look like Auth.js's made-up ones come from your database.
+     */
+    idsLast?: boolean;
+    /**
+     * NextAuth's, if it is not in NEXTAUTH_SECRET, AUTH_SECRET or AUTH_SECRET_1 to 3.
+     */
+    secret?: string | string[];
     /**
      * Where NextAuth's routes are, if not at /api/auth.
      */
@@ -25,6 +33,10 @@ export type NextOptions = {
      * The domain of NextAuth's session cookie, if it has one.
      */
     cookieDomain?: string;
+    /**
+     * That of NextAuth's session cookie, which the gate sets again.
+     */
+    cookieSameSite?: 'lax' | 'strict' | 'none';
 };
 export type Options = NextOptions & import('./gate.js').GateOptions;
 /**

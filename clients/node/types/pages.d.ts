@@ -43,8 +43,19 @@ declare const WORDS: {
 export declare const redirect: (location: string) => Answer;
 /** For a script or a socket, which cannot show the prompt. @param {string} location @returns {Answer} */
 export declare const unauthorized: (location: string) => Answer;
+/** @param {number} status @param {object} content @returns {Answer} */
+export declare const ofJson: (status: number, content: object) => Answer;
+/**
+ * A page that leads on by itself, and so begins a navigation of this site's own. A redirect would
+ * stay part of the last one: `form-action` would stop it after a login form, and the browser would
+ * withhold SameSite=Strict cookies after the prompt.
+ * @param {string} location @param {number} status
+ */
+export declare function onward(location: string, status: number): Answer;
 /** @param {Reason} reason @param {string} retryUrl @param {string} signOutUrl @param {(problem: Problem) => string} [ownPage] */
 export declare function ofProblem(reason: Reason, retryUrl: string, signOutUrl: string, ownPage?: (problem: Problem) => string): Answer;
-/** A page that sends a form once more. Where its script may not run, it has a button. @param {string} action @param {string[][]} form */
+/** A page at the redirect URI that sends a form once more. Without scripts it has a button. @param {string} action @param {string[][]} form */
 export declare function postAgain(action: string, form: string[][]): Answer;
+/** @param {string} name @returns {Answer} */
+export declare function file(name: string): Answer;
 export {};

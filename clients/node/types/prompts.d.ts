@@ -21,29 +21,49 @@ export type Errand = {
      * Of PKCE.
      */
     verifier?: string;
+    subject?: string;
+    /**
+     * The app demands MFA of this user.
+     */
+    required?: boolean;
 };
+export type Labels = Record<string, string | null | undefined>;
 export declare class Prompts {
     #private;
+    redirectUri: string;
     /**
-     * @param {import('./settings.js').Settings} settings
-     * @param {import('./service.js').Service} service
+     * @param {import('./settings.js').Settings} settings With one redirect URI.
+     * @param {import('./sessions.js').Sessions} sessions
      * @param {(problem: import('./pages.js').Problem) => string} [page]
      */
-    constructor(settings: import('./settings.js').Settings, service: import('./service.js').Service, page?: (problem: import('./pages.js').Problem) => string);
+    constructor(settings: import('./settings.js').Settings, sessions: import('./sessions.js').Sessions, page?: (problem: import('./pages.js').Problem) => string);
     /** An address of this site that begins a prompt for a login or for the settings. @param {Errand} errand */
     plainLink({ purpose, next }: Errand): string;
-    /** Sends a page to the prompt. A script or a socket is only told where to go. @param {Visit} visit @param {Login} login @param {Errand} asked */
-    ask(visit: Visit, login: Login, asked: Errand): Promise<pages.Answer>;
+    /** Sends a page to the prompt. A script or a socket is only told where to go. @param {Visit} visit @param {Login} login @param {Errand} errand */
+    ask(visit: Visit, login: Login, errand: Errand): Promise<pages.Answer>;
+    /** Answers with the link, and makes no call. @param {Visit} visit @param {string} link */
+    tell(visit: Visit, link: string): pages.Answer;
     /** Answers a request to the redirect URI's path. @param {Visit} visit @param {Login | null} login @returns {Promise<Answer>} */
     serve(visit: Visit, login: Login | null): Promise<Answer>;
     toFrontPage(): pages.Answer;
+    /** Resolves to the prompt's address. Its `state` is the errand, behind `prefix`. @param {Errand} asked @param {Labels} labels */
+    push(asked: Errand, labels: Labels, prefix?: string): Promise<string>;
+    /**
+     * Resolves to the login with what the prompt's answer is good for, or rejects with an MfaError.
+     * @param {Login} login @param {Errand} errand @param {URLSearchParams} query @returns {Promise<Login>}
+     */
+    accept(login: Login, errand: Errand, query: URLSearchParams): Promise<Login>;
     /**
      * Resolves to the ID token's claims. Rejects with an MfaError unless the prompt was passed as asked.
-     * @param {Login} login @param {string} code @param {Pick<Errand, 'purpose' | 'text' | 'verifier'>} errand
+     * @param {Login} login @param {string} code @param {Pick<Errand, 'purpose' | 'text' | 'verifier' | 'required'>} errand
      */
-    redeem(login: Login, code: string, { purpose, text, verifier }: Pick<Errand, 'purpose' | 'text' | 'verifier'>): Promise<any>;
+    redeem(login: Login, code: string, { purpose, text, verifier, required }: Pick<Errand, 'purpose' | 'text' | 'verifier' | 'required'>): Promise<import("jose").JWTPayload>;
     /** @param {Login} login @param {Errand} errand @param {unknown} error */
     failure(login: Login, errand: Errand, error: unknown): Promise<pages.Answer>;
-    /** For a text that the prompt would refuse. As a rule, the user typed part of it. @param {Login} login @param {string} next */
-    unshowable(login: Login, next: string): Promise<pages.Answer>;
+    /** For a text that the prompt would refuse. As a rule, the user typed part of it. @param {Visit} visit @param {Login} login */
+    unshowable(visit: Visit, login: Login): Promise<pages.Answer>;
 }
+/** What the service is told of the user. An impersonator keeps their own labels. @param {Visit} visit @param {import('./visits.js').User | null} user @returns {Labels} */
+export declare function labelsOf(visit: Visit, user: import('./visits.js').User | null): Labels;
+/** Logs an MfaError, and throws any other. @param {unknown} error @returns {import('./pages.js').Reason} */
+export declare function logged(error: unknown): import('./pages.js').Reason;

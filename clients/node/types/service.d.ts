@@ -12,7 +12,7 @@ export declare class Service {
      * Uses up `code`. Resolves to the ID token's claims, which are of this prompt and `subject`.
      * @param {string} code @param {string} verifier @param {string} subject
      */
-    redeem(code: string, verifier: string, subject: string): Promise<any>;
+    redeem(code: string, verifier: string, subject: string): Promise<import("jose").JWTPayload>;
     /**
      * Sends a request as the app. Resolves to its JSON, or to null for a user who is not there.
      * @param {string} method @param {string} path

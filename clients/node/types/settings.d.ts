@@ -12,7 +12,7 @@ export type Settings = {
      */
     clientSecret: string;
     /**
-     * In place of MFA_REDIRECT_URI.
+     * In place of MFA_REDIRECT_URI. Several have spaces between them.
      */
     redirectUri: string;
 };

@@ -16,11 +16,16 @@ export type User = {
      * Whose factor counts, if not their own: the id of an admin who is impersonating them.
      */
     subject?: Id | null;
+    /**
+     * Your name for this one sign-in, such as its session's id. The pass then ends with it.
+     */
+    login?: Id | null;
 };
+export type Found = User | Id | false | null | undefined;
 /** Throws Misconfigured for anything else than text or a whole number. @param {unknown} id */
 export declare function subjectOf(id: unknown): string;
-/** From what an app's function has returned. @param {User | Id | null | undefined} found @returns {User | null} */
-export declare const userOf: (found: User | Id | null | undefined) => User | null;
+/** From what an app's function has returned. @param {Found} found @returns {User | null} */
+export declare const userOf: (found: Found) => User | null;
 /** `target` if it is a path of this site, and otherwise its front page. @param {string | null | undefined} target */
 export declare const local: (target: string | null | undefined) => string;
 /** Whether `path` is one of `paths`, of which one that ends in `*` stands for all below. @param {string} path @param {readonly string[]} paths */
@@ -34,24 +39,38 @@ export declare class Visit {
     isSettled: boolean;
     /** Whether a sign-in always voids the login. If not, a POST to a `/login` counts as one. */
     tellsOfSignIns: boolean;
+    /** Set by the gate: the pass that the session had, before a sign-in may have emptied that. @type {any} */
+    cameWith: any;
     /** @param {string} method @param {string} target The path from the site's root and the query, as they were sent. */
     constructor(method: string, target: string);
     /** The header's value, or an empty text. @abstract @param {string} name In lower case. @returns {string} */
     header(name: string): string;
     /** Who is signed in at this moment, if anyone. @abstract @returns {User | null} */
     user(): User | null;
-    /** What `store` was last given in this session. No browser must be able to change it. @abstract @returns {any} */
-    load(): any;
-    /** @abstract @param {object | undefined} login */
-    store(login: object | undefined): void;
+    /** What `store` was last given in this session. No browser must be able to change it. @abstract @param {string} [name] Of the gate, where two share a session. @returns {any} */
+    load(name?: string): any;
+    /** @abstract @param {object | undefined} login @param {string} [name] */
+    store(login: object | undefined, name?: string): void;
     /** Signs the user out of the app. @abstract @returns {Promise<void>} */
     signOut(): Promise<void>;
     /** Gives the session a new id, and ends the old one. @abstract @returns {Promise<void>} */
     renewSession(): Promise<void>;
     /** Whether the app lets this request through, even for a user who is held. */
     isExempt(): boolean;
+    /** Whether the app demands MFA of this user, even if it is optional for others. */
+    requiresMfa(): boolean;
+    /** The user's email address, if their id may be one that the login makes up at each sign-in. @returns {string | null} */
+    addressOfDoubtfulId(): string | null;
+    /** Sets no session cookie: the browser has withheld its own, which that would replace. */
+    discardNewSession(): void;
     /** Whether a browser will show the answer, and so can be sent to the prompt. */
     get isPage(): boolean;
+    /** Whether a page is wanted, also by a service worker or by a script such as Turbo. */
+    get showsHtml(): boolean;
+    /** Whether the browser's address is to become this request's. */
+    get isNavigation(): boolean;
+    /** Not so for a test client, which cannot follow a page that leads on by itself. Node.js's `fetch` sends only the mode. */
+    get isOfABrowser(): boolean;
     get query(): URLSearchParams;
     get hasSignInPath(): boolean;
     /** As `/logout` and `/api/auth/sign-out` are. */

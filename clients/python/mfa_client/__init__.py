@@ -4,7 +4,7 @@ Use `mfa_client.django`, `mfa_client.flask` or `mfa_client.starlette`. For anoth
 subclass `Visit` and hand it to a `Gate`.
 """
 
-from mfa_client.errors import MfaError, Misconfigured, Refused, Unavailable
+from mfa_client.errors import Held, MfaError, Misconfigured, Refused, Unavailable
 from mfa_client.gate import Gate
 from mfa_client.pages import Answer, Problem
 from mfa_client.settings import Settings
@@ -14,6 +14,7 @@ from mfa_client.visits import User, Visit
 __all__ = [
     "Answer",
     "Gate",
+    "Held",
     "MfaError",
     "Misconfigured",
     "Problem",

@@ -1,15 +1,17 @@
 """The gate for Flask: `Mfa(app)` with Flask-Login, or `Mfa(app, user=function)`."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from functools import wraps
 from typing import Any, TypeVar, overload
 
-from flask import Flask, Response, current_app, request, session
+from flask import Flask, Response, current_app, g, request
+from flask.globals import request_ctx
 from jinja2 import TemplateNotFound
+from werkzeug.exceptions import HTTPException
 
 from mfa_client.errors import Misconfigured
 from mfa_client.gate import Gate
-from mfa_client.logins import SESSION_KEY
 from mfa_client.pages import Answer, Problem
 from mfa_client.settings import Settings
 from mfa_client.visits import Id, User, Visit
@@ -22,6 +24,8 @@ class Mfa:
     """Holds every request of a signed-in user until this login has passed the prompt.
 
     `user` returns who is signed in, as an id or a `User`, or None. Without it, Flask-Login says.
+    `required` says whether a user must have MFA, in an app where it is optional. It takes
+    Flask-Login's user, or what `user` has returned.
     The settings come from `app.config`, or else from the environment.
     """
 
@@ -29,16 +33,20 @@ class Mfa:
     """For its `users` and `settings_url`."""
 
     def __init__(
-        self, app: Flask | None = None, *, user: Callable[[], User | Id | None] | None = None
+        self,
+        app: Flask | None = None,
+        *,
+        user: Callable[[], User | Id | None] | None = None,
+        required: Callable[[Any], object] | None = None,
     ) -> None:
-        self._user = user
+        self._user, self._required = user, required
         if app is not None:
             self.init_app(app)
 
     def init_app(self, app: Flask) -> None:
         """Raises Misconfigured if a setting is missing."""
         self.gate = gate = Gate(Settings.read(app.config.get))
-        app.extensions["mfa"] = gate, self._user
+        app.extensions["mfa"] = gate, self._user, self._required
         app.jinja_env.globals["mfa_settings_url"] = gate.settings_url
         try:
             from flask_login import user_logged_in
@@ -47,15 +55,32 @@ class Mfa:
                 raise Misconfigured("Without Flask-Login, give Mfa a `user` function.") from None
         else:
             user_logged_in.connect(_on_sign_in, app)
-        dispatch = app.dispatch_request
+        preprocess, dispatch = app.preprocess_request, app.dispatch_request
+
+        def preprocess_unless_own() -> Any:
+            if not gate.is_own(request.root_path + request.path):
+                return preprocess()
+            if answer := gate.serve_anyone(_visit()):
+                _visit().is_settled = True
+                return _response(answer)
+            # They may find the user. What they answer, such as a redirect, does not count here.
+            with suppress(HTTPException):
+                preprocess()
+            return None
 
         # In place of `before_request`, since a later one of those may sign someone in.
         def dispatch_unless_held() -> Any:
-            answer = gate.check(_visit())
+            answer = _unnoticed(gate.check)
             return _response(answer) if answer else dispatch()
 
+        app.preprocess_request = preprocess_unless_own  # type: ignore[method-assign]
         app.dispatch_request = dispatch_unless_held  # type: ignore[method-assign]
         app.after_request(_check_response)
+
+
+def require_passed() -> None:
+    """Raise Held unless the user has passed: for a resolver, or a Flask-SocketIO handler."""
+    _gate().require_passed(_new_visit())
 
 
 def exempt(view: _View) -> _View:
@@ -92,11 +117,11 @@ def step_up(view: Any = None, *, confirm: _Confirm = None) -> Any:
 class _Visit(Visit):
     """With the app's own `user` function."""
 
-    def __init__(self, find_user: Any) -> None:
-        self._find_user = find_user
+    def __init__(self, find_user: Any, required: Any) -> None:
+        self._find_user, self._required = find_user, required
         self.method, self.path = request.method, request.root_path + request.path
         self.query = request.query_string.decode(errors="replace")
-        self.session = session._get_current_object()  # type: ignore[attr-defined]
+        self.session = _session()
 
     def header(self, name: str) -> str:
         return request.headers.get(name, "")
@@ -104,8 +129,14 @@ class _Visit(Visit):
     def user(self) -> User | None:
         return User.of(self._find_user())
 
+    def requires_mfa(self) -> bool:
+        return bool(self._required and self.user() and self._required(self._apps_user()))
+
+    def _apps_user(self) -> Any:
+        return self._find_user()
+
     def sign_out(self) -> None:
-        session.clear()
+        self.session.clear()
         if hasattr(current_app, "login_manager"):
             from flask_login import logout_user
 
@@ -113,14 +144,18 @@ class _Visit(Visit):
 
     def renew_session(self) -> None:
         if regenerate := getattr(current_app.session_interface, "regenerate", None):
-            regenerate(session)  # Flask-Session
-        elif hasattr(session, "sid"):
+            regenerate(self.session)  # Flask-Session
+        elif hasattr(self.session, "sid"):
             raise Misconfigured("The session interface has ids, and no `regenerate` to change one.")
 
     def is_exempt(self) -> bool:
         view = current_app.view_functions.get(request.endpoint or "")
         views = (view, getattr(view, "view_class", None))
-        is_static = request.endpoint == "static" and current_app.has_static_folder
+        blueprint, _, name = (request.endpoint or "").rpartition(".")
+        is_static = (
+            name == "static"
+            and current_app.blueprints.get(blueprint, current_app).has_static_folder
+        )
         return is_static or any(getattr(each, "mfa_exempt", False) for each in views)
 
     def seems_to_sign_out(self) -> bool:
@@ -145,6 +180,11 @@ class _FlaskLoginVisit(_Visit):
             self.user()  # a remember-me cookie signs in when the user is first asked for
         return str(self.session["_user_id"]) if "_user_id" in self.session else None
 
+    def _apps_user(self) -> Any:
+        from flask_login import current_user
+
+        return current_user
+
     def user(self) -> User | None:
         from flask_login import current_user as user
 
@@ -166,22 +206,40 @@ def _gate() -> Gate:
     return gate
 
 
+def _session() -> Any:
+    """The session, without Flask's note that the response depends on it."""
+    return request_ctx._session if hasattr(request_ctx, "_session") else request_ctx.session
+
+
+def _new_visit() -> _Visit:
+    _, find_user, required = current_app.extensions["mfa"]
+    return (_Visit if find_user else _FlaskLoginVisit)(find_user, required)
+
+
 def _visit() -> _Visit:
     kept = request.environ
     if "mfa_client.visit" not in kept:
-        find_user = current_app.extensions["mfa"][1]
-        kept["mfa_client.visit"] = (_Visit if find_user else _FlaskLoginVisit)(find_user)
+        kept["mfa_client.visit"] = _new_visit()
     visit: _Visit = kept["mfa_client.visit"]
     return visit
 
 
+def _unnoticed(look: Callable[[Visit], Answer | None]) -> Answer | None:
+    """Look without adding `Vary: Cookie` to a page that does not itself depend on the session."""
+    session = _session()
+    was_accessed, cached = session.accessed, len(g.__dict__)
+    answer = look(_visit())
+    # Once the user is in `g`, a view can show them without touching the session.
+    session.accessed = bool(was_accessed or answer or session.modified or len(g.__dict__) > cached)
+    return answer
+
+
 def _on_sign_in(app: Flask, **_: Any) -> None:
-    if SESSION_KEY in session:
-        _gate().signed_in(_visit())
+    _gate().signed_in(_visit())
 
 
 def _check_response(response: Response) -> Response:
-    answer = _gate().check_response(_visit(), response.status_code)
+    answer = _unnoticed(lambda visit: _gate().check_response(visit, response.status_code))
     if answer is None:
         return response
     held = _response(answer)

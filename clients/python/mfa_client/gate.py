@@ -3,15 +3,17 @@
 import time
 import unicodedata
 from collections.abc import Iterable
+from dataclasses import replace
 from urllib.parse import unquote, urlsplit
 
-from mfa_client import pages
-from mfa_client.errors import MfaError, Refused
-from mfa_client.logins import SESSION_KEY, Login
+from mfa_client import leaving, pages
+from mfa_client.errors import Held, MfaError, Refused
+from mfa_client.logins import Login
 from mfa_client.pages import Answer
 from mfa_client.prompts import Errand, Prompts
 from mfa_client.rechecks import Rechecks
 from mfa_client.service import Service
+from mfa_client.sessions import Sessions
 from mfa_client.settings import Settings
 from mfa_client.users import Users
 from mfa_client.visits import Visit, local
@@ -30,33 +32,46 @@ class Gate:
         """Without `settings`, they come from the environment. Raises Misconfigured."""
         self.settings = settings or Settings.read()
         self.users = Users(self.settings)
-        self._service = Service(self.settings)
-        self._prompts = Prompts(self.settings, self._service)
-        self._own_path = unquote(urlsplit(self.settings.redirect_uri).path)
-        self._rechecks = Rechecks(self._service)
+        self.sessions = Sessions(self.settings)
+        self._rechecks = Rechecks(Service(self.settings))
+        uris = self.settings.redirect_uris
+        self._own_paths = {unquote(urlsplit(each).path) for each in uris}
+        each_alone = (replace(self.settings, redirect_uri=each) for each in uris)
+        self._by_host = {
+            urlsplit(each.redirect_uri).netloc.lower(): Prompts(each, Service(each), self.sessions)
+            for each in each_alone
+        }
+
+    def is_own(self, path: str) -> bool:
+        """Whether the gate alone answers at this path, whatever other middleware would."""
+        return path in self._own_paths
 
     def lets_through(self, visit: Visit) -> bool:
         """Whether `check` has nothing to do: nobody is signed in, or their pass is recent."""
-        if visit.path == self._own_path:
+        if visit.path in self._own_paths:
             return False
-        key, kept = visit.key(), visit.session.get(SESSION_KEY)
+        key, kept = visit.key(), self.sessions.kept(visit.session)
         if key is None or kept is None:
             return key is None and kept is None
-        is_recent = kept.get("key") == key and time.time() < kept.get("recheck_at", 0)
-        return is_recent and (visit.tells_of_sign_ins or not visit.has_sign_in_path)
+        if kept.get("key") != key or time.time() >= kept.get("recheck_at", 0):
+            return False
+        if kept.get("acr", "aal1") == "aal1" and visit.requires_mfa():
+            return False
+        visit.came_with = kept
+        return visit.tells_of_sign_ins or not visit.has_sign_in_path
 
     def check(self, visit: Visit) -> Answer | None:
         if self.lets_through(visit):
             return None
-        login = self._login(visit)
-        if login and login.epoch and time.time() >= login.recheck_at:
-            self._recheck(visit, login)
-        if visit.path == self._own_path:
+        prompts = self._prompts(visit)
+        if visit.path in self._own_paths:
             visit.is_settled = True
-            return self._prompts.serve(visit, login)
+            return self.serve_anyone(visit) or self._serve(visit)
+        login = self._checked_login(visit)
         if login is None:
             return None
         if login.epoch:
+            visit.came_with = vars(login)
             if visit.has_sign_in_path and not visit.tells_of_sign_ins:
                 self.signed_in(visit)
             return None
@@ -66,8 +81,14 @@ class Gate:
         if visit.seems_to_sign_out():
             # The view does not run: it may do anything, and may get the user from a cache.
             visit.sign_out()
-            return self._prompts.to_front_page()
-        return self._prompts.ask(visit, login, self._errand(visit))
+            return prompts.to_front_page()
+        return prompts.ask(visit, login, self._errand(visit))
+
+    def serve_anyone(self, visit: Visit) -> Answer | None:
+        """The answer at the gate's own path, if that does not depend on who is signed in."""
+        if "file" in visit.parameters:
+            return pages.file(visit.parameters["file"])
+        return leaving.reenter(visit, self._prompts(visit).redirect_uri)
 
     def check_response(self, visit: Visit, status: int) -> Answer | None:
         """Hold back what the app has answered to someone whom it signed in during the request.
@@ -79,18 +100,27 @@ class Gate:
         login = self._login(visit)
         if login is None or login.epoch or 300 <= status < 400 or visit.is_exempt():
             return None
-        if not visit.is_page:
-            link = self._prompts.link(self._errand(visit))
-            return None if visit.has_sign_in_path else pages.unauthorized(link)
-        onward = local(visit.target) if visit.method == "GET" else "/"
-        return pages.redirect(self._prompts.link(Errand(onward)))
+        if visit.has_sign_in_path and not visit.is_page:
+            return None
+        errand = Errand("/") if visit.is_page and visit.method != "GET" else self._errand(visit)
+        return self._prompts(visit).tell(visit, login, errand)
+
+    def has_passed(self, visit: Visit) -> bool:
+        """For code that `check` does not guard. It makes the same checks, and changes nothing."""
+        login = self.sessions.load(visit.session)
+        return login is not None and login.key == visit.key() and self._holds(visit, login)
+
+    def require_passed(self, visit: Visit) -> None:
+        """Raise Held unless someone is signed in, and has passed."""
+        if not self.has_passed(visit):
+            raise Held(self._prompts(visit).link(self._errand(visit)) if visit.key() else None)
 
     def signed_in(self, visit: Visit) -> None:
         """Call it whenever the app signs someone in. That voids the session's pass."""
-        login = Login.load(visit.session)
+        login = self.sessions.load(visit.session)
         # A link that signs in does so again when the browser comes back to it from the prompt.
         if not (login and visit.method == "GET" and login.has_just_landed_at(visit.target)):
-            visit.session.pop(SESSION_KEY, None)
+            self.sessions.drop(visit.session)
 
     def step_up(
         self,
@@ -103,76 +133,96 @@ class Gate:
         With `confirm`, only after one that showed this text, and only once. A `form` that was
         posted is posted again after the prompt.
         """
-        login = self._login(visit)
+        prompts, login = self._prompts(visit), self._checked_login(visit)
         if login is None:
             return Answer(403, {"Content-Type": "text/plain"}, "Sign in first.")
         if confirm is not None and not _can_be_shown(confirm):
-            return self._prompts.unshowable(visit, login)
+            return prompts.unshowable(visit, login)
         errand = Errand(self._errand(visit).next, "step-up", confirm or "")
         # A form from another site must not come back as one of this site's own.
-        if (
-            form is not None
-            and visit.method == "POST"
-            and visit.is_from(self.settings.redirect_uri)
-        ):
-            errand = Errand(
-                errand.next, "step-up", errand.text, local(visit.target), [*map(list, form)]
-            )
+        is_posted = visit.method == "POST" and visit.is_from(prompts.redirect_uri)
+        if form is not None and is_posted:
+            errand = replace(errand, action=local(visit.target), form=[*map(list, form)])
         try:
             if self._use_confirmation(visit, login, confirm) if confirm else login.is_fresh:
                 return None
         except MfaError as error:
-            return self._prompts.failure(visit, login, errand, error)
-        return self._prompts.ask(visit, login, errand)
+            return prompts.failure(visit, login, errand, error)
+        return prompts.ask(visit, login, errand)
 
     def settings_url(self, back_to: str | None = None) -> str:
         """The link to the user's settings, which lead `back_to` a path or to the linking page."""
-        if back_to is None:
-            return f"{self.settings.redirect_uri}?settings=1"
-        return self._prompts.link(Errand(local(back_to), "settings"))
+        first, *others = self._by_host.values()
+        link = f"{first.redirect_uri}?settings=1"
+        if back_to is not None:
+            link = first.link(Errand(local(back_to), "settings"))
+        return "/" + link.split("/", 3)[3] if others else link  # each user stays at their host
+
+    def _prompts(self, visit: Visit) -> Prompts:
+        """The request's host chooses among the redirect URIs, and never makes a new one."""
+        hosts = visit.header("X-Forwarded-Host").partition(",")[0], visit.header("Host")
+        named = (self._by_host.get(each.strip().lower()) for each in hosts)
+        return next(filter(None, named), next(iter(self._by_host.values())))
+
+    def _serve(self, visit: Visit) -> Answer:
+        login = self._checked_login(visit)
+        if "status" not in visit.parameters:
+            return self._prompts(visit).serve(visit, login)
+        if login is None:
+            return pages.of_json(200, state="nobody")
+        state = "passed" if login.epoch else "held"
+        return pages.of_json(200, state=state, subject=login.subject, acr=login.acr or None)
 
     def _login(self, visit: Visit) -> Login | None:
         """The session's login, begun anew if it is not the present user's."""
-        user, login = visit.user(), Login.load(visit.session)
+        user, login = visit.user(), self.sessions.load(visit.session)
         if user is None:
-            if SESSION_KEY in visit.session:
-                del visit.session[SESSION_KEY]
+            self.sessions.drop(visit.session)
             return None
-        key = visit.key() or user.key
-        if login is None or (login.key, login.subject) != (key, user.whose_factor):
-            login = Login(key, user.whose_factor)
-            login.save(visit.session)
+        key, subject = visit.key() or user.key, user.whose_factor
+        if login is None or (login.key, login.subject) != (key, subject):
+            login = Login(key, subject, impersonates=subject != str(user.id))
+            before = Login(**visit.came_with) if visit.came_with else login
+            if before.impersonates and before.subject == subject and not login.impersonates:
+                login = replace(before, key=key, impersonates=False)  # an admin is themselves again
+            self.sessions.save(visit.session, login)
         return login
 
-    def _recheck(self, visit: Visit, login: Login) -> None:
-        due = login.recheck_at
-        if not self._rechecks.holds(login):
-            vars(login).update(vars(Login(login.key, login.subject)))
-        if login.recheck_at != due:
-            login.save(visit.session)
+    def _checked_login(self, visit: Visit) -> Login | None:
+        """The same, held again if its pass has ended."""
+        login = self._login(visit)
+        if login and login.epoch:
+            due = login.recheck_at
+            login = login if self._holds(visit, login) else login.anew()
+            if login.recheck_at != due:
+                self.sessions.save(visit.session, login)
+        return login
+
+    def _holds(self, visit: Visit, login: Login) -> bool:
+        is_enough = bool(login.epoch) and (login.has_factor or not visit.requires_mfa())
+        return is_enough and self._rechecks.holds(login)
 
     def _use_confirmation(self, visit: Visit, login: Login, text: str) -> bool:
         proof = login.take_confirmation(text)
         if proof is None:
             return False
-        login.save(visit.session)
+        self.sessions.save(visit.session, login)
         if "code" in proof:  # only a test's has none
+            exchange = self._prompts(visit).exchange
             try:
-                claims = self._prompts.exchange(
-                    login, proof["code"], proof["verifier"], fresh=True, text=text
+                login.admit_by(
+                    exchange(login, proof["code"], proof["verifier"], fresh=True, text=text)
                 )
             except Refused:  # it has been used, by another request or from a copy of the cookie
                 return False
-            login.admit_by(claims)
-            login.save(visit.session)
+            self.sessions.save(visit.session, login)
         return True
 
     def _errand(self, visit: Visit) -> Errand:
         """A page comes back to where it was going. Anything else, to the page that sent it."""
-        is_link = visit.method in ("GET", "HEAD") and visit.is_page
-        return Errand(
-            local(visit.target) if is_link else visit.referrer(self.settings.redirect_uri)
-        )
+        if visit.is_navigation:
+            return Errand(local(visit.target))
+        return Errand(visit.referrer(self._prompts(visit).redirect_uri))
 
 
 def _can_be_shown(text: str) -> bool:

@@ -27,20 +27,31 @@ class Login:
     confirmations: dict[str, dict[str, Any]] = field(default_factory=dict)
     acr: str = ""  # as in the ID token. Version 0.3.0 kept none
     proof: str = ""  # the ID token's, by which the service knows what the pass stands on
+    app: str = ""  # the client id of the gate that keeps it
+    impersonates: bool = False  # `subject` is not the signed-in user
 
     @classmethod
-    def load(cls, session: MutableMapping[str, Any]) -> Self | None:
+    def load(cls, session: MutableMapping[str, Any], name: str = SESSION_KEY) -> Self | None:
         try:
-            return cls(**session[SESSION_KEY])
+            return cls(**session[name])
         except (KeyError, TypeError):
             return None
 
-    def save(self, session: MutableMapping[str, Any]) -> None:
-        session[SESSION_KEY] = {name: value for name, value in vars(self).items() if value}
+    def save(self, session: MutableMapping[str, Any], name: str = SESSION_KEY) -> None:
+        session[name] = {key: value for key, value in vars(self).items() if value}
 
     @property
     def is_fresh(self) -> bool:
         return time.time() < self.fresh_until
+
+    @property
+    def has_factor(self) -> bool:
+        """Whether the user passed a factor, now or in a browser that is remembered."""
+        return self.acr not in ("", "aal1")
+
+    def anew(self) -> "Login":
+        """The same user's, held."""
+        return Login(self.key, self.subject, impersonates=self.impersonates)
 
     def admit(self, epoch: str, landing: str = "") -> None:
         self.epoch, self.recheck_at = epoch, int(time.time()) + RECHECK_SECONDS

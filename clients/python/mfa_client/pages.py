@@ -23,15 +23,24 @@ _WORDS: dict[Reason, tuple[int, str, str]] = {
     "unavailable": (503, "The second step is unavailable", "Try again in a moment."),
     "misconfigured": (500, "The second step is not set up right", "Tell this site's support."),
 }
+# The pages load their style and script as files, which a strict Content-Security-Policy allows.
+_POLICY = {"Content-Security-Policy": "default-src 'self'; frame-ancestors 'none'"}
+_FILES = {
+    "style": (
+        "text/css",
+        "html { background: Canvas; color: CanvasText }\n"
+        "main { max-width: 28rem; margin: 15vh auto; padding: 0 1rem; font: 1rem/1.5 system-ui }\n",
+    ),
+    "script": ("text/javascript", "HTMLFormElement.prototype.submit.call(document.forms[0]);\n"),
+}
 _PAGE = """<!doctype html>
-<html lang="en" style="background: Canvas; color: CanvasText">
+<html lang="en">
 <meta charset="utf-8">
 <meta name="viewport" content="width=device-width, initial-scale=1">
 <meta name="color-scheme" content="light dark">
-<link rel="icon" href="data:,">
+{head}
 <title>{title}</title>
-<main style="max-width: 28rem; margin: 15vh auto; padding: 0 1rem; font: 1rem/1.5 system-ui">
-<h1>{title}</h1>
+<main>
 {content}
 </main>
 """
@@ -79,25 +88,55 @@ def unauthorized(location: str) -> Answer:
     )
 
 
+def onward(location: str, status: int) -> Answer:
+    """A page that leads on by itself, and so begins a navigation of this site's own.
+
+    A redirect would stay part of the last one: `form-action` would stop it after a login form, and
+    the browser would withhold SameSite=Strict cookies after the prompt.
+    """
+    head = f'<meta http-equiv="refresh" content="0;url={escape(location)}">'
+    content = f'<p><a href="{escape(location)}">Continue</a></p>'
+    headers = {"WWW-Authenticate": "MFA", "Location": location} if status == 401 else {}
+    page = _PAGE.format(head=head, title="One moment", content=content)
+    return _html(status, page, _POLICY | headers)
+
+
 def of_problem(problem: Problem, own_page: str | None) -> Answer:
+    if own_page:
+        return _html(problem.status, own_page, {})
     content = (
         f"<p>{problem.text}</p>\n"
         f'<p><a href="{escape(problem.retry_url)}">Try again</a></p>\n'
         f'<p><a href="{escape(problem.sign_out_url)}">Sign out</a></p>'
     )
-    return _html(problem.status, own_page or _PAGE.format(title=problem.title, content=content))
+    return _styled(problem.status, problem.title, content, problem.sign_out_url.partition("?")[0])
 
 
 def post_again(action: str, form: Sequence[Sequence[str]]) -> Answer:
-    """A page that sends a form once more. Where its script may not run, it has a button."""
+    """A page at the redirect URI that sends a form once more. Without scripts it has a button."""
     fields = (f'<input type="hidden" name="{escape(n)}" value="{escape(v)}">' for n, v in form)
     content = (
         f'<form method="post" action="{escape(action)}">{"".join(fields)}'
-        "<button>Continue</button></form>\n"
-        "<script>HTMLFormElement.prototype.submit.call(document.forms[0])</script>"
+        '<button>Continue</button></form>\n<script src="?file=script"></script>'
     )
-    return _html(200, _PAGE.format(title="Confirmed", content=content))
+    return _styled(200, "Confirmed", content, "")
 
 
-def _html(status: int, page: str) -> Answer:
-    return Answer(status, _HEADERS | {"Content-Type": "text/html; charset=utf-8"}, page)
+def file(name: str) -> Answer:
+    if name not in _FILES:
+        return Answer(404, dict(_HEADERS))
+    return Answer(200, _HEADERS | {"Content-Type": _FILES[name][0]}, _FILES[name][1])
+
+
+def of_json(status: int, **content: object) -> Answer:
+    return Answer(status, _HEADERS | {"Content-Type": "application/json"}, json.dumps(content))
+
+
+def _styled(status: int, title: str, content: str, redirect_uri: str) -> Answer:
+    head = f'<link rel="stylesheet" href="{escape(redirect_uri)}?file=style">'
+    page = _PAGE.format(head=head, title=title, content=f"<h1>{title}</h1>\n{content}")
+    return _html(status, page, _POLICY)
+
+
+def _html(status: int, page: str, headers: dict[str, str]) -> Answer:
+    return Answer(status, _HEADERS | headers | {"Content-Type": "text/html; charset=utf-8"}, page)

@@ -1,4 +1,4 @@
-"""The way to the prompt and back. All of it is served at the redirect URI's path."""
+"""The way to the prompt and back, for one redirect URI. All of it is served at that URI's path."""
 
 import json
 import logging
@@ -6,19 +6,22 @@ import secrets
 import time
 from dataclasses import dataclass, field, replace
 from typing import Any, Literal
-from urllib.parse import parse_qsl, urlencode, urlsplit
+from urllib.parse import urlencode, urlsplit
 
-from mfa_client import pages, service
+from mfa_client import leaving, pages, service
 from mfa_client.errors import MfaError, Misconfigured, Refused, Unavailable
 from mfa_client.logins import FRESH_SECONDS, Login
 from mfa_client.pages import Answer, Problem, Reason
 from mfa_client.sealing import Sealer
 from mfa_client.service import Service
+from mfa_client.sessions import Sessions
 from mfa_client.settings import Settings
 from mfa_client.visits import Visit, local
 
 log = logging.getLogger("mfa_client")
-_LONGEST_STATE = 2000  # the service takes 2,048 characters
+# The service takes 3,800 characters, which with the code fit gunicorn's 4,094 of a request line.
+_LONGEST_STATE = 3700
+_LONGEST_STATE_OF_0_3 = 2000
 
 
 @dataclass(frozen=True)
@@ -35,12 +38,18 @@ class Errand:
     form: list[list[str]] = field(default_factory=list)
     login: str = ""
     verifier: str = ""  # of PKCE
+    subject: str = ""
+    required: bool = False  # the app demands MFA of this user
 
 
 class Prompts:
-    def __init__(self, settings: Settings, client: Service) -> None:
+    def __init__(
+        self, settings: Settings, client: Service, sessions: Sessions | None = None
+    ) -> None:
+        self.redirect_uri = settings.redirect_uri
         self._settings = settings
         self._service = client
+        self._sessions = sessions or Sessions(settings)
         self._errands = Sealer(settings.client_secret, "errand")
 
     def link(self, errand: Errand, login: Login | None = None) -> str:
@@ -50,42 +59,43 @@ class Prompts:
         else:
             query = {"settings": "1"} if errand.purpose == "settings" else {}
             query["next"] = errand.next
-        return f"{self._settings.redirect_uri}?{urlencode(query)}"
+        return f"{self.redirect_uri}?{urlencode(query)}"
 
     def ask(self, visit: Visit, login: Login, errand: Errand) -> Answer:
         """Send a page to the prompt. A script or a socket is only told where to go."""
-        if not visit.is_page:
-            return pages.unauthorized(self.link(errand, login))
-        errand = replace(errand, login=login.id, verifier=secrets.token_urlsafe(32))
-        fields = {"login_hint": login.subject, "state": self._seal(errand), **_demands(errand)}
-        user = visit.user()
-        if user and user.whose_factor == str(user.id):  # an impersonator keeps their own labels
-            fields |= {"preferred_username": user.name, "email": user.email}
-        try:
-            return pages.redirect(self._service.push(errand.verifier, fields))
-        except MfaError as error:
-            return self.failure(visit, login, errand, error)
+        return (
+            self._begin(visit, login, errand) if visit.is_page else self.tell(visit, login, errand)
+        )
+
+    def tell(self, visit: Visit, login: Login, errand: Errand) -> Answer:
+        """Answer with the link, and make no call."""
+        # By the mark, the link can tell a browser whose user it does not see from a stranger's.
+        mark = "&held=1" if visit.is_of_a_browser or visit.header("Authorization") else ""
+        send = leaving.go if visit.is_page else leaving.tell
+        return send(visit, self.link(errand, login) + mark)
 
     def serve(self, visit: Visit, login: Login | None) -> Answer:
         """Answer a request to the redirect URI's path."""
-        query = dict(parse_qsl(visit.query, keep_blank_values=True))
+        query = visit.parameters
         if "state" in query or "code" in query or "error" in query:
             return self._come_back(visit, login, query)
-        asked = Errand(local(query.get("next") or visit.referrer(self._settings.redirect_uri)))
+        asked = Errand(local(query.get("next") or visit.referrer(self.redirect_uri)))
         if login is None:
-            return pages.redirect(asked.next)
+            return self._unseen(visit, asked) if "held" in query else pages.redirect(asked.next)
         if "signout" in query:
             if secrets.compare_digest(query["signout"].encode(), login.id.encode()):
                 visit.sign_out()
             return self.to_front_page()
         if (errand := self._open(query.get("begin", ""))) and errand.login == login.id:
-            return self.ask(visit, login, errand)
-        if "settings" in query:
-            return self.ask(visit, login, replace(asked, purpose="settings"))
-        return pages.redirect(asked.next) if login.epoch else self.ask(visit, login, asked)
+            asked = errand
+        elif "settings" in query:
+            asked = replace(asked, purpose="settings")
+        elif login.epoch:
+            return pages.redirect(asked.next)
+        return (self._begin if visit.shows_html else self.tell)(visit, login, asked)
 
     def to_front_page(self) -> Answer:
-        base, is_usual, _ = urlsplit(self._settings.redirect_uri).path.partition("mfa/callback")
+        base, is_usual, _ = urlsplit(self.redirect_uri).path.partition("mfa/callback")
         return pages.redirect(base if is_usual else "/")
 
     def redeem(self, login: Login, code: str, verifier: str, *, fresh: bool, text: str = "") -> str:
@@ -103,47 +113,21 @@ class Prompts:
             raise Misconfigured("The service did not show the text to confirm. Update it.")
         return claims
 
-    def failure(self, visit: Visit, login: Login, errand: Errand, error: MfaError) -> Answer:
-        reasons: dict[type, Reason] = {Misconfigured: "misconfigured", Unavailable: "unavailable"}
-        reason = reasons.get(type(error), "refused")
-        log.log(
-            logging.WARNING if reason == "refused" else logging.ERROR, "MFA %s: %s", reason, error
-        )
-        return self._problem(visit, login, errand, reason)
-
-    def unshowable(self, visit: Visit, login: Login) -> Answer:
-        """For a text that the prompt would refuse. As a rule, the user typed part of it."""
-        log.warning("A text to confirm must have 1 to 200 characters, and no control character.")
-        way_back = Errand(visit.referrer(self._settings.redirect_uri))
-        return self._problem(visit, login, way_back, "invalid")
-
-    def _come_back(self, visit: Visit, login: Login | None, query: dict[str, str]) -> Answer:
-        errand = self._open(query.get("state", ""))
-        if login is None:
-            log.warning("A prompt came back to a browser that is not signed in at this host.")
-            return self._problem(visit, None, Errand(errand.next if errand else "/"), "expired")
-        if errand is None or errand.login != login.id or not errand.verifier:
-            onward = Errand(errand.next if errand and errand.purpose == "login" else "/")
-            if errand and errand.purpose == "login" and login.epoch:
-                return pages.redirect(onward.next)
-            return self._problem(visit, login, onward, "expired")
-        if errand.purpose == "login" and login.epoch:  # another tab has passed
-            return pages.redirect(errand.next)
-        if errand.purpose == "settings" and login.epoch and "code" not in query:
-            return pages.redirect(errand.next)
+    def push(self, errand: Errand, labels: dict[str, str | None], prefix: str = "") -> str:
+        """Returns the prompt's address. Its `state` is `errand`, behind `prefix`."""
+        errand = replace(errand, verifier=secrets.token_urlsafe(32))
+        fields = {"login_hint": errand.subject, **labels, **_demands(errand)}
+        state = self._seal(errand)
         try:
-            self._accept(login, errand, query)
-        except MfaError as error:
-            return self.failure(visit, login, errand, error)
-        visit.renew_session()
-        login.save(visit.session)
-        return (
-            pages.post_again(errand.action, errand.form)
-            if errand.action
-            else pages.redirect(errand.next)
-        )
+            return self._service.push(errand.verifier, fields | {"state": prefix + state})
+        except Misconfigured:
+            if len(state) <= _LONGEST_STATE_OF_0_3:
+                raise
+        state = self._seal(errand, _LONGEST_STATE_OF_0_3)  # the stack may be of that version
+        return self._service.push(errand.verifier, fields | {"state": prefix + state})
 
-    def _accept(self, login: Login, errand: Errand, query: dict[str, str]) -> None:
+    def accept(self, login: Login, errand: Errand, query: dict[str, str]) -> None:
+        """Give `login` what the prompt's answer is good for, or raise an MfaError."""
         if "code" not in query:
             raise Refused(f"The prompt came back with {query.get('error_description', '')[:200]!r}")
         if query.get("iss") != self._settings.issuer:  # RFC 9207
@@ -154,25 +138,77 @@ class Prompts:
             login.keep_confirmation(errand.text, code=query["code"][:200], verifier=errand.verifier)
             return
         is_step_up = errand.purpose == "step-up"
-        login.admit_by(
-            self.exchange(login, query["code"], errand.verifier, fresh=is_step_up), errand.next
-        )
+        claims = self.exchange(login, query["code"], errand.verifier, fresh=is_step_up)
+        if errand.required and claims["acr"] == "aal1":
+            raise Misconfigured("The service did not require MFA of this user. Update it.")
+        login.admit_by(claims, errand.next)
         if is_step_up:
             login.fresh_until = int(time.time()) + FRESH_SECONDS
 
+    def failure(self, visit: Visit, login: Login, errand: Errand, error: MfaError) -> Answer:
+        return self._problem(visit, login, errand, _logged(error))
+
+    def unshowable(self, visit: Visit, login: Login) -> Answer:
+        """For a text that the prompt would refuse. As a rule, the user typed part of it."""
+        log.warning("A text to confirm must have 1 to 200 characters, and no control character.")
+        return self._problem(visit, login, Errand(visit.referrer(self.redirect_uri)), "invalid")
+
+    def _begin(self, visit: Visit, login: Login, errand: Errand) -> Answer:
+        errand = replace(errand, login=login.id, subject=login.subject)
+        errand = replace(errand, required=visit.requires_mfa())
+        user = visit.user()
+        labels = user.labels if user else {}
+        try:
+            return leaving.go(visit, self.push(errand, labels))
+        except MfaError as error:
+            return self.failure(visit, login, errand, error)
+
+    def _unseen(self, visit: Visit, errand: Errand) -> Answer:
+        log.warning(
+            "A browser came to the redirect URI, and nobody is signed in there. Unless they have "
+            "signed out, the gate finds its user in something that a page's address does not "
+            "bring, such as a header, or MFA_REDIRECT_URI lacks the host that they use."
+        )
+        return self._problem(visit, None, errand, "expired")
+
+    def _come_back(self, visit: Visit, login: Login | None, query: dict[str, str]) -> Answer:
+        errand = self._open(query.get("state", ""))
+        if login is None:
+            return self._unseen(visit, Errand(errand.next if errand else "/"))
+        if errand is None or errand.login != login.id or not errand.verifier:
+            # Another user's `state` must not send this browser anywhere with its Strict cookies.
+            is_ours = errand and errand.purpose == "login" and errand.subject in ("", login.subject)
+            if errand and is_ours and login.epoch:
+                return pages.redirect(errand.next)
+            onward = Errand(errand.next if errand and is_ours else "/")
+            return self._problem(visit, login, onward, "expired")
+        if errand.purpose == "login" and login.epoch:  # another tab has passed
+            return pages.redirect(errand.next)
+        if errand.purpose == "settings" and login.epoch and "code" not in query:
+            return pages.redirect(errand.next)
+        try:
+            self.accept(login, errand, query)
+        except MfaError as error:
+            return self.failure(visit, login, errand, error)
+        visit.renew_session()
+        self._sessions.save(visit.session, login)
+        if errand.action:
+            return pages.post_again(errand.action, errand.form)
+        return pages.redirect(errand.next)
+
     def _problem(self, visit: Visit, login: Login | None, errand: Errand, reason: Reason) -> Answer:
-        sign_out = f"{self._settings.redirect_uri}?signout={login.id if login else ''}"
+        sign_out = f"{self.redirect_uri}?signout={login.id if login else ''}"
         problem = Problem(reason, self.link(errand, login), sign_out)
         return pages.of_problem(problem, visit.render(problem))
 
-    def _seal(self, errand: Errand) -> str:
+    def _seal(self, errand: Errand, longest: int = _LONGEST_STATE) -> str:
         """What does not fit is left behind: first the form, and then the way back."""
         formless = replace(errand, action="", form=[])
         for each in (errand, formless, replace(formless, next="/")):
             sealed = self._errands.seal(
                 {name: value for name, value in vars(each).items() if value}
             )
-            if len(sealed) <= _LONGEST_STATE:
+            if len(sealed) <= longest:
                 break
         return sealed
 
@@ -181,10 +217,18 @@ class Prompts:
         return Errand(**values) if values else None
 
 
+def _logged(error: MfaError) -> Reason:
+    reasons: dict[type, Reason] = {Misconfigured: "misconfigured", Unavailable: "unavailable"}
+    reason = reasons.get(type(error), "refused")
+    log.log(logging.WARNING if reason == "refused" else logging.ERROR, "MFA %s: %s", reason, error)
+    return reason
+
+
 def _demands(errand: Errand) -> dict[str, Any]:
     if errand.purpose == "step-up":
         details = service.confirmation(errand.text) if errand.text else None
         return {"max_age": "0", "authorization_details": details}
-    return (
-        {"scope": "openid manage"} if errand.purpose == "settings" else {"tab_group": errand.login}
-    )
+    required = {"mfa": "required" if errand.required else None}
+    if errand.purpose == "settings":
+        return required | {"scope": "openid manage"}
+    return required | {"tab_group": errand.login}

@@ -14,7 +14,7 @@ _LOOPBACK = ("localhost", "127.0.0.1", "::1")
 
 @dataclass(frozen=True)
 class Settings:
-    """What `mfa app create` prints, and one of the app's redirect URIs."""
+    """What `mfa app create` prints, and the app's redirect URIs, with spaces between them."""
 
     issuer: str
     client_id: str
@@ -22,17 +22,14 @@ class Settings:
     redirect_uri: str
 
     def __post_init__(self) -> None:
-        for name, url in (("MFA_ISSUER", self.issuer), ("MFA_REDIRECT_URI", self.redirect_uri)):
-            parts = urlsplit(url)
-            is_local = parts.scheme == "http" and parts.hostname in _LOOPBACK
-            if not (parts.hostname and (parts.scheme == "https" or is_local)):
-                raise Misconfigured(f"{name} must be a whole https URL, or http on localhost.")
-        callback = urlsplit(self.redirect_uri)
-        if callback.path in ("", "/") or callback.query:
-            raise Misconfigured(
-                "MFA_REDIRECT_URI needs a path of its own and no query, as in /mfa/callback. "
-                "The gate answers every request to it."
-            )
+        _require_safe("MFA_ISSUER", self.issuer)
+        for each in self.redirect_uris or [""]:
+            _require_safe("MFA_REDIRECT_URI", each)
+            if urlsplit(each).path in ("", "/") or urlsplit(each).query:
+                raise Misconfigured(
+                    "MFA_REDIRECT_URI needs a path of its own and no query, as in /mfa/callback. "
+                    "The gate answers every request to it."
+                )
 
     @classmethod
     def read(cls, setting: Callable[[str], object] = lambda _: None) -> Self:
@@ -47,6 +44,17 @@ class Settings:
         return cls(issuer.rstrip("/"), client_id, client_secret, redirect_uri)
 
     @property
+    def redirect_uris(self) -> list[str]:
+        return self.redirect_uri.split()
+
+    @property
     def is_local(self) -> bool:
         """Whether the service runs on this machine."""
         return urlsplit(self.issuer).hostname in _LOOPBACK
+
+
+def _require_safe(name: str, url: str) -> None:
+    parts = urlsplit(url)
+    is_local = parts.scheme == "http" and parts.hostname in _LOOPBACK
+    if not (parts.hostname and (parts.scheme == "https" or is_local)):
+        raise Misconfigured(f"{name} must be a whole https URL, or http on localhost.")

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, MutableMapping
 from typing import Any
 
-from mfa_client.logins import Login
+from mfa_client.sessions import Sessions
 from mfa_client.settings import Settings
 
 _NEVER = 2**53
@@ -23,14 +23,14 @@ def mark_passed(
     """
     texts = [confirm] if isinstance(confirm, str) else list(confirm)
 
-    def mark(session: MutableMapping[str, Any]) -> None:
-        login = Login.load(session)
+    def mark(sessions: Sessions, session: MutableMapping[str, Any]) -> None:
+        login = sessions.load(session)
         if login is None:
             raise ValueError("Sign the client in before it is marked as passed.")
-        login.epoch, login.recheck_at = "test", _NEVER
+        login.epoch, login.acr, login.recheck_at = "test", "aal2", _NEVER
         login.fresh_until = _NEVER if step_up else 0
         login.confirmations = {text: {"until": _NEVER} for text in texts}
-        login.save(session)
+        sessions.save(session, login)
 
     if hasattr(client, "session_transaction"):
         _mark_flask(client, mark)
@@ -42,7 +42,7 @@ def mark_passed(
 
 def _own_path(settings: Settings) -> str:
     """As a script's request, it has the gate note who is signed in, and calls nothing."""
-    return "/" + settings.redirect_uri.split("/", 3)[3]
+    return "/" + settings.redirect_uris[0].split("/", 3)[3]
 
 
 def _mark_django(client: Any, mark: Any) -> None:
@@ -55,7 +55,7 @@ def _mark_django(client: Any, mark: Any) -> None:
     twin.cookies = client.cookies
     twin.get(_own_path(gate().settings), headers={"Accept": "application/json"})
     session = twin.session
-    mark(session)
+    mark(gate().sessions, session)
     session.save()
     client.cookies[settings.SESSION_COOKIE_NAME] = session.session_key
 
@@ -64,15 +64,16 @@ def _mark_flask(client: Any, mark: Any) -> None:
     gate = client.application.extensions["mfa"][0]
     client.get(_own_path(gate.settings), headers={"Accept": "application/json"})
     with client.session_transaction() as session:
-        mark(session)
+        mark(gate.sessions, session)
 
 
 def _mark_starlette(client: Any, mark: Any, settings: Settings) -> None:
-    from mfa_client.starlette import COOKIE, sealer
+    from mfa_client.starlette import sealer
 
+    sessions = Sessions(settings)
     client.get(_own_path(settings), headers={"Accept": "application/json"}, follow_redirects=False)
-    cookie = next((each for each in client.cookies.jar if each.name == COOKIE), None)
+    cookie = next((each for each in client.cookies.jar if each.name == sessions.name), None)
     session = (sealer(settings).open(cookie.value) if cookie else None) or {}
-    mark(session)
+    mark(sessions, session)
     if cookie:
         cookie.value, cookie.secure = sealer(settings).seal(session), False

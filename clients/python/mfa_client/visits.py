@@ -2,10 +2,10 @@
 
 import re
 from abc import ABC, abstractmethod
-from collections.abc import MutableMapping
+from collections.abc import Collection, Mapping, MutableMapping
 from dataclasses import dataclass
 from typing import Any
-from urllib.parse import quote, urlsplit, urlunsplit
+from urllib.parse import parse_qsl, quote, urlsplit, urlunsplit
 from uuid import UUID
 
 from mfa_client.errors import Misconfigured
@@ -35,7 +35,9 @@ class User:
     @classmethod
     def of(cls, found: "User | Id | None") -> "User | None":
         """From what an app's function has returned."""
-        return found if found is None or isinstance(found, User) else cls(found)
+        if found is None or found is False:  # as `is_signed_in and user.id` gives
+            return None
+        return found if isinstance(found, User) else cls(found)
 
     @property
     def key(self) -> str:
@@ -44,6 +46,12 @@ class User:
     @property
     def whose_factor(self) -> str:
         return subject_of(self.id if self.subject is None else self.subject)
+
+    @property
+    def labels(self) -> dict[str, str | None]:
+        """What the service is told of them. An impersonator keeps their own labels."""
+        is_own = self.whose_factor == str(self.id)
+        return {"preferred_username": self.name, "email": self.email} if is_own else {}
 
 
 def subject_of(user_id: object) -> str:
@@ -59,6 +67,13 @@ def local(target: str | None) -> str:
     return target if target and _LOCAL.fullmatch(target) else "/"
 
 
+def is_among(path: str, paths: Collection[str]) -> bool:
+    """Whether `path` is one of `paths`, of which one that ends in `*` stands for all below."""
+    return ".." not in path and any(
+        path.startswith(each[:-1]) if each.endswith("*") else path == each for each in paths
+    )
+
+
 class Visit(ABC):
     method: str
     path: str
@@ -68,6 +83,8 @@ class Visit(ABC):
     """Where the gate keeps what this login has passed. No browser must be able to change it."""
     is_settled = False
     """Set by the gate once it has answered the request, or let it through as exempt."""
+    came_with: Mapping[str, Any] | None = None
+    """Set by the gate: the pass that the session had, before a sign-in may have emptied that."""
     tells_of_sign_ins = False
     """Whether the adapter calls `Gate.signed_in`. If not, a POST to a `/login` counts as one."""
 
@@ -100,6 +117,13 @@ class Visit(ABC):
         """A guess, on which the gate itself signs a held user out, and runs no view."""
         return self.has_usual_sign_out_path
 
+    def requires_mfa(self) -> bool:
+        """Whether the app demands MFA of this user, even if it is optional for others."""
+        return False
+
+    def discard_new_session(self) -> None:  # noqa: B027 - most adapters have nothing to do
+        """Set no session cookie: the browser has withheld its own, which that would replace."""
+
     def render(self, problem: Problem) -> str | None:
         """The app's own page for `problem`, if it has one."""
         return None
@@ -116,10 +140,33 @@ class Visit(ABC):
         return not by_script and "text/html" in (self.header("Accept") or "text/html")
 
     @property
+    def shows_html(self) -> bool:
+        """Whether a page is wanted, also by a service worker or by a script such as Turbo."""
+        is_aside = self.header("Sec-Purpose") or self.header("Sec-Fetch-Dest") in _EMBEDDED
+        is_ajax = self.header("X-Requested-With") or self.header("HX-Request")
+        return self.is_page or ("text/html" in self.header("Accept") and not (is_aside or is_ajax))
+
+    @property
+    def is_navigation(self) -> bool:
+        """Whether the browser's address is to become this request's."""
+        by_script = self.header("HX-Boosted") or self.header("X-Inertia")
+        is_whole = self.shows_html and not self.header("Turbo-Frame")
+        return self.method in ("GET", "HEAD") and bool(is_whole or by_script)
+
+    @property
+    def is_of_a_browser(self) -> bool:
+        """Not so for a test client, which cannot follow a page that leads on by itself."""
+        return bool(self.header("Sec-Fetch-Dest")) or self.header("Sec-Fetch-Mode") == "navigate"
+
+    @property
     def target(self) -> str:
         """The path and query that were asked for."""
         query = quote(self.query, safe="%&=+/?:@!$'()*,;[]")
         return quote(self.path, safe="/:@!$&'()*+,;=") + (f"?{query}" if query else "")
+
+    @property
+    def parameters(self) -> dict[str, str]:
+        return dict(parse_qsl(self.query, keep_blank_values=True))
 
     @property
     def has_sign_in_path(self) -> bool:
@@ -139,7 +186,7 @@ class Visit(ABC):
     def referrer(self, site: str) -> str:
         """The page of this `site` that made the request, or else its front page."""
         try:
-            page = urlsplit(self.header("Referer"))
+            page = urlsplit(self.header("HX-Current-URL") or self.header("Referer"))
         except ValueError:
             return "/"
         is_ours = page.netloc == urlsplit(site).netloc

@@ -9,6 +9,7 @@ export const authOptions = {
       authorize: ({ username, password }) => (password === PASSWORD ? { id: String(member(username).id), name: username } : null),
     }),
   ],
+  cookies: { sessionToken: { name: 'next-auth.session-token', options: { httpOnly: true, sameSite: 'strict', path: '/' } } },
   // As many apps have it: whatever the browser sends to `update()` goes into the token.
   callbacks: { jwt: ({ token, session }) => ({ ...token, ...session }) },
 };

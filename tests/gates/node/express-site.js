@@ -3,31 +3,42 @@
 import cookieSession from 'cookie-session';
 import express from 'express';
 import session from 'express-session';
+import helmet from 'helmet';
 import passport from 'passport';
 import { Strategy } from 'passport-local';
-import { mfa, stepUp } from 'serverless-mfa-client/express';
-import { LOGIN, NAMES, PASSWORD, PAYOUT, member, ownPage, page } from './pages.js';
+import { hasPassed, mfa, stepUp } from 'serverless-mfa-client/express';
+import { LEAVE, LOGIN, NAMES, PASSWORD, PAYOUT, member, ownPage, page } from './pages.js';
 
-const { PLAIN } = process.env;
-const secret = crypto.randomUUID();
-const options = { exempt: ['/open', '/ran'], page: ownPage };
+const { PLAIN, EXPIRY } = process.env;
+const secret = process.env.SESSION_SECRET ?? crypto.randomUUID();
+const marked = { expired: new Set(), staff: new Set() };
+const options = { exempt: ['/open', '/ran', '/leave'], page: ownPage, required: (user) => marked.staff.has(user.name ?? user.username) };
+const who = (req) => (PLAIN ? req.session.name : req.user?.username);
+const expiry = (req, res, next) => (marked.expired.has(who(req)) && req.path !== '/files/new-password' ? res.redirect('/files/new-password') : next());
 const ran = [];
 export const app = express();
 
+let gate;
+app.use(helmet({ contentSecurityPolicy: { directives: { upgradeInsecureRequests: null } }, referrerPolicy: { policy: 'same-origin' } }));
 app.use(express.urlencoded());
 if (PLAIN) {
-  app.use(cookieSession({ secret }));
+  app.use(cookieSession({ secret, sameSite: 'strict' }));
   const user = ({ session: { name, admin } }) => name && { id: member(name).id, name, subject: admin };
-  app.use(mfa({ ...options, user }));
+  gate = mfa({ ...options, user });
 } else {
   passport.use(new Strategy((name, password, done) => done(null, password === PASSWORD && member(name))));
   passport.serializeUser((user, done) => done(null, user.id));
   passport.deserializeUser((id, done) => done(null, member(NAMES[id - 1])));
-  app.use(session({ secret, resave: false, saveUninitialized: false }), passport.session());
-  app.use(mfa(options));
+  app.use(session({ secret, resave: false, saveUninitialized: true, cookie: { sameSite: 'strict' } }), passport.session());
+  gate = mfa(options);
 }
+// A sign-in that the gate never sees: this middleware answers before it.
+app.use('/quietly', (req, res) => signIn(req, req.query.user, () => res.end()));
+app.use('/socket', (req, res) => res.send(String(hasPassed(req.session))));
+if (EXPIRY === 'before') app.use(expiry);
+app.use(gate);
+if (EXPIRY === 'after') app.use(expiry);
 
-const who = (req) => (PLAIN ? req.session.name : req.user?.username);
 const showSecret = (req, res) => (who(req) ? res.send(page(`Secret of ${who(req)}`)) : res.redirect('/login'));
 
 function signIn(req, name, done) {
@@ -37,6 +48,12 @@ function signIn(req, name, done) {
 }
 
 app.get('/', (req, res) => res.send(page('Home')));
+app.get('/leave', (req, res) => res.send(LEAVE));
+app.get('/mark/:kind/:name', (req, res) => res.send(String(marked[req.params.kind].add(req.params.name))));
+app.get('/resolvers', (req, res) => {
+  const resolve = () => gate.requirePassed(req).then(() => ran.push('resolved'), () => {}).then(() => res.end());
+  return req.query.user ? signIn(req, req.query.user, resolve) : resolve();
+});
 app.get('/open', (req, res) => res.send(page('Open')));
 app.get('/ran', (req, res) => res.send(ran.join(' ')));
 app.get('/login', (req, res) => res.send(LOGIN));
@@ -58,7 +75,7 @@ app.get('/stream', (req, res) =>
   }),
 );
 app.get('/become/:name', (req, res) => {
-  Object.assign(req.session, { admin: member(who(req)).id, name: req.params.name });
+  Object.assign(req.session, { admin: req.session.admin ? undefined : member(who(req)).id, name: req.params.name });
   res.redirect('/secret');
 });
 app.get(['/payroll/sign-off/', '/api/sign-off', '/admin/users/logout'], (req, res) => res.send(page(`Acted ${ran.push('acted')}`)));

@@ -2,15 +2,19 @@
 
 import os
 import tempfile
+from contextlib import suppress
 
 import django
 from django.conf import settings
-from pages import LOGIN, NAMES, PASSWORD, PAYOUT, page
+from pages import LEAVE, LOGIN, NAMES, PASSWORD, PAYOUT, POLICY, marked, page
 
 APPS = "admin auth contenttypes sessions messages"
 settings.configure(
     SECRET_KEY="for tests",
-    ALLOWED_HOSTS=["localhost"],
+    ALLOWED_HOSTS=["localhost", "127.0.0.1"],
+    SESSION_COOKIE_SAMESITE="Strict",
+    CSRF_COOKIE_SAMESITE="Strict",
+    MFA_REQUIRED=(lambda user: user.username in marked["staff"]) if "STAFF" in os.environ else None,
     ROOT_URLCONF=__name__,
     STATIC_URL="/static/",
     DATABASES={
@@ -24,10 +28,13 @@ settings.configure(
         *("allauth", "allauth.account", "rest_framework", "rest_framework.authtoken"),
     ],
     MIDDLEWARE=[
+        f"{__name__}.policy_middleware",
         "django.contrib.sessions.middleware.SessionMiddleware",
         "django.middleware.csrf.CsrfViewMiddleware",
         "django.contrib.auth.middleware.AuthenticationMiddleware",
+        *[f"{__name__}.expiry_middleware"] * (os.environ.get("EXPIRY") == "before"),
         "mfa_client.django.MfaMiddleware",
+        *[f"{__name__}.expiry_middleware"] * (os.environ.get("EXPIRY") == "after"),
         "django.contrib.messages.middleware.MessageMiddleware",
         "allauth.account.middleware.AccountMiddleware",
         f"{__name__}.link_middleware",
@@ -74,6 +81,7 @@ from django.contrib.auth.tokens import default_token_generator
 from django.core.asgi import get_asgi_application
 from django.core.management import call_command
 from django.core.wsgi import get_wsgi_application
+from django.db import transaction
 from django.http import HttpResponse
 from django.middleware.csrf import get_token
 from django.shortcuts import redirect
@@ -83,10 +91,29 @@ from rest_framework import authentication, decorators, permissions
 from rest_framework.authtoken.models import Token
 from rest_framework.response import Response
 
-from mfa_client.django import exempt, step_up
+from mfa_client import Held
+from mfa_client.django import exempt, has_passed, require_passed, step_up
 
 BACKEND = "django.contrib.auth.backends.ModelBackend"
 ran = []
+
+
+def policy_middleware(get_response):
+    def middleware(request):
+        response = get_response(request)
+        response["Content-Security-Policy"] = POLICY
+        return response
+
+    return middleware
+
+
+def expiry_middleware(get_response):
+    def middleware(request):
+        if str(request.user) in marked["expired"] and request.path != "/files/new-password":
+            return redirect("/files/new-password")
+        return get_response(request)
+
+    return middleware
 
 
 def link_middleware(get_response):
@@ -116,9 +143,34 @@ def act(request):
     return HttpResponse(page("Acted"))
 
 
+def mark(request, kind, name):
+    marked[kind].add(name)
+    return HttpResponse()
+
+
+def leave(request):
+    field = f'<input type="hidden" name="csrfmiddlewaretoken" value="{get_token(request)}">'
+    return HttpResponse(LEAVE.format(field))
+
+
+def resolvers(request):
+    """As a GraphQL mutation that signs in, and then acts."""
+    if "user" in request.GET:
+        auth.login(request, User.objects.get(username=request.GET["user"]), BACKEND)
+    with suppress(Held):
+        require_passed(request)
+        ran.append("resolved")
+    return HttpResponse()
+
+
+def socket(request):
+    """As a consumer of Channels, which has only the session."""
+    return HttpResponse(str(has_passed(type(request.session)(request.GET["session"]))))
+
+
 @login_required
 def become(request, name):
-    admin_id = request.user.pk
+    admin_id = None if request.session.get("admin") else request.user.pk
     auth.login(request, User.objects.get(username=name), BACKEND)
     request.session["admin"] = admin_id
     return redirect("/secret")
@@ -173,14 +225,20 @@ urlpatterns = [
     path("files/<name>", secret),
     re_path(r"^loose", secret),
     path("projects/<name>/", include([path("", secret)])),
+    path("mark/<kind>/<name>", mark),
+    path("leave", exempt(leave)),
     path("become/<name>", become),
     path("api/data", data),
     *(path(each, act) for each in ("payroll/sign-off/", "api/sign-off", "admin/users/logout")),
     path("approve", act, name="logout"),
-    *(path(view.__name__, view) for view in (secret, magic, act, danger, pay, payout)),
+    *(
+        path(view.__name__, view)
+        for view in (secret, magic, act, danger, pay, payout, resolvers, socket)
+    ),
 ]
 
 call_command("migrate", verbosity=0)
-for number, name in enumerate(NAMES, 1):
-    User.objects.create_superuser(name, f"{name}@example.com", PASSWORD, pk=number)
+with transaction.atomic():
+    for number, name in enumerate(NAMES, 1):
+        User.objects.create_superuser(name, f"{name}@example.com", PASSWORD, pk=number)
 wsgi, asgi = get_wsgi_application(), get_asgi_application()

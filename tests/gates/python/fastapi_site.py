@@ -2,18 +2,19 @@
 
 import os
 import secrets
+from contextlib import suppress
 from typing import Annotated
 
 import jwt
 from fastapi import FastAPI, Form, Request, WebSocket
 from fastapi.responses import HTMLResponse, RedirectResponse
-from pages import LOGIN, NAMES, PASSWORD, PAYOUT, page
+from pages import LEAVE, LOGIN, NAMES, PASSWORD, PAYOUT, POLICY, marked, page
 from starlette.middleware.sessions import SessionMiddleware
 
-from mfa_client import User
-from mfa_client.starlette import MfaMiddleware, step_up
+from mfa_client import Held, User
+from mfa_client.starlette import MfaMiddleware, require_passed, step_up
 
-COOKIE, KEY = "COOKIE" in os.environ, secrets.token_hex()
+COOKIE, KEY = "COOKIE" in os.environ, os.environ.get("SESSION_SECRET") or secrets.token_hex()
 asgi = app = FastAPI(default_response_class=HTMLResponse)
 ran = []
 
@@ -30,17 +31,40 @@ async def user(connection):
     return User(NAMES.index(name) + 1, name, subject=admin) if name else None
 
 
+async def expiry(request, call_next):
+    if (
+        marked["expired"]
+        and who(request) in marked["expired"]
+        and "new-password" not in request.url.path
+    ):
+        return RedirectResponse("/files/new-password", 303)
+    return await call_next(request)
+
+
+async def harden(request, call_next):
+    response = await call_next(request)
+    response.headers["Content-Security-Policy"] = POLICY
+    return response
+
+
+if os.environ.get("EXPIRY") == "after":
+    app.middleware("http")(expiry)
 app.add_middleware(
     MfaMiddleware,
     user=user,
-    exempt=["/open", "/ran"],
+    required=lambda found: found.name in marked["staff"],
+    exempt=["/open", "/ran", "/leave"],
     login_cookie="auth" if COOKIE else None,
     page=(lambda problem: f"Ours: {problem.reason}") if "OWN_PAGE" in os.environ else None,
 )
+if os.environ.get("EXPIRY") == "before":
+    app.middleware("http")(expiry)
 if not COOKIE:
-    app.add_middleware(SessionMiddleware, secret_key=KEY)
+    app.add_middleware(SessionMiddleware, secret_key=KEY, same_site="strict")
+app.middleware("http")(harden)
 
 app.get("/")(lambda: page("Home"))
+app.get("/leave")(lambda: LEAVE.format(""))
 app.get("/open")(lambda: page("Open"))
 app.get("/ran")(lambda: " ".join(ran))
 app.get("/login")(lambda: LOGIN.format(""))
@@ -52,7 +76,8 @@ def login(request: Request, username: Annotated[str, Form()], password: Annotate
     assert password == PASSWORD
     response = RedirectResponse("/secret", 303)
     if COOKIE:
-        response.set_cookie("auth", jwt.encode({"sub": username, "jti": secrets.token_hex()}, KEY))
+        token = jwt.encode({"sub": username, "jti": secrets.token_hex()}, KEY)
+        response.set_cookie("auth", token, samesite="strict")
     else:
         request.session["name"] = username
     return response
@@ -80,6 +105,22 @@ def act():
     return page("Acted")
 
 
+@app.get("/mark/{kind}/{name}")
+def mark(kind: str, name: str):
+    marked[kind].add(name)
+    return ""
+
+
+@app.get("/resolvers")
+async def resolvers(request: Request, user: str = ""):
+    if user:
+        request.session["name"] = user
+    with suppress(Held):
+        await require_passed(request)
+        ran.append("resolved")
+    return ""
+
+
 @app.get("/magic")
 def magic(request: Request, user: str):
     request.session["name"] = user
@@ -88,7 +129,8 @@ def magic(request: Request, user: str):
 
 @app.get("/become/{name}")
 def become(request: Request, name: str):
-    request.session.update(admin=NAMES.index(who(request)) + 1, name=name)
+    admin = None if request.session.get("admin") else NAMES.index(who(request)) + 1
+    request.session.update(admin=admin, name=name)
     return RedirectResponse("/secret", 303)
 
 

@@ -2,19 +2,24 @@
 
 import os
 import secrets
+from contextlib import suppress
 from dataclasses import dataclass
 
 import flask_login
-from flask import Flask, redirect, request, session
+from flask import Blueprint, Flask, redirect, request, session
 from jinja2 import DictLoader
-from pages import LOGIN, NAMES, PASSWORD, PAYOUT, page
+from pages import LEAVE, LOGIN, NAMES, PASSWORD, PAYOUT, POLICY, marked, page
 
-from mfa_client import User
-from mfa_client.flask import Mfa, exempt, step_up
+from mfa_client import Held, User
+from mfa_client.flask import Mfa, exempt, require_passed, step_up
 
 PLAIN = "PLAIN" in os.environ
 wsgi = app = Flask(__name__)
-app.secret_key = secrets.token_hex()
+app.secret_key = os.environ.get("SESSION_SECRET") or secrets.token_hex()
+app.config["SESSION_COOKIE_SAMESITE"] = app.config["REMEMBER_COOKIE_SAMESITE"] = "Strict"
+app.register_blueprint(
+    Blueprint("shop", __name__, static_folder=".", url_prefix="/shop", static_url_path="/static")
+)
 ran = []
 
 
@@ -44,10 +49,10 @@ if PLAIN:
         SESSION_TYPE="cachelib", SESSION_CACHELIB=SimpleCache(), SESSION_PERMANENT=False
     )
     Session(app)
-    Mfa(app, user=plain_user)
+    Mfa(app, user=plain_user, required=lambda user: user.name in marked["staff"])
 else:
     flask_login.LoginManager(app).user_loader(lambda token: member(token.removeprefix("token-of-")))
-    Mfa(app)
+    Mfa(app, required=lambda user: user.username in marked["staff"])
 if "OWN_PAGE" in os.environ:
     app.jinja_loader = DictLoader({"mfa/problem.html": "Ours: {{ problem.reason }}"})
 
@@ -66,6 +71,36 @@ def by_link():
         sign_in(name)
 
 
+@app.before_request
+def expiry():
+    if marked["expired"] and who() in marked["expired"] and request.path != "/files/new-password":
+        return redirect("/files/new-password")
+    return None
+
+
+@app.after_request
+def harden(response):
+    response.headers["Content-Security-Policy"] = POLICY
+    return response
+
+
+@app.get("/mark/<kind>/<name>")
+def mark(kind, name):
+    marked[kind].add(name)
+    return ""
+
+
+@app.get("/resolvers")
+def resolvers():
+    if "user" in request.args:
+        sign_in(request.args["user"])
+    with suppress(Held):
+        require_passed()
+        ran.append("resolved")
+    return ""
+
+
+app.add_url_rule("/leave", "leave", exempt(lambda: LEAVE.format("")))
 app.add_url_rule("/", "home", lambda: page("Home"))
 app.add_url_rule("/open", "open", exempt(lambda: page("Open")))
 app.add_url_rule("/ran", "ran", exempt(lambda: " ".join(ran)))
@@ -110,7 +145,7 @@ def act():
 
 @app.get("/become/<name>")
 def become(name):
-    session.update(admin=member(who()).id, name=name)
+    session.update(admin=None if session.get("admin") else member(who()).id, name=name)
     return redirect("/secret")
 
 

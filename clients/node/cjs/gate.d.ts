@@ -1,0 +1,26 @@
+import { Users } from './users.js';
+export type Login = import('./logins.js').Login;
+export type Answer = import('./pages.js').Answer;
+export type Errand = import('./prompts.js').Errand;
+export type Visit = import('./visits.js').Visit;
+export type GateOptions = Partial<import('./settings.js').Settings> & {
+    page?: (problem: import('./pages.js').Problem) => string;
+};
+export declare class Gate {
+    #private;
+    settings: import("./settings.js").Settings;
+    users: Users;
+    constructor(options?: GateOptions);
+    isOwn(path: string): boolean;
+    redirectUriOf(visit: Visit): string;
+    knows(visit: Visit): boolean;
+    letsThrough(visit: Visit): boolean;
+    check(visit: Visit): Promise<Answer | null>;
+    serveAnyone(visit: Visit): Promise<Answer | null>;
+    checkResponse(visit: Visit, status: number): Answer | null;
+    requirePassed(visit: Visit): Promise<void>;
+    signedIn(visit: Visit, before?: Login): void;
+    signingIn(visit: Visit): void;
+    stepUp(visit: Visit, confirm?: string, form?: string[][]): Promise<Answer | null>;
+    settingsUrl(backTo?: string): string;
+}

@@ -1,0 +1,15 @@
+"use strict";
+Object.defineProperty(exports, "__esModule", { value: true });
+exports.Visit = exports.Users = exports.Gate = exports.Unavailable = exports.Refused = exports.Misconfigured = exports.MfaError = exports.Held = void 0;
+var errors_js_1 = require("./errors.js");
+Object.defineProperty(exports, "Held", { enumerable: true, get: function () { return errors_js_1.Held; } });
+Object.defineProperty(exports, "MfaError", { enumerable: true, get: function () { return errors_js_1.MfaError; } });
+Object.defineProperty(exports, "Misconfigured", { enumerable: true, get: function () { return errors_js_1.Misconfigured; } });
+Object.defineProperty(exports, "Refused", { enumerable: true, get: function () { return errors_js_1.Refused; } });
+Object.defineProperty(exports, "Unavailable", { enumerable: true, get: function () { return errors_js_1.Unavailable; } });
+var gate_js_1 = require("./gate.js");
+Object.defineProperty(exports, "Gate", { enumerable: true, get: function () { return gate_js_1.Gate; } });
+var users_js_1 = require("./users.js");
+Object.defineProperty(exports, "Users", { enumerable: true, get: function () { return users_js_1.Users; } });
+var visits_js_1 = require("./visits.js");
+Object.defineProperty(exports, "Visit", { enumerable: true, get: function () { return visits_js_1.Visit; } });

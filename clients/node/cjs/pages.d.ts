@@ -1,0 +1,49 @@
+export type Answer = {
+    status: number;
+    headers: Record<string, string>;
+    body: string;
+};
+export type Reason = keyof typeof WORDS;
+export type Problem = {
+    reason: Reason;
+    status: number;
+    title: string;
+    text: string;
+    retryUrl: string;
+    signOutUrl: string;
+};
+declare const WORDS: {
+    refused: {
+        status: number;
+        title: string;
+        text: string;
+    };
+    expired: {
+        status: number;
+        title: string;
+        text: string;
+    };
+    invalid: {
+        status: number;
+        title: string;
+        text: string;
+    };
+    unavailable: {
+        status: number;
+        title: string;
+        text: string;
+    };
+    misconfigured: {
+        status: number;
+        title: string;
+        text: string;
+    };
+};
+export declare const redirect: (location: string) => Answer;
+export declare const unauthorized: (location: string) => Answer;
+export declare const ofJson: (status: number, content: object) => Answer;
+export declare function onward(location: string, status: number): Answer;
+export declare function ofProblem(reason: Reason, retryUrl: string, signOutUrl: string, ownPage?: (problem: Problem) => string): Answer;
+export declare function postAgain(action: string, form: string[][]): Answer;
+export declare function file(name: string): Answer;
+export {};

@@ -1,0 +1,7 @@
+export declare class Sealer {
+    #private;
+    constructor(secret: string, purpose: string);
+    seal(values: object): Promise<string>;
+    open(sealed: unknown): Promise<any>;
+}
+export declare const randomText: (bytes: number) => string;

@@ -1,0 +1,11 @@
+export type Passed = {
+    stepUp?: boolean;
+    confirm?: string;
+};
+export declare function markPassed(session: any, userId: import('./visits.js').Id, passed?: Passed): void;
+export declare function passedToken(token: {
+    sub: string;
+} & Record<string, unknown>, options?: Passed & Partial<import('./settings.js').Settings>): Promise<{
+    sub: string;
+    mfaGate: string;
+}>;

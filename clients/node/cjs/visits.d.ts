@@ -1,0 +1,41 @@
+export type Id = string | number | bigint;
+export type User = {
+    id: Id;
+    name?: string | null;
+    email?: string | null;
+    subject?: Id | null;
+    login?: Id | null;
+};
+export type Found = User | Id | false | null | undefined;
+export declare function subjectOf(id: unknown): string;
+export declare const userOf: (found: Found) => User | null;
+export declare const local: (target: string | null | undefined) => string;
+export declare const isAmong: (path: string, paths: readonly string[]) => boolean;
+export declare class Visit {
+    method: string;
+    target: string;
+    path: string;
+    isSettled: boolean;
+    tellsOfSignIns: boolean;
+    cameWith: any;
+    constructor(method: string, target: string);
+    header(name: string): string;
+    user(): User | null;
+    load(name?: string): any;
+    store(login: object | undefined, name?: string): void;
+    signOut(): Promise<void>;
+    renewSession(): Promise<void>;
+    isExempt(): boolean;
+    requiresMfa(): boolean;
+    addressOfDoubtfulId(): string | null;
+    discardNewSession(): void;
+    get isPage(): boolean;
+    get showsHtml(): boolean;
+    get isNavigation(): boolean;
+    get isOfABrowser(): boolean;
+    get query(): URLSearchParams;
+    get hasSignInPath(): boolean;
+    get hasUsualSignOutPath(): boolean;
+    referrer(site: string): string;
+    isFrom(site: string): boolean;
+}

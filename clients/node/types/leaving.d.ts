@@ -1,0 +1,9 @@
+import * as pages from './pages.js';
+export type Visit = import('./visits.js').Visit;
+/** @typedef {import('./visits.js').Visit} Visit */
+/** Sends a held page there. @param {Visit} visit @param {string} location */
+export declare const go: (visit: Visit, location: string) => pages.Answer;
+/** Tells a script where to send the browser, in the way that its library follows by itself. @param {Visit} visit @param {string} location */
+export declare function tell(visit: Visit, location: string): pages.Answer;
+/** Has a browser that comes from the prompt's site ask again, now with all its cookies. @param {Visit} visit @param {string} redirectUri */
+export declare function reenter(visit: Visit, redirectUri: string): pages.Answer | null;

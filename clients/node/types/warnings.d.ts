@@ -1,0 +1,2 @@
+/** @param {string} message */
+export declare function warnOnce(message: string): void;

@@ -1,2 +1,2 @@
 export declare const FLEETING_ID: string;
-export declare function addressOfDoubtfulId(user: import('./visits.js').User | null, email?: unknown): string | null;
+export declare function addressOfDoubtfulId(cookies: string, user: import('./visits.js').User, email?: unknown): string | null;

@@ -1,22 +1,30 @@
 "use strict";
 Object.defineProperty(exports, "__esModule", { value: true });
-exports.untilDone = exports.ExpressVisit = void 0;
+exports.ExpressVisit = void 0;
 exports.passportKey = passportKey;
 const authjs_js_1 = require("./authjs.js");
 const errors_js_1 = require("./errors.js");
+const logins_js_1 = require("./logins.js");
 const visits_js_1 = require("./visits.js");
 const warnings_js_1 = require("./warnings.js");
-const AUTHJS_JWT = /authjs\.session-token(\.0)?=eyJ/;
 class ExpressVisit extends visits_js_1.Visit {
     #req;
     #options;
+    #sessionsUser;
     #awaited;
+    #bearers = [];
+    #lookedAt = [];
     constructor(req, gate, options) {
         super(req.method, req.originalUrl ?? req.url);
         this.gate = gate;
         this.tellsOfSignIns = !options.user;
+        this.hasSession = Boolean(req.session);
         this.#req = req;
         this.#options = options;
+        this.noteSessionsUser();
+    }
+    noteSessionsUser() {
+        this.#sessionsUser = this.#req.user;
     }
     findUser() {
         const returned = (this.#options.user?.(this.#req));
@@ -26,27 +34,48 @@ class ExpressVisit extends visits_js_1.Visit {
             this.#awaited = { found };
         });
     }
+    get mayHaveNewToken() {
+        const [user, auth] = this.#lookedAt;
+        if (!this.#lookedAt.length || user !== this.#req.user || auth !== this.#req.auth)
+            return true;
+        return Boolean(this.#options.tokenUser) && !this.hasBearer;
+    }
+    async findBearers() {
+        const [req, { user, tokenUser, machine, required }] = [this.#req, this.#options];
+        this.#lookedAt = [req.user, req.auth];
+        const byCookie = user && !this.hasSession && (0, visits_js_1.userOf)(this.#found()) ? [{ ...(0, visits_js_1.bearerOf)(this.#found(), required), isAlwaysHeld: true }] : [];
+        const holds = this.gate.settings.tokens === 'hold';
+        const found = holds ? (tokenUser ? [await tokenUser(req)] : this.notedTokens).filter((each) => (0, visits_js_1.userOf)(each)) : [];
+        this.hasBearer ||= found.length > 0;
+        const byToken = found.length && !(await machine?.(req)) ? found.map((each) => (0, visits_js_1.bearerOf)(each, required)) : [];
+        this.#bearers = [...byCookie, ...byToken.filter((each) => !each.user || !byCookie.some((one) => String(one.user?.id) === String(each.user?.id)))];
+    }
+    get notedTokens() {
+        const { auth, user, session } = this.#req;
+        const isTheSessions = session?.passport?.user !== undefined && user === this.#sessionsUser;
+        return [auth?.payload ?? (auth?.user ? null : auth), isTheSessions ? null : user].filter(Boolean);
+    }
+    bearers() {
+        return this.#bearers;
+    }
     header(name) {
         return String(this.#req.headers[name] ?? '');
     }
     user() {
         const req = this.#req;
-        if (!req.session)
-            return null;
         if (!this.#options.user)
-            return passportUser(req);
-        const user = (0, visits_js_1.userOf)(this.#found());
+            return req.session ? passportUser(req, this.#sessionsUser) : null;
+        const user = this.hasSession && !req.session ? null : (0, visits_js_1.userOf)(this.#found());
         if (!user && authjsUser(req))
             (0, warnings_js_1.warnOnce)("Auth.js has a user, but `user` returned nobody, so they get in without MFA. Its session has no `id` by default.");
-        return user;
+        return this.hasSession ? user : null;
     }
     requiresMfa() {
         const { required, user } = this.#options;
-        return Boolean(required?.(user ? this.#found() : this.#req.user));
+        return Boolean(required?.(user ? this.#found() : this.#sessionsUser));
     }
-    addressOfDoubtfulId() {
-        const isDoubtful = !this.#options.idsLast && AUTHJS_JWT.test(this.header('cookie'));
-        return isDoubtful ? (0, authjs_js_1.addressOfDoubtfulId)(this.user(), authjsUser(this.#req)?.email) : null;
+    addressOfDoubtfulId(user) {
+        return this.#options.idsLast ? null : (0, authjs_js_1.addressOfDoubtfulId)(this.header('cookie'), user, authjsUser(this.#req)?.email);
     }
     load(name) {
         return this.#req.session?.[name];
@@ -71,8 +100,13 @@ class ExpressVisit extends visits_js_1.Visit {
         if (!req.sessionStore)
             return;
         const kept = { ...req.session };
-        await (0, exports.untilDone)((done) => req.session.regenerate(done));
+        await untilDone((done) => req.session.regenerate(done));
         Object.assign(req.session, kept);
+    }
+    async saveSession() {
+        const { session, sessionStore } = this.#req;
+        if (sessionStore && Object.keys(session ?? {}).some((name) => name.startsWith(logins_js_1.SESSION_KEY)))
+            await untilDone((done) => session.save(done));
     }
     discardNewSession() {
         const { res } = this.#req;
@@ -95,20 +129,19 @@ function passportKey(session) {
     return kept === undefined ? undefined : String(idOf(kept) ?? (typeof kept === 'object' ? JSON.stringify(kept) : kept));
 }
 const untilDone = (work) => new Promise((resolve, reject) => work((error) => (error ? reject(error) : resolve())));
-exports.untilDone = untilDone;
-function passportUser(req) {
+function passportUser(req, noted) {
+    const user = noted ?? req.user;
     const kept = req.session.passport?.user;
-    if (!req.logIn || (kept !== undefined && req.user === undefined)) {
+    if (!req.logIn || (kept !== undefined && user === undefined)) {
         throw new errors_js_1.Misconfigured('Put mfa() after passport.session(). Without Passport, give it a `user` function.');
     }
-    if (kept === undefined || !req.user)
+    if (kept === undefined || !user)
         return null;
-    const id = idOf(req.user) ?? kept;
+    const id = idOf(user) ?? kept;
     if (typeof id === 'object')
         throw new errors_js_1.Misconfigured("Passport's user has no `id`, `_id` or `sub`. Give mfa() a `user` function that returns their id.");
-    const { username, name, email } = req.user;
-    return { id, name: textOf(username) ?? textOf(name), email: textOf(email) };
+    const { username, name, email } = user;
+    return { id, name: (0, visits_js_1.textOf)(username) ?? (0, visits_js_1.textOf)(name), email: (0, visits_js_1.textOf)(email) };
 }
-const idOf = (user) => user?.id ?? user?._id?.toString() ?? textOf(user?.sub) ?? (typeof user?.sub === 'number' ? user.sub : undefined);
-const textOf = (value) => (typeof value === 'string' ? value : undefined);
+const idOf = (user) => user?.id ?? user?._id?.toString() ?? (0, visits_js_1.textOf)(user?.sub) ?? (typeof user?.sub === 'number' ? user.sub : undefined);
 const authjsUser = (req) => req.res?.locals?.session?.user ?? req.auth?.user;

@@ -6,6 +6,7 @@ export type ExpressOptions = import('./express-visit.js').ExpressOptions;
 export declare function mfa(options?: ExpressOptions & import('./gate.js').GateOptions): Middleware & {
     gate: Gate;
     requirePassed: (req: any) => Promise<void>;
+    settingsUrl: (req: any) => Promise<string>;
 };
 export declare function stepUp({ confirm }?: {
     confirm?: string | ((req: any) => string | Promise<string>);

@@ -10,16 +10,18 @@ const gate_js_1 = require("./gate.js");
 const logins_js_1 = require("./logins.js");
 const visits_js_1 = require("./visits.js");
 const VISIT = Symbol('serverless-mfa visit');
+const NO_SESSION = 'mfa() must come after the session middleware, and its store must answer. Without sessions, give it `user` or set MFA_TOKENS.';
 const SOCKET_GRACE_MS = 60 * 1000;
 const userFunctions = new Set();
 function mfa(options = {}) {
     const gate = new gate_js_1.Gate(options);
     if (options.user)
         userFunctions.add(options.user);
+    const holdsTokens = gate.settings.tokens === 'hold';
     const middleware = (req, res, next) => {
-        (0, express_router_js_1.lookBeforeEachHandler)(req.app, answerAtOwnPath);
-        if (!req.session)
-            throw new errors_js_1.Misconfigured('mfa() must come after the session middleware, and its store must answer.');
+        (0, express_router_js_1.lookBeforeEachHandler)(req.app, look);
+        if (!req.session && !options.user && !gate.settings.tokens)
+            throw new errors_js_1.Misconfigured(NO_SESSION);
         const visit = (req[VISIT] = new express_visit_js_1.ExpressVisit(req, gate, options));
         const goOn = () => {
             watchSignIns(req, visit);
@@ -27,26 +29,39 @@ function mfa(options = {}) {
             next();
         };
         const finding = visit.findUser();
-        if (!finding && gate.letsThrough(visit))
+        if (!finding && req.session && !holdsTokens && gate.letsThrough(visit))
             goOn();
         else
-            Promise.resolve(finding).then(() => gate.check(visit)).then((answer) => (answer ? send(req, res, answer) : goOn())).catch(next);
+            respond(Promise.resolve(finding).then(() => check(visit)), visit, res, goOn, next);
     };
-    const answerAtOwnPath = (req, res, next) => {
-        if (!gate.isOwn(req.originalUrl.split('?', 1)[0]))
+    async function check(visit) {
+        await visit.findBearers();
+        return (await gate.check(visit)) ?? gate.checkTokens(visit);
+    }
+    const look = (req, res, next) => {
+        const seen = req[VISIT]?.gate === gate ? req[VISIT] : undefined;
+        if (seen && !seen.hasSession && req.sessionStore && (options.user || req.session?.passport))
+            throw new errors_js_1.Misconfigured(NO_SESSION);
+        if (seen && holdsTokens && !res.headersSent && !seen.isSettled && seen.mayHaveNewToken) {
+            return respond(seen.findBearers().then(() => gate.checkTokens(seen)), seen, res, next, next);
+        }
+        if (seen || !gate.isOwn(req.originalUrl.split('?', 1)[0]))
             return next();
         const visit = new express_visit_js_1.ExpressVisit(req, gate, options);
         const answering = async () => (await gate.serveAnyone(visit)) ?? ((await isKnown(visit)) ? gate.check(visit) : null);
-        return void answering().then((answer) => (answer ? send(req, res, answer) : next())).catch(next);
+        return respond(answering(), visit, res, next, next);
     };
-    async function requirePassed(req) {
-        const visit = new express_visit_js_1.ExpressVisit(req, gate, options);
+    async function visitOf(req) {
+        const visit = req[VISIT]?.gate === gate ? req[VISIT] : new express_visit_js_1.ExpressVisit(req, gate, options);
         await visit.findUser();
-        await gate.requirePassed(visit);
+        await visit.findBearers();
+        return visit;
     }
-    return (0, express_router_js_1.tellingOfMount)(Object.assign(middleware, { gate, requirePassed }), (app) => {
+    const requirePassed = async (req) => gate.requirePassed(await visitOf(req));
+    const settingsUrl = async (req) => gate.settingsUrlOf(await visitOf(req));
+    return (0, express_router_js_1.tellingOfMount)(Object.assign(middleware, { gate, requirePassed, settingsUrl }), (app) => {
         (0, express_router_js_1.reportEarlierRoutes)(app, options.exempt ?? []);
-        (0, express_router_js_1.lookBeforeEachHandler)(app, answerAtOwnPath);
+        (0, express_router_js_1.lookBeforeEachHandler)(app, look);
     });
 }
 function stepUp({ confirm } = {}) {
@@ -57,9 +72,7 @@ function stepUp({ confirm } = {}) {
         const text = typeof confirm === 'function' ? String((await confirm(req)) ?? '') : confirm;
         return visit.gate.stepUp(visit, text, req.is('urlencoded') && req.body ? fieldsOf(req.body) : undefined);
     }
-    return (req, res, next) => {
-        refusal(req).then((answer) => (answer ? send(req, res, answer) : next())).catch(next);
-    };
+    return (req, res, next) => respond(refusal(req), req[VISIT], res, next, next);
 }
 const hasPassed = (session) => Object.entries(session ?? {}).some(([name, login]) => name.startsWith(logins_js_1.SESSION_KEY) && login?.epoch && Date.now() < login.recheckAt + SOCKET_GRACE_MS && isOfSession(login, session));
 exports.hasPassed = hasPassed;
@@ -95,8 +108,10 @@ function watchSignIns(req, visit) {
             return logIn.apply(req, given);
         visit.gate.signingIn(visit);
         return logIn.call(req, ...given.slice(0, -1), (error) => {
-            if (!error)
+            if (!error) {
+                visit.noteSessionsUser();
                 visit.gate.signedIn(visit);
+            }
             done(error);
         });
     };
@@ -111,6 +126,7 @@ function watchResponse(res, visit) {
         isHeld = true;
         const answer = checkResponse(visit, status);
         isHeld = Boolean(answer);
+        addHeaders(res, visit);
         if (answer) {
             for (const name of res.getHeaderNames())
                 if (name !== 'set-cookie')
@@ -128,6 +144,8 @@ function watchResponse(res, visit) {
 }
 function checkResponse(visit, status) {
     try {
+        visit.hasBearer ||= !visit.cameWith && visit.notedTokens.length > 0;
+        visit.gate.noticeTokens(visit, status);
         return visit.gate.checkResponse(visit, status);
     }
     catch (error) {
@@ -135,10 +153,18 @@ function checkResponse(visit, status) {
         return { status: 500, headers: {}, body: '' };
     }
 }
-async function send(req, res, answer) {
-    if (req.sessionStore && Object.keys(req.session ?? {}).some((name) => name.startsWith(logins_js_1.SESSION_KEY)))
-        await (0, express_visit_js_1.untilDone)((done) => req.session.save(done));
-    res.writeHead(answer.status, answer.headers).end(answer.body);
+function respond(answering, visit, res, goOn, fail) {
+    answering.then((answer) => (answer ? send(visit, res, answer) : goOn())).catch(fail);
+}
+async function send(visit, res, answer) {
+    await visit.saveSession();
+    addHeaders(res, visit);
+    res.writeHead(answer.status, answer.headers);
+    res.end(answer.body);
+}
+function addHeaders(res, visit) {
+    for (const [name, value] of visit.replyHeaders.splice(0))
+        res.setHeader(name, [res.getHeader(name) ?? [], value].flat());
 }
 function fieldsOf(body, parent) {
     return Object.entries(body).flatMap(([key, value]) => {

@@ -5,6 +5,7 @@ export type Errand = import('./prompts.js').Errand;
 export type Visit = import('./visits.js').Visit;
 export type GateOptions = Partial<import('./settings.js').Settings> & {
     page?: (problem: import('./pages.js').Problem) => string;
+    signOutUrl?: string;
 };
 export declare class Gate {
     #private;
@@ -17,10 +18,13 @@ export declare class Gate {
     letsThrough(visit: Visit): boolean;
     check(visit: Visit): Promise<Answer | null>;
     serveAnyone(visit: Visit): Promise<Answer | null>;
+    checkTokens(visit: Visit): Promise<Answer | null>;
+    noticeTokens(visit: Visit, status: number): void;
     checkResponse(visit: Visit, status: number): Answer | null;
     requirePassed(visit: Visit): Promise<void>;
     signedIn(visit: Visit, before?: Login): void;
     signingIn(visit: Visit): void;
     stepUp(visit: Visit, confirm?: string, form?: string[][]): Promise<Answer | null>;
     settingsUrl(backTo?: string): string;
+    settingsUrlOf(visit: Visit): Promise<string>;
 }

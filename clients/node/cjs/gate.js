@@ -36,13 +36,16 @@ Object.defineProperty(exports, "__esModule", { value: true });
 exports.Gate = void 0;
 const errors_js_1 = require("./errors.js");
 const leaving_js_1 = require("./leaving.js");
+const links_js_1 = require("./links.js");
 const logins_js_1 = require("./logins.js");
 const pages = __importStar(require("./pages.js"));
+const passes_js_1 = require("./passes.js");
 const prompts_js_1 = require("./prompts.js");
 const rechecks_js_1 = require("./rechecks.js");
 const service_js_1 = require("./service.js");
 const sessions_js_1 = require("./sessions.js");
 const settings_js_1 = require("./settings.js");
+const tokens_js_1 = require("./tokens.js");
 const users_js_1 = require("./users.js");
 const visits_js_1 = require("./visits.js");
 const SHOWABLE = /^(?=.*[^\p{C}\p{Z}])([^\p{Cc}\p{Cs}]|[\t\r\n]){1,200}$/su;
@@ -51,6 +54,7 @@ class Gate {
     #rechecks;
     #ownPaths;
     #byHost;
+    #tokens;
     constructor(options = {}) {
         this.settings = (0, settings_js_1.readSettings)(options);
         this.users = new users_js_1.Users(this.settings);
@@ -58,7 +62,13 @@ class Gate {
         this.#rechecks = new rechecks_js_1.Rechecks(new service_js_1.Service(this.settings));
         const uris = this.settings.redirectUri.split(/\s+/);
         this.#ownPaths = new Set(uris.map((each) => new URL(each).pathname));
-        this.#byHost = new Map(uris.map((redirectUri) => [new URL(redirectUri).host, new prompts_js_1.Prompts({ ...this.settings, redirectUri }, this.#sessions, options.page)]));
+        const passes = new passes_js_1.Passes(this.settings);
+        this.#byHost = new Map(uris.map((redirectUri) => {
+            const settings = { ...this.settings, redirectUri };
+            const prompts = new prompts_js_1.Prompts(settings, this.#sessions, options.page);
+            return [new URL(redirectUri).host, { prompts, links: new links_js_1.Links(settings, prompts, passes, options) }];
+        }));
+        this.#tokens = new tokens_js_1.Tokens(this.settings.tokens, passes, this.#rechecks, (visit) => this.#atHost(visit).links);
     }
     isOwn(path) {
         return this.#ownPaths.has(path);
@@ -108,7 +118,21 @@ class Gate {
     }
     async serveAnyone(visit) {
         const file = visit.query.get('file');
-        return file === null ? (0, leaving_js_1.reenter)(visit, this.redirectUriOf(visit)) : pages.file(file);
+        if (file !== null)
+            return pages.file(file);
+        return (await this.#atHost(visit).links.serve(visit)) ?? (0, leaving_js_1.reenter)(visit, this.redirectUriOf(visit));
+    }
+    async checkTokens(visit) {
+        const held = this.isOwn(visit.path) ? null : await this.#tokens.held(visit);
+        if (!held || visit.isExempt())
+            return null;
+        visit.isSettled = true;
+        return this.#tokens.ask(visit, held, this.#errand(visit));
+    }
+    noticeTokens(visit, status) {
+        const isUnchecked = visit.hasBearer ? !this.settings.tokens : visit.header('authorization') && !visit.cameWith;
+        if (isUnchecked && status < 400 && !visit.isSettled)
+            this.#tokens.warn();
     }
     checkResponse(visit, status) {
         if (visit.isSettled || this.letsThrough(visit))
@@ -122,8 +146,10 @@ class Gate {
         return prompts.tell(visit, prompts.plainLink(visit.isPage && visit.method !== 'GET' ? { purpose: 'login', next: '/' } : this.#errand(visit)));
     }
     async requirePassed(visit) {
-        const [user, login] = [visit.user(), this.#sessions.load(visit)];
-        if (user && (0, logins_js_1.isOf)(login, user) && (await this.#rechecked(visit, login)))
+        const [user, login, held] = [visit.user(), this.#sessions.load(visit), await this.#tokens.held(visit)];
+        if (held)
+            throw new errors_js_1.Held(await this.#tokens.link(visit, held, this.#errand(visit)));
+        if (user ? (0, logins_js_1.isOf)(login, user) && (await this.#rechecked(visit, login)) : visit.bearers().length)
             return;
         throw new errors_js_1.Held(user && this.#prompts(visit).plainLink(this.#errand(visit)));
     }
@@ -134,6 +160,9 @@ class Gate {
         this.#sessions.store(visit, undefined);
     }
     async stepUp(visit, confirm, form) {
+        const [bearer] = this.#tokens.bearers(visit);
+        if (bearer)
+            return this.#stepUpToken(visit, bearer, confirm);
         const [prompts, login] = [this.#prompts(visit), await this.#checkedLogin(visit)];
         if (!login)
             return { status: 403, headers: { 'Content-Type': 'text/plain' }, body: 'Sign in first.' };
@@ -143,7 +172,7 @@ class Gate {
         if (form && visit.method === 'POST' && visit.isFrom(prompts.redirectUri))
             errand.post = { action: (0, visits_js_1.local)(visit.target), form };
         try {
-            if (confirm ? await this.#useConfirmation(visit, login, confirm) : Date.now() < (login.freshUntil ?? 0))
+            if (await this.#hasSteppedUp(visit, login, confirm, (kept) => this.#sessions.store(visit, kept)))
                 return null;
         }
         catch (error) {
@@ -152,11 +181,18 @@ class Gate {
         return prompts.ask(visit, login, errand);
     }
     settingsUrl(backTo) {
-        const [first, ...others] = this.#byHost.values();
+        const [{ prompts: first }, ...others] = this.#byHost.values();
         const link = backTo ? first.plainLink({ purpose: 'settings', next: (0, visits_js_1.local)(backTo) }) : `${first.redirectUri}?settings=1`;
         return others.length ? link.replace(/^\w+:\/\/[^/]*/, '') : link;
     }
+    async settingsUrlOf(visit) {
+        const [bearer] = this.#tokens.bearers(visit);
+        return (bearer && (await this.#tokens.link(visit, bearer, { ...this.#errand(visit), purpose: 'settings' }))) || this.settingsUrl();
+    }
     #prompts(visit) {
+        return this.#atHost(visit).prompts;
+    }
+    #atHost(visit) {
         const hosts = [visit.header('x-forwarded-host').split(',')[0], visit.header('host')];
         return hosts.map((each) => this.#byHost.get(each.trim().toLowerCase())).find(Boolean) ?? [...this.#byHost.values()][0];
     }
@@ -164,7 +200,9 @@ class Gate {
         const login = await this.#checkedLogin(visit);
         if (!visit.query.has('status'))
             return this.#prompts(visit).serve(visit, login);
-        return pages.ofJson(200, login ? { state: login.epoch ? 'passed' : 'held', subject: login.subject, acr: login.acr ?? null } : { state: 'nobody' });
+        const [bearer] = this.#tokens.bearers(visit);
+        const shown = login ?? (bearer?.user && ((await this.#tokens.passed(visit, bearer)) ?? (0, logins_js_1.newLogin)(bearer.user)));
+        return pages.ofJson(200, shown ? { state: shown.epoch ? 'passed' : 'held', subject: shown.subject, acr: shown.acr ?? null } : { state: 'nobody' });
     }
     #login(visit) {
         const [user, kept, before] = [visit.user(), this.#sessions.load(visit), visit.cameWith];
@@ -190,23 +228,39 @@ class Gate {
     async #rechecked(visit, login) {
         return isEnough(visit, login) ? this.#rechecks.rechecked(login) : null;
     }
-    async #useConfirmation(visit, login, text) {
+    async #stepUpToken(visit, bearer, text) {
+        if (text !== undefined && !SHOWABLE.test(text))
+            return this.#tokens.readable(visit, pages.ofReason('invalid'));
+        const login = await this.#tokens.passed(visit, bearer);
+        try {
+            if (login && (await this.#hasSteppedUp(visit, login, text, (kept) => this.#tokens.keep(visit, kept))))
+                return null;
+        }
+        catch (error) {
+            return this.#tokens.readable(visit, pages.ofReason((0, prompts_js_1.logged)(error)));
+        }
+        return this.#tokens.ask(visit, bearer, login ? { ...this.#errand(visit), purpose: 'step-up', text } : this.#errand(visit));
+    }
+    async #hasSteppedUp(visit, login, text, keep) {
+        if (!text)
+            return Date.now() < (login.freshUntil ?? 0);
         const proof = login.confirmations?.find((each) => each.text === text && Date.now() < each.until);
         if (!proof)
             return false;
-        const rest = (0, logins_js_1.withoutConfirmation)(login, text);
-        this.#sessions.store(visit, rest);
-        if (proof.code === undefined)
-            return true;
+        let rest = (0, logins_js_1.withoutConfirmation)(login, text);
         try {
-            this.#sessions.store(visit, (0, logins_js_1.admitted)(rest, await this.#prompts(visit).redeem(login, proof.code, { purpose: 'step-up', ...proof })));
+            if (proof.code !== undefined)
+                rest = (0, logins_js_1.admitted)(rest, await this.#prompts(visit).redeem(login, proof.code, { purpose: 'step-up', ...proof }));
+            return true;
         }
         catch (error) {
             if (error instanceof errors_js_1.Refused)
                 return false;
             throw error;
         }
-        return true;
+        finally {
+            await keep(rest);
+        }
     }
     #errand(visit) {
         return { purpose: 'login', next: visit.isNavigation ? (0, visits_js_1.local)(visit.target) : visit.referrer(this.redirectUriOf(visit)) };

@@ -13,6 +13,7 @@ export type Login = {
         target: string;
         until: number;
     };
+    until?: number;
     confirmations?: Confirmation[];
 };
 export type Confirmation = {

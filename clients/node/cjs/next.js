@@ -90,9 +90,8 @@ class NextVisit extends visits_js_1.Visit {
         const token = this.#found.session?.token;
         return Boolean(token && this.#options.required?.(token));
     }
-    addressOfDoubtfulId() {
-        const { session } = this.#found;
-        return session?.salt && !this.#options.idsLast ? (0, authjs_js_1.addressOfDoubtfulId)(this.user(), session.token.email) : null;
+    addressOfDoubtfulId(user) {
+        return this.#options.idsLast ? null : (0, authjs_js_1.addressOfDoubtfulId)(this.header('cookie'), user, this.#found.session?.token.email);
     }
     hide(names) {
         if (names.length)

@@ -42,8 +42,9 @@ declare const WORDS: {
 export declare const redirect: (location: string) => Answer;
 export declare const unauthorized: (location: string) => Answer;
 export declare const ofJson: (status: number, content: object) => Answer;
+export declare const ofReason: (reason: Reason) => Answer;
 export declare function onward(location: string, status: number): Answer;
-export declare function ofProblem(reason: Reason, retryUrl: string, signOutUrl: string, ownPage?: (problem: Problem) => string): Answer;
+export declare function ofProblem(reason: Reason, retryUrl: string, signOutUrl: string, ownPage?: (problem: Problem) => string, redirectUri?: string): Answer;
 export declare function postAgain(action: string, form: string[][]): Answer;
 export declare function file(name: string): Answer;
 export {};

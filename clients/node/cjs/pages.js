@@ -1,6 +1,6 @@
 "use strict";
 Object.defineProperty(exports, "__esModule", { value: true });
-exports.ofJson = exports.unauthorized = exports.redirect = void 0;
+exports.ofReason = exports.ofJson = exports.unauthorized = exports.redirect = void 0;
 exports.onward = onward;
 exports.ofProblem = ofProblem;
 exports.postAgain = postAgain;
@@ -28,18 +28,20 @@ const unauthorized = (location) => ({
 exports.unauthorized = unauthorized;
 const ofJson = (status, content) => ({ status, headers: { ...HEADERS, 'Content-Type': 'application/json' }, body: JSON.stringify(content) });
 exports.ofJson = ofJson;
+const ofReason = (reason) => (0, exports.ofJson)(WORDS[reason].status, { error: reason });
+exports.ofReason = ofReason;
 function onward(location, status) {
     const head = `<meta http-equiv="refresh" content="0;url=${escape(location)}">`;
     const headers = status === 401 ? { ...POLICY, 'WWW-Authenticate': 'MFA', Location: location } : POLICY;
     return html(status, page(head, 'One moment', `<p><a href="${escape(location)}">Continue</a></p>`), headers);
 }
-function ofProblem(reason, retryUrl, signOutUrl, ownPage) {
+function ofProblem(reason, retryUrl, signOutUrl, ownPage, redirectUri = signOutUrl.split('?')[0]) {
     const problem = { reason, ...WORDS[reason], retryUrl, signOutUrl };
     const own = ownPage?.(problem);
     if (own)
         return html(problem.status, own, {});
     const links = `<p><a href="${escape(retryUrl)}">Try again</a></p>\n<p><a href="${escape(signOutUrl)}">Sign out</a></p>`;
-    return styled(problem.status, problem.title, `<p>${problem.text}</p>\n${links}`, signOutUrl.split('?')[0]);
+    return styled(problem.status, problem.title, `<p>${problem.text}</p>\n${links}`, redirectUri);
 }
 function postAgain(action, form) {
     const fields = form.map(([name, value]) => `<input type="hidden" name="${escape(name)}" value="${escape(value)}">`);

@@ -24,6 +24,7 @@ export declare class Prompts {
     ask(visit: Visit, login: Login, errand: Errand): Promise<pages.Answer>;
     tell(visit: Visit, link: string): pages.Answer;
     serve(visit: Visit, login: Login | null): Promise<Answer>;
+    open(sealed: unknown): Promise<any>;
     toFrontPage(): pages.Answer;
     push(asked: Errand, labels: Labels, prefix?: string): Promise<string>;
     accept(login: Login, errand: Errand, query: URLSearchParams): Promise<Login>;

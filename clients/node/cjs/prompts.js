@@ -81,11 +81,14 @@ class Prompts {
                 await visit.signOut();
             return this.toFrontPage();
         }
-        const begun = await this.#errands.open(query.get('begin'));
+        const begun = await this.open(query.get('begin'));
         const errand = begun?.login === login.id ? begun : { purpose: query.has('settings') ? 'settings' : 'login', next };
         if (errand.purpose === 'login' && login.epoch)
             return pages.redirect(next);
         return visit.showsHtml ? this.#begin(visit, login, errand) : this.ask(visit, login, errand);
+    }
+    open(sealed) {
+        return this.#errands.open(sealed);
     }
     toFrontPage() {
         return pages.redirect(/^(.*\/)mfa\/callback$/.exec(new URL(this.redirectUri).pathname)?.[1] ?? '/');
@@ -141,14 +144,14 @@ class Prompts {
     }
     #unseen(next) {
         console.warn('MFA: a browser came to the redirect URI, and nobody is signed in there. Unless they have signed out, the gate finds its user in ' +
-            "something that a page's address does not bring, such as a header, or MFA_REDIRECT_URI lacks the host that they use.");
+            "something that a page's address does not bring, or MFA_REDIRECT_URI lacks the host that they use. For a header, set MFA_TOKENS=hold and give `tokenUser`.");
         return this.#problem(null, { purpose: 'login', next }, 'expired');
     }
     async #comeBack(visit, login, query) {
-        const errand = await this.#errands.open(query.get('state'));
+        const errand = await this.open(query.get('state'));
         if (!login)
-            return this.#unseen(errand?.purpose === 'login' ? errand.next : '/');
-        const next = errand?.purpose === 'login' && (errand.subject ?? login.subject) === login.subject ? errand.next : null;
+            return this.#unseen(errand?.purpose === 'login' ? (0, visits_js_1.local)(errand.next) : '/');
+        const next = errand?.purpose === 'login' && (errand.subject ?? login.subject) === login.subject ? (0, visits_js_1.local)(errand.next) : null;
         if (next && login.epoch)
             return pages.redirect(next);
         if (errand?.login !== login.id || !errand.verifier)
@@ -189,7 +192,7 @@ exports.Prompts = Prompts;
 function labelsOf(visit, user) {
     if (!user || String(user.subject ?? user.id) !== String(user.id))
         return {};
-    const doubtful = visit.addressOfDoubtfulId();
+    const doubtful = visit.addressOfDoubtfulId(user);
     return { preferred_username: user.name, email: doubtful ?? user.email, email_is_unique: doubtful && 'true' };
 }
 function logged(error) {

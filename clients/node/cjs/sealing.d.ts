@@ -5,3 +5,4 @@ export declare class Sealer {
     open(sealed: unknown): Promise<any>;
 }
 export declare const randomText: (bytes: number) => string;
+export declare const sha256: (text: string) => Promise<string>;

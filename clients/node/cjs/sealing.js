@@ -1,6 +1,6 @@
 "use strict";
 Object.defineProperty(exports, "__esModule", { value: true });
-exports.randomText = exports.Sealer = void 0;
+exports.sha256 = exports.randomText = exports.Sealer = void 0;
 const jose_1 = require("jose");
 class Sealer {
     #material;
@@ -23,3 +23,5 @@ class Sealer {
 exports.Sealer = Sealer;
 const randomText = (bytes) => jose_1.base64url.encode(crypto.getRandomValues(new Uint8Array(bytes)));
 exports.randomText = randomText;
+const sha256 = async (text) => jose_1.base64url.encode(new Uint8Array(await crypto.subtle.digest('SHA-256', new TextEncoder().encode(text))));
+exports.sha256 = sha256;

@@ -4,6 +4,7 @@ exports.confirmation = exports.Service = void 0;
 const jose_1 = require("jose");
 const authjs_js_1 = require("./authjs.js");
 const errors_js_1 = require("./errors.js");
+const sealing_js_1 = require("./sealing.js");
 const TIMEOUT_SECONDS = 8;
 const CLOCK_LEEWAY_SECONDS = 120;
 class Service {
@@ -18,7 +19,7 @@ class Service {
             response_type: 'code',
             scope: 'openid',
             redirect_uri: redirectUri,
-            code_challenge: await sha256(verifier),
+            code_challenge: await (0, sealing_js_1.sha256)(verifier),
             code_challenge_method: 'S256',
             nonce: await nonceOf(verifier),
         });
@@ -104,7 +105,4 @@ function field(content, name) {
         throw new errors_js_1.Misconfigured(`The answer has no \`${name}\`. Is MFA_ISSUER right?`);
     return content[name];
 }
-const nonceOf = (verifier) => sha256(`nonce ${verifier}`);
-async function sha256(text) {
-    return jose_1.base64url.encode(new Uint8Array(await crypto.subtle.digest('SHA-256', new TextEncoder().encode(text))));
-}
+const nonceOf = (verifier) => (0, sealing_js_1.sha256)(`nonce ${verifier}`);

@@ -3,5 +3,7 @@ export type Settings = {
     clientId: string;
     clientSecret: string;
     redirectUri: string;
+    tokens?: string;
+    origins?: string;
 };
 export declare function readSettings(given: Partial<Settings>): Settings;

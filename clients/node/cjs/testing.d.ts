@@ -9,3 +9,6 @@ export declare function passedToken(token: {
     sub: string;
     mfaGate: string;
 }>;
+export declare function passHeader(found: import('./visits.js').Id | import('./visits.js').User | Record<string, unknown>, options?: Passed & Partial<import('./settings.js').Settings>): Promise<{
+    "MFA-Pass": string;
+}>;

@@ -7,8 +7,15 @@ export type User = {
     login?: Id | null;
 };
 export type Found = User | Id | false | null | undefined;
+export type Bearer = {
+    user: User | null;
+    isRequired?: boolean;
+    isAlwaysHeld?: boolean;
+};
 export declare function subjectOf(id: unknown): string;
 export declare const userOf: (found: Found) => User | null;
+export declare function bearerOf(found: any, required?: (found: any) => unknown): Bearer;
+export declare const textOf: (value: unknown) => string | undefined;
 export declare const local: (target: string | null | undefined) => string;
 export declare const isAmong: (path: string, paths: readonly string[]) => boolean;
 export declare class Visit {
@@ -18,6 +25,9 @@ export declare class Visit {
     isSettled: boolean;
     tellsOfSignIns: boolean;
     cameWith: any;
+    hadPass: boolean;
+    hasBearer: boolean;
+    replyHeaders: [string, string][];
     constructor(method: string, target: string);
     header(name: string): string;
     user(): User | null;
@@ -25,9 +35,11 @@ export declare class Visit {
     store(login: object | undefined, name?: string): void;
     signOut(): Promise<void>;
     renewSession(): Promise<void>;
+    bearers(): Bearer[];
+    cookies(): Map<string, string>;
     isExempt(): boolean;
     requiresMfa(): boolean;
-    addressOfDoubtfulId(): string | null;
+    addressOfDoubtfulId(user: User): string | null;
     discardNewSession(): void;
     get isPage(): boolean;
     get showsHtml(): boolean;

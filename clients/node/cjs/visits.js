@@ -1,7 +1,9 @@
 "use strict";
 Object.defineProperty(exports, "__esModule", { value: true });
-exports.Visit = exports.isAmong = exports.local = exports.userOf = void 0;
+exports.Visit = exports.isAmong = exports.local = exports.textOf = exports.userOf = void 0;
 exports.subjectOf = subjectOf;
+exports.bearerOf = bearerOf;
+const authjs_js_1 = require("./authjs.js");
 const errors_js_1 = require("./errors.js");
 const LOCAL = /^\/(?![/\\])[!-[\]-~]*$/;
 const SIGN_IN = /\/(log|sign)[-_]?in\/?$/i;
@@ -15,6 +17,18 @@ function subjectOf(id) {
 }
 const userOf = (found) => (found == null || found === false ? null : typeof found === 'object' ? found : { id: found });
 exports.userOf = userOf;
+function bearerOf(found, required) {
+    const given = typeof found === 'object' ? found : { id: found };
+    const id = given.sub ?? given.id ?? given._id?.toString();
+    if (id == null || id === true)
+        return { user: null };
+    const [name, email] = [given.preferred_username ?? given['cognito:username'] ?? given.username ?? given.name, given.email].map(exports.textOf);
+    const isOurs = Object.keys(given).every((key) => ['id', 'name', 'email', 'subject', 'login'].includes(key));
+    const user = isOurs ? given : { id, name, email, login: given.sid ?? given.origin_jti ?? given.auth_time };
+    return { user, isRequired: Boolean(required?.(found)) };
+}
+const textOf = (value) => (typeof value === 'string' ? value : undefined);
+exports.textOf = textOf;
 const local = (target) => (target && LOCAL.test(target) ? target : '/');
 exports.local = local;
 const isAmong = (path, paths) => !/\.\.|%2e|%2f|%5c|\\/i.test(path) && paths.some((each) => (each.endsWith('*') ? path.startsWith(each.slice(0, -1)) : path === each));
@@ -23,6 +37,9 @@ class Visit {
     isSettled = false;
     tellsOfSignIns = false;
     cameWith;
+    hadPass = false;
+    hasBearer = false;
+    replyHeaders = [];
     constructor(method, target) {
         this.method = method;
         this.target = target;
@@ -46,14 +63,20 @@ class Visit {
     async renewSession() {
         throw new TypeError('A Visit must renew its session.');
     }
+    bearers() {
+        return [];
+    }
+    cookies() {
+        return new Map(this.header('cookie').split(';').map((each) => (each.trim().split('=', 2))));
+    }
     isExempt() {
         return false;
     }
     requiresMfa() {
         return false;
     }
-    addressOfDoubtfulId() {
-        return null;
+    addressOfDoubtfulId(user) {
+        return (0, authjs_js_1.addressOfDoubtfulId)(this.header('cookie'), user);
     }
     discardNewSession() { }
     get isPage() {

@@ -2,6 +2,7 @@
 
 import { Misconfigured } from './errors.js';
 
+const JWT_OF_VERSION_5 = /authjs\.session-token(\.0)?=eyJ/;
 const RANDOM_UUID = /^[\da-f]{8}-[\da-f]{4}-4[\da-f]{3}-[89ab][\da-f]{3}-[\da-f]{12}$/;
 
 export const FLEETING_ID =
@@ -11,11 +12,11 @@ export const FLEETING_ID =
 /**
  * An id from a database may look the same. The service tells them apart by the user's email address,
  * which must not have MFA under another id. Throws Misconfigured if there is no address.
- * @param {import('./visits.js').User | null} user @param {unknown} [email] Where `user` has none.
+ * @param {string} cookies @param {import('./visits.js').User} user @param {unknown} [email] Where `user` has none.
  * @returns {string | null}
  */
-export function addressOfDoubtfulId(user, email) {
-  if (!user || user.subject != null || !RANDOM_UUID.test(String(user.id))) return null;
+export function addressOfDoubtfulId(cookies, user, email) {
+  if (!JWT_OF_VERSION_5.test(cookies) || user.subject != null || !RANDOM_UUID.test(String(user.id))) return null;
   const address = user.email ?? email;
   if (typeof address === 'string' && address.includes('@')) return address;
   throw new Misconfigured(`This user's id may not last, and they have no email address to tell by. ${FLEETING_ID}`);

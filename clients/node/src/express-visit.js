@@ -2,7 +2,8 @@
 
 import { addressOfDoubtfulId } from './authjs.js';
 import { Misconfigured } from './errors.js';
-import { Visit, isAmong, userOf } from './visits.js';
+import { SESSION_KEY } from './logins.js';
+import { Visit, bearerOf, isAmong, textOf, userOf } from './visits.js';
 import { warnOnce } from './warnings.js';
 
 /** @typedef {import('./visits.js').Found} Found */
@@ -10,26 +11,38 @@ import { warnOnce } from './warnings.js';
 /**
  * @typedef {object} ExpressOptions
  * @property {(req: any) => Found | Promise<Found>} [user] Returns who is signed in, as an id or a user. Without it, Passport says.
- * @property {(user: any) => unknown} [required] Whether a user must have MFA, in an app where it is optional. It takes Passport's user, or what `user` has returned.
+ * @property {(req: any) => unknown} [tokenUser] Returns the user of a token that the app has checked, or its claims. Without it, `req.auth` and `req.user` say.
+ * @property {(req: any) => unknown} [machine] Whether the request's credential needs no MFA.
+ * @property {(user: any) => unknown} [required] Whether a user must have MFA, in an app where it is optional. It takes the user or the claims that the gate has found.
  * @property {readonly string[]} [exempt] The paths that a held user may reach. One that ends in `*` stands for all below.
  * @property {boolean} [idsLast] Says that ids which look like Auth.js's made-up ones come from your database.
  */
 
-const AUTHJS_JWT = /authjs\.session-token(\.0)?=eyJ/;
-
 export class ExpressVisit extends Visit {
   #req;
   #options;
+  /** Passport's, before a strategy for tokens may put another in its place. @type {any} */
+  #sessionsUser;
   /** What an async `user` has returned. @type {{ found: Found } | undefined} */
   #awaited;
+  /** @type {import('./visits.js').Bearer[]} */
+  #bearers = [];
+  /** What the request had when its tokens were last looked for. @type {unknown[]} */
+  #lookedAt = [];
 
   /** @param {any} req @param {import('./gate.js').Gate} gate @param {ExpressOptions} options */
   constructor(req, gate, options) {
     super(req.method, req.originalUrl ?? req.url);
     this.gate = gate;
     this.tellsOfSignIns = !options.user;
+    this.hasSession = Boolean(req.session);
     this.#req = req;
     this.#options = options;
+    this.noteSessionsUser();
+  }
+
+  noteSessionsUser() {
+    this.#sessionsUser = this.#req.user;
   }
 
   /** Call it before the gate looks. It returns a promise only if `user` does. @returns {Promise<void> | undefined} */
@@ -41,6 +54,37 @@ export class ExpressVisit extends Visit {
     });
   }
 
+  /** Whether a middleware may have accepted a token since the last look. */
+  get mayHaveNewToken() {
+    const [user, auth] = this.#lookedAt;
+    if (!this.#lookedAt.length || user !== this.#req.user || auth !== this.#req.auth) return true;
+    return Boolean(this.#options.tokenUser) && !this.hasBearer;
+  }
+
+  /** Call it before the gate looks for tokens. */
+  async findBearers() {
+    const [req, { user, tokenUser, machine, required }] = [this.#req, this.#options];
+    this.#lookedAt = [req.user, req.auth];
+    const byCookie = user && !this.hasSession && userOf(this.#found()) ? [{ ...bearerOf(this.#found(), required), isAlwaysHeld: true }] : [];
+    const holds = this.gate.settings.tokens === 'hold';
+    const found = holds ? (tokenUser ? [await tokenUser(req)] : this.notedTokens).filter((each) => userOf(each)) : [];
+    this.hasBearer ||= found.length > 0;
+    const byToken = found.length && !(await machine?.(req)) ? found.map((each) => bearerOf(each, required)) : [];
+    // A middleware may note the cookie's user where others note a token's.
+    this.#bearers = [...byCookie, ...byToken.filter((each) => !each.user || !byCookie.some((one) => String(one.user?.id) === String(each.user?.id)))];
+  }
+
+  /** Where express-jwt, express-oauth2-jwt-bearer and Passport's strategies put what they have accepted. @returns {any[]} */
+  get notedTokens() {
+    const { auth, user, session } = this.#req;
+    const isTheSessions = session?.passport?.user !== undefined && user === this.#sessionsUser;
+    return [auth?.payload ?? (auth?.user ? null : auth), isTheSessions ? null : user].filter(Boolean);
+  }
+
+  bearers() {
+    return this.#bearers;
+  }
+
   /** @param {string} name */
   header(name) {
     return String(this.#req.headers[name] ?? '');
@@ -48,21 +92,20 @@ export class ExpressVisit extends Visit {
 
   user() {
     const req = this.#req;
-    if (!req.session) return null; // the app has destroyed it
-    if (!this.#options.user) return passportUser(req);
-    const user = userOf(this.#found());
+    if (!this.#options.user) return req.session ? passportUser(req, this.#sessionsUser) : null;
+    const user = this.hasSession && !req.session ? null : userOf(this.#found()); // the app may have destroyed it
     if (!user && authjsUser(req)) warnOnce("Auth.js has a user, but `user` returned nobody, so they get in without MFA. Its session has no `id` by default.");
-    return user;
+    return this.hasSession ? user : null;
   }
 
   requiresMfa() {
     const { required, user } = this.#options;
-    return Boolean(required?.(user ? this.#found() : this.#req.user));
+    return Boolean(required?.(user ? this.#found() : this.#sessionsUser));
   }
 
-  addressOfDoubtfulId() {
-    const isDoubtful = !this.#options.idsLast && AUTHJS_JWT.test(this.header('cookie'));
-    return isDoubtful ? addressOfDoubtfulId(this.user(), authjsUser(this.#req)?.email) : null;
+  /** @param {User} user */
+  addressOfDoubtfulId(user) {
+    return this.#options.idsLast ? null : addressOfDoubtfulId(this.header('cookie'), user, authjsUser(this.#req)?.email);
   }
 
   /** @param {string} name */
@@ -92,6 +135,11 @@ export class ExpressVisit extends Visit {
     Object.assign(req.session, kept);
   }
 
+  async saveSession() {
+    const { session, sessionStore } = this.#req;
+    if (sessionStore && Object.keys(session ?? {}).some((name) => name.startsWith(SESSION_KEY))) await untilDone((done) => session.save(done));
+  }
+
   discardNewSession() {
     const { res } = this.#req;
     res.removeHeader('set-cookie');
@@ -118,27 +166,25 @@ export function passportKey(session) {
 }
 
 /** @param {(done: (error?: unknown) => void) => void} work @returns {Promise<void>} */
-export const untilDone = (work) => new Promise((resolve, reject) => work((error) => (error ? reject(error) : resolve())));
+const untilDone = (work) => new Promise((resolve, reject) => work((error) => (error ? reject(error) : resolve())));
 
-/** @param {any} req @returns {User | null} */
-function passportUser(req) {
+/** @param {any} req @param {any} noted @returns {User | null} */
+function passportUser(req, noted) {
+  const user = noted ?? req.user;
   const kept = req.session.passport?.user;
-  if (!req.logIn || (kept !== undefined && req.user === undefined)) {
+  if (!req.logIn || (kept !== undefined && user === undefined)) {
     throw new Misconfigured('Put mfa() after passport.session(). Without Passport, give it a `user` function.');
   }
-  if (kept === undefined || !req.user) return null; // a credential that never touches the session is not held
+  if (kept === undefined || !user) return null;
   // What Passport keeps may be a name, which could change and so cost the user their MFA.
-  const id = idOf(req.user) ?? kept;
+  const id = idOf(user) ?? kept;
   if (typeof id === 'object') throw new Misconfigured("Passport's user has no `id`, `_id` or `sub`. Give mfa() a `user` function that returns their id.");
-  const { username, name, email } = req.user;
+  const { username, name, email } = user;
   return { id, name: textOf(username) ?? textOf(name), email: textOf(email) };
 }
 
 /** @param {any} user */
 const idOf = (user) => user?.id ?? user?._id?.toString() ?? textOf(user?.sub) ?? (typeof user?.sub === 'number' ? user.sub : undefined);
-
-/** @param {unknown} value */
-const textOf = (value) => (typeof value === 'string' ? value : undefined);
 
 /** Where Auth.js's manual and its users put it. @param {any} req */
 const authjsUser = (req) => req.res?.locals?.session?.user ?? req.auth?.user;

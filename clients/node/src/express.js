@@ -2,7 +2,7 @@
 
 import { Misconfigured } from './errors.js';
 import { lookBeforeEachHandler, reportEarlierRoutes, tellingOfMount } from './express-router.js';
-import { ExpressVisit, passportKey, untilDone } from './express-visit.js';
+import { ExpressVisit, passportKey } from './express-visit.js';
 import { Gate } from './gate.js';
 import { SESSION_KEY, isOf } from './logins.js';
 import { userOf } from './visits.js';
@@ -13,6 +13,7 @@ import { userOf } from './visits.js';
 /** @typedef {import('./express-visit.js').ExpressOptions} ExpressOptions */
 
 const VISIT = Symbol('serverless-mfa visit');
+const NO_SESSION = 'mfa() must come after the session middleware, and its store must answer. Without sessions, give it `user` or set MFA_TOKENS.';
 const SOCKET_GRACE_MS = 60 * 1000; // `hasPassed` cannot recheck, so it takes a pass for this long after one was due
 /** Of each gate, for `hasPassed`. @type {Set<(req: any) => unknown>} */
 const userFunctions = new Set();
@@ -20,18 +21,21 @@ const userFunctions = new Set();
 /**
  * Holds every request of a signed-in user until this login has passed the prompt. Throws if a
  * setting is missing. The middleware's `gate` has `users` and `settingsUrl`. Its `requirePassed` makes
- * the same checks for a socket or a resolver, and rejects with Held unless the user has passed.
+ * the same checks for a socket or a resolver, and rejects with Held unless the user has passed. Its
+ * `settingsUrl` resolves to a link to the settings of the request's user, who need have no session.
  * @param {ExpressOptions & import('./gate.js').GateOptions} [options]
- * @returns {Middleware & { gate: Gate, requirePassed: (req: any) => Promise<void> }}
+ * @returns {Middleware & { gate: Gate, requirePassed: (req: any) => Promise<void>, settingsUrl: (req: any) => Promise<string> }}
  */
 export function mfa(options = {}) {
   const gate = new Gate(options);
   if (options.user) userFunctions.add(options.user);
 
+  const holdsTokens = gate.settings.tokens === 'hold';
+
   /** @type {Middleware} */
   const middleware = (req, res, next) => {
-    lookBeforeEachHandler(req.app, answerAtOwnPath);
-    if (!req.session) throw new Misconfigured('mfa() must come after the session middleware, and its store must answer.');
+    lookBeforeEachHandler(req.app, look);
+    if (!req.session && !options.user && !gate.settings.tokens) throw new Misconfigured(NO_SESSION);
     const visit = (req[VISIT] = new ExpressVisit(req, gate, options));
     const goOn = () => {
       watchSignIns(req, visit);
@@ -39,28 +43,44 @@ export function mfa(options = {}) {
       next();
     };
     const finding = visit.findUser();
-    if (!finding && gate.letsThrough(visit)) goOn();
-    else Promise.resolve(finding).then(() => gate.check(visit)).then((answer) => (answer ? send(req, res, answer) : goOn())).catch(next);
+    if (!finding && req.session && !holdsTokens && gate.letsThrough(visit)) goOn();
+    else respond(Promise.resolve(finding).then(() => check(visit)), visit, res, goOn, next);
   };
 
-  /** As soon as it can, since an earlier middleware may redirect, as to force a new password. @type {Middleware} */
-  const answerAtOwnPath = (req, res, next) => {
-    if (!gate.isOwn(req.originalUrl.split('?', 1)[0])) return next();
+  /** @param {ExpressVisit} visit */
+  async function check(visit) {
+    await visit.findBearers();
+    return (await gate.check(visit)) ?? gate.checkTokens(visit);
+  }
+
+  /** It runs before each of the app's handlers, whether they come before the gate or after it. @type {Middleware} */
+  const look = (req, res, next) => {
+    /** @type {ExpressVisit | undefined} */
+    const seen = req[VISIT]?.gate === gate ? req[VISIT] : undefined;
+    if (seen && !seen.hasSession && req.sessionStore && (options.user || req.session?.passport)) throw new Misconfigured(NO_SESSION);
+    if (seen && holdsTokens && !res.headersSent && !seen.isSettled && seen.mayHaveNewToken) {
+      return respond(seen.findBearers().then(() => gate.checkTokens(seen)), seen, res, next, next);
+    }
+    if (seen || !gate.isOwn(req.originalUrl.split('?', 1)[0])) return next();
+    // As soon as it can, since an earlier middleware may refuse, or redirect to force a new password.
     const visit = new ExpressVisit(req, gate, options);
     const answering = async () => (await gate.serveAnyone(visit)) ?? ((await isKnown(visit)) ? gate.check(visit) : null);
-    return void answering().then((answer) => (answer ? send(req, res, answer) : next())).catch(next);
+    return respond(answering(), visit, res, next, next);
   };
 
   /** @param {any} req */
-  async function requirePassed(req) {
-    const visit = new ExpressVisit(req, gate, options);
+  async function visitOf(req) {
+    const visit = req[VISIT]?.gate === gate ? req[VISIT] : new ExpressVisit(req, gate, options);
     await visit.findUser();
-    await gate.requirePassed(visit);
+    await visit.findBearers();
+    return visit;
   }
 
-  return tellingOfMount(Object.assign(middleware, { gate, requirePassed }), (app) => {
+  const requirePassed = async (/** @type {any} */ req) => gate.requirePassed(await visitOf(req));
+  const settingsUrl = async (/** @type {any} */ req) => gate.settingsUrlOf(await visitOf(req));
+  return tellingOfMount(Object.assign(middleware, { gate, requirePassed, settingsUrl }), (app) => {
     reportEarlierRoutes(app, options.exempt ?? []);
-    lookBeforeEachHandler(app, answerAtOwnPath);
+    lookBeforeEachHandler(app, look);
   });
 }
 
@@ -79,9 +99,7 @@ export function stepUp({ confirm } = {}) {
     const text = typeof confirm === 'function' ? String((await confirm(req)) ?? '') : confirm;
     return visit.gate.stepUp(visit, text, req.is('urlencoded') && req.body ? fieldsOf(req.body) : undefined);
   }
-  return (req, res, next) => {
-    refusal(req).then((answer) => (answer ? send(req, res, answer) : next())).catch(next);
-  };
+  return (req, res, next) => respond(refusal(req), req[VISIT], res, next, next);
 }
 
 /**
@@ -126,7 +144,10 @@ function watchSignIns(req, visit) {
     if (typeof done !== 'function' || given[1]?.session === false) return logIn.apply(req, given);
     visit.gate.signingIn(visit);
     return logIn.call(req, ...given.slice(0, -1), (/** @type {unknown} */ error) => {
-      if (!error) visit.gate.signedIn(visit);
+      if (!error) {
+        visit.noteSessionsUser();
+        visit.gate.signedIn(visit);
+      }
       done(error);
     });
   };
@@ -145,6 +166,7 @@ function watchResponse(res, visit) {
     isHeld = true; // if the check itself fails, nothing of the response leaves
     const answer = checkResponse(visit, status);
     isHeld = Boolean(answer);
+    addHeaders(res, visit);
     if (answer) {
       for (const name of res.getHeaderNames()) if (name !== 'set-cookie') res.removeHeader(name);
       isAnswering = true;
@@ -163,6 +185,8 @@ function watchResponse(res, visit) {
 /** @param {ExpressVisit} visit @param {number} status @returns {Answer | null} */
 function checkResponse(visit, status) {
   try {
+    visit.hasBearer ||= !visit.cameWith && visit.notedTokens.length > 0;
+    visit.gate.noticeTokens(visit, status);
     return visit.gate.checkResponse(visit, status);
   } catch (error) {
     console.error(error);
@@ -170,11 +194,25 @@ function checkResponse(visit, status) {
   }
 }
 
-/** @param {any} req @param {any} res @param {Answer} answer */
-async function send(req, res, answer) {
-  // A browser follows a redirect before express-session would have saved.
-  if (req.sessionStore && Object.keys(req.session ?? {}).some((name) => name.startsWith(SESSION_KEY))) await untilDone((done) => req.session.save(done));
-  res.writeHead(answer.status, answer.headers).end(answer.body);
+/**
+ * Sends the gate's answer if there is one, and otherwise goes on.
+ * @param {Promise<Answer | null>} answering @param {ExpressVisit} visit @param {any} res @param {() => void} goOn @param {(error: unknown) => void} fail
+ */
+function respond(answering, visit, res, goOn, fail) {
+  answering.then((answer) => (answer ? send(visit, res, answer) : goOn())).catch(fail);
+}
+
+/** @param {ExpressVisit} visit @param {any} res @param {Answer} answer */
+async function send(visit, res, answer) {
+  await visit.saveSession(); // a browser follows a redirect before express-session would have saved
+  addHeaders(res, visit);
+  res.writeHead(answer.status, answer.headers);
+  res.end(answer.body);
+}
+
+/** @param {any} res @param {ExpressVisit} visit */
+function addHeaders(res, visit) {
+  for (const [name, value] of visit.replyHeaders.splice(0)) res.setHeader(name, [res.getHeader(name) ?? [], value].flat());
 }
 
 /** A parsed form as its fields. @param {object} body @param {string} [parent] @returns {string[][]} */

@@ -2,13 +2,16 @@
 
 import { Held, Refused } from './errors.js';
 import { reenter } from './leaving.js';
+import { Links } from './links.js';
 import { admitted, anew, hasFactor, hasJustLandedAt, isOf, newLogin, withoutConfirmation } from './logins.js';
 import * as pages from './pages.js';
-import { Prompts } from './prompts.js';
+import { Passes } from './passes.js';
+import { Prompts, logged } from './prompts.js';
 import { Rechecks } from './rechecks.js';
 import { Service } from './service.js';
 import { Sessions } from './sessions.js';
 import { readSettings } from './settings.js';
+import { Tokens } from './tokens.js';
 import { Users } from './users.js';
 import { local } from './visits.js';
 
@@ -18,8 +21,8 @@ import { local } from './visits.js';
 /** @typedef {import('./visits.js').Visit} Visit */
 /**
  * Settings that are left out come from the environment. `page` returns the HTML for a problem, in
- * place of the plain page.
- * @typedef {Partial<import('./settings.js').Settings> & { page?: (problem: import('./pages.js').Problem) => string }} GateOptions
+ * place of the plain page. `signOutUrl` is where that page's link leads for a login without a session.
+ * @typedef {Partial<import('./settings.js').Settings> & { page?: (problem: import('./pages.js').Problem) => string, signOutUrl?: string }} GateOptions
  */
 
 // Up to 200 characters, of which one can be seen, and none is a control character.
@@ -27,13 +30,15 @@ const SHOWABLE = /^(?=.*[^\p{C}\p{Z}])([^\p{Cc}\p{Cs}]|[\t\r\n]){1,200}$/su;
 
 /**
  * An adapter calls `check` before the app sees a request, and `checkResponse` afterwards. Each gives
- * the answer to send in the app's place, or null to go on.
+ * the answer to send in the app's place, or null to go on. For logins without a session, it calls
+ * `checkTokens` whenever the app may have accepted one.
  */
 export class Gate {
   #sessions;
   #rechecks;
   #ownPaths;
   #byHost;
+  #tokens;
 
   /** Throws Misconfigured if a setting is missing. @param {GateOptions} [options] */
   constructor(options = {}) {
@@ -43,7 +48,15 @@ export class Gate {
     this.#rechecks = new Rechecks(new Service(this.settings));
     const uris = this.settings.redirectUri.split(/\s+/);
     this.#ownPaths = new Set(uris.map((each) => new URL(each).pathname));
-    this.#byHost = new Map(uris.map((redirectUri) => [new URL(redirectUri).host, new Prompts({ ...this.settings, redirectUri }, this.#sessions, options.page)]));
+    const passes = new Passes(this.settings);
+    this.#byHost = new Map(
+      uris.map((redirectUri) => {
+        const settings = { ...this.settings, redirectUri };
+        const prompts = new Prompts(settings, this.#sessions, options.page);
+        return [new URL(redirectUri).host, { prompts, links: new Links(settings, prompts, passes, options) }];
+      }),
+    );
+    this.#tokens = new Tokens(this.settings.tokens, passes, this.#rechecks, (visit) => this.#atHost(visit).links);
   }
 
   /** Whether the gate alone answers at this path, whatever other middleware would. @param {string} path */
@@ -99,7 +112,22 @@ export class Gate {
   /** The answer at the gate's own path, if that does not depend on who is signed in. @param {Visit} visit @returns {Promise<Answer | null>} */
   async serveAnyone(visit) {
     const file = visit.query.get('file');
-    return file === null ? reenter(visit, this.redirectUriOf(visit)) : pages.file(file);
+    if (file !== null) return pages.file(file);
+    return (await this.#atHost(visit).links.serve(visit)) ?? reenter(visit, this.redirectUriOf(visit));
+  }
+
+  /** Holds a request whose user has no session, and brings no pass. @param {Visit} visit @returns {Promise<Answer | null>} */
+  async checkTokens(visit) {
+    const held = this.isOwn(visit.path) ? null : await this.#tokens.held(visit);
+    if (!held || visit.isExempt()) return null;
+    visit.isSettled = true;
+    return this.#tokens.ask(visit, held, this.#errand(visit));
+  }
+
+  /** Call it with each response, so that the log names a token login that is not held. @param {Visit} visit @param {number} status */
+  noticeTokens(visit, status) {
+    const isUnchecked = visit.hasBearer ? !this.settings.tokens : visit.header('authorization') && !visit.cameWith;
+    if (isUnchecked && status < 400 && !visit.isSettled) this.#tokens.warn();
   }
 
   /**
@@ -122,8 +150,9 @@ export class Gate {
    * @param {Visit} visit
    */
   async requirePassed(visit) {
-    const [user, login] = [visit.user(), this.#sessions.load(visit)];
-    if (user && isOf(login, user) && (await this.#rechecked(visit, login))) return;
+    const [user, login, held] = [visit.user(), this.#sessions.load(visit), await this.#tokens.held(visit)];
+    if (held) throw new Held(await this.#tokens.link(visit, held, this.#errand(visit)));
+    if (user ? isOf(login, user) && (await this.#rechecked(visit, login)) : visit.bearers().length) return;
     throw new Held(user && this.#prompts(visit).plainLink(this.#errand(visit)));
   }
 
@@ -145,6 +174,8 @@ export class Gate {
    * @returns {Promise<Answer | null>}
    */
   async stepUp(visit, confirm, form) {
+    const [bearer] = this.#tokens.bearers(visit);
+    if (bearer) return this.#stepUpToken(visit, bearer, confirm);
     const [prompts, login] = [this.#prompts(visit), await this.#checkedLogin(visit)];
     if (!login) return { status: 403, headers: { 'Content-Type': 'text/plain' }, body: 'Sign in first.' };
     if (confirm !== undefined && !SHOWABLE.test(confirm)) return prompts.unshowable(visit, login);
@@ -153,7 +184,7 @@ export class Gate {
     // A form from another site must not come back as one of this site's own.
     if (form && visit.method === 'POST' && visit.isFrom(prompts.redirectUri)) errand.post = { action: local(visit.target), form };
     try {
-      if (confirm ? await this.#useConfirmation(visit, login, confirm) : Date.now() < (login.freshUntil ?? 0)) return null;
+      if (await this.#hasSteppedUp(visit, login, confirm, (kept) => this.#sessions.store(visit, kept))) return null;
     } catch (error) {
       return prompts.failure(login, errand, error);
     }
@@ -162,13 +193,24 @@ export class Gate {
 
   /** The link to the user's settings, which lead `backTo` a path or to the linking page. @param {string} [backTo] */
   settingsUrl(backTo) {
-    const [first, ...others] = this.#byHost.values();
+    const [{ prompts: first }, ...others] = this.#byHost.values();
     const link = backTo ? first.plainLink({ purpose: 'settings', next: local(backTo) }) : `${first.redirectUri}?settings=1`;
     return others.length ? link.replace(/^\w+:\/\/[^/]*/, '') : link; // each user stays at their host
   }
 
-  /** The request's host chooses among the redirect URIs, and never makes a new one. @param {Visit} visit */
+  /** The same for any login. Without a session the link names its user, and is good for five minutes. @param {Visit} visit */
+  async settingsUrlOf(visit) {
+    const [bearer] = this.#tokens.bearers(visit);
+    return (bearer && (await this.#tokens.link(visit, bearer, { ...this.#errand(visit), purpose: 'settings' }))) || this.settingsUrl();
+  }
+
+  /** @param {Visit} visit */
   #prompts(visit) {
+    return this.#atHost(visit).prompts;
+  }
+
+  /** The request's host chooses among the redirect URIs, and never makes a new one. @param {Visit} visit */
+  #atHost(visit) {
     const hosts = [visit.header('x-forwarded-host').split(',')[0], visit.header('host')];
     return hosts.map((each) => this.#byHost.get(each.trim().toLowerCase())).find(Boolean) ?? [...this.#byHost.values()][0];
   }
@@ -177,7 +219,9 @@ export class Gate {
   async #serve(visit) {
     const login = await this.#checkedLogin(visit);
     if (!visit.query.has('status')) return this.#prompts(visit).serve(visit, login);
-    return pages.ofJson(200, login ? { state: login.epoch ? 'passed' : 'held', subject: login.subject, acr: login.acr ?? null } : { state: 'nobody' });
+    const [bearer] = this.#tokens.bearers(visit);
+    const shown = login ?? (bearer?.user && ((await this.#tokens.passed(visit, bearer)) ?? newLogin(bearer.user)));
+    return pages.ofJson(200, shown ? { state: shown.epoch ? 'passed' : 'held', subject: shown.subject, acr: shown.acr ?? null } : { state: 'nobody' });
   }
 
   /** The session's login, begun anew if it is not the present user's. @param {Visit} visit @returns {Login | null} */
@@ -205,20 +249,34 @@ export class Gate {
     return isEnough(visit, login) ? this.#rechecks.rechecked(login) : null;
   }
 
-  /** @param {Visit} visit @param {Login} login @param {string} text */
-  async #useConfirmation(visit, login, text) {
+  /** @param {Visit} visit @param {import('./visits.js').Bearer} bearer @param {string | undefined} text */
+  async #stepUpToken(visit, bearer, text) {
+    if (text !== undefined && !SHOWABLE.test(text)) return this.#tokens.readable(visit, pages.ofReason('invalid'));
+    const login = await this.#tokens.passed(visit, bearer);
+    try {
+      if (login && (await this.#hasSteppedUp(visit, login, text, (kept) => this.#tokens.keep(visit, kept)))) return null;
+    } catch (error) {
+      return this.#tokens.readable(visit, pages.ofReason(logged(error)));
+    }
+    return this.#tokens.ask(visit, bearer, login ? { ...this.#errand(visit), purpose: 'step-up', text } : this.#errand(visit));
+  }
+
+  /** With a text, this uses its confirmation up. @param {Visit} visit @param {Login} login @param {string | undefined} text @param {(login: Login) => unknown} keep */
+  async #hasSteppedUp(visit, login, text, keep) {
+    if (!text) return Date.now() < (login.freshUntil ?? 0);
     const proof = login.confirmations?.find((each) => each.text === text && Date.now() < each.until);
     if (!proof) return false;
-    const rest = withoutConfirmation(login, text);
-    this.#sessions.store(visit, rest);
-    if (proof.code === undefined) return true; // only a test's has none
+    let rest = withoutConfirmation(login, text);
     try {
-      this.#sessions.store(visit, admitted(rest, await this.#prompts(visit).redeem(login, proof.code, { purpose: 'step-up', ...proof })));
+      // Only a test's has no code.
+      if (proof.code !== undefined) rest = admitted(rest, await this.#prompts(visit).redeem(login, proof.code, { purpose: 'step-up', ...proof }));
+      return true;
     } catch (error) {
       if (error instanceof Refused) return false; // it has been used, by another request or from a copy of the cookie
       throw error;
+    } finally {
+      await keep(rest);
     }
-    return true;
   }
 
   /** A page comes back to where it was going. Anything else, to the page that sent it. @param {Visit} visit @returns {Errand} */

@@ -8,4 +8,5 @@ export { Visit } from './visits.js';
 /** @typedef {import('./pages.js').Answer} Answer */
 /** @typedef {import('./pages.js').Problem} Problem */
 /** @typedef {import('./settings.js').Settings} Settings */
+/** @typedef {import('./visits.js').Bearer} Bearer */
 /** @typedef {import('./visits.js').User} User */

@@ -16,6 +16,7 @@ import { subjectOf } from './visits.js';
  * @property {number} [recheckAt]
  * @property {number} [freshUntil] After a step-up.
  * @property {{ target: string, until: number }} [landing] Where the browser was sent when it passed.
+ * @property {number} [until] When the pass of a login without a session ends.
  * @property {Confirmation[]} [confirmations]
  */
 /**

@@ -137,10 +137,9 @@ class NextVisit extends Visit {
     return Boolean(token && this.#options.required?.(token));
   }
 
-  addressOfDoubtfulId() {
-    const { session } = this.#found;
-    // Only Auth.js 5 salts its tokens, and only it makes ids up.
-    return session?.salt && !this.#options.idsLast ? addressOfDoubtfulId(this.user(), session.token.email) : null;
+  /** @param {import('./visits.js').User} user */
+  addressOfDoubtfulId(user) {
+    return this.#options.idsLast ? null : addressOfDoubtfulId(this.header('cookie'), user, this.#found.session?.token.email);
   }
 
   /** Keeps these cookies from the app. @param {string[]} names */

@@ -38,6 +38,9 @@ export const unauthorized = (location) => ({
 /** @param {number} status @param {object} content @returns {Answer} */
 export const ofJson = (status, content) => ({ status, headers: { ...HEADERS, 'Content-Type': 'application/json' }, body: JSON.stringify(content) });
 
+/** A problem, for a script. @param {Reason} reason */
+export const ofReason = (reason) => ofJson(WORDS[reason].status, { error: reason });
+
 /**
  * A page that leads on by itself, and so begins a navigation of this site's own. A redirect would
  * stay part of the last one: `form-action` would stop it after a login form, and the browser would
@@ -51,12 +54,12 @@ export function onward(location, status) {
 }
 
 /** @param {Reason} reason @param {string} retryUrl @param {string} signOutUrl @param {(problem: Problem) => string} [ownPage] */
-export function ofProblem(reason, retryUrl, signOutUrl, ownPage) {
+export function ofProblem(reason, retryUrl, signOutUrl, ownPage, redirectUri = signOutUrl.split('?')[0]) {
   const problem = { reason, ...WORDS[reason], retryUrl, signOutUrl };
   const own = ownPage?.(problem);
   if (own) return html(problem.status, own, {});
   const links = `<p><a href="${escape(retryUrl)}">Try again</a></p>\n<p><a href="${escape(signOutUrl)}">Sign out</a></p>`;
-  return styled(problem.status, problem.title, `<p>${problem.text}</p>\n${links}`, signOutUrl.split('?')[0]);
+  return styled(problem.status, problem.title, `<p>${problem.text}</p>\n${links}`, redirectUri);
 }
 
 /** A page at the redirect URI that sends a form once more. Without scripts it has a button. @param {string} action @param {string[][]} form */

@@ -78,11 +78,16 @@ export class Prompts {
       if (query.get('signout') === login.id) await visit.signOut();
       return this.toFrontPage();
     }
-    const begun = await this.#errands.open(query.get('begin'));
+    const begun = await this.open(query.get('begin'));
     /** @type {Errand} */
     const errand = begun?.login === login.id ? begun : { purpose: query.has('settings') ? 'settings' : 'login', next };
     if (errand.purpose === 'login' && login.epoch) return pages.redirect(next);
     return visit.showsHtml ? this.#begin(visit, login, errand) : this.ask(visit, login, errand);
+  }
+
+  /** @param {unknown} sealed @returns {Promise<any>} */
+  open(sealed) {
+    return this.#errands.open(sealed);
   }
 
   toFrontPage() {
@@ -156,7 +161,7 @@ export class Prompts {
   #unseen(next) {
     console.warn(
       'MFA: a browser came to the redirect URI, and nobody is signed in there. Unless they have signed out, the gate finds its user in ' +
-        "something that a page's address does not bring, such as a header, or MFA_REDIRECT_URI lacks the host that they use.",
+        "something that a page's address does not bring, or MFA_REDIRECT_URI lacks the host that they use. For a header, set MFA_TOKENS=hold and give `tokenUser`.",
     );
     return this.#problem(null, { purpose: 'login', next }, 'expired');
   }
@@ -164,10 +169,10 @@ export class Prompts {
   /** @param {Visit} visit @param {Login | null} login @param {URLSearchParams} query */
   async #comeBack(visit, login, query) {
     /** @type {Errand | null} */
-    const errand = await this.#errands.open(query.get('state'));
-    if (!login) return this.#unseen(errand?.purpose === 'login' ? errand.next : '/');
+    const errand = await this.open(query.get('state'));
+    if (!login) return this.#unseen(errand?.purpose === 'login' ? local(errand.next) : '/');
     // Another user's `state` must not send this browser anywhere with its Strict cookies.
-    const next = errand?.purpose === 'login' && (errand.subject ?? login.subject) === login.subject ? errand.next : null;
+    const next = errand?.purpose === 'login' && (errand.subject ?? login.subject) === login.subject ? local(errand.next) : null;
     if (next && login.epoch) return pages.redirect(next); // another tab has passed
     if (errand?.login !== login.id || !errand.verifier) return this.#problem(login, { purpose: 'login', next: next ?? '/' }, 'expired');
     if (errand.purpose === 'settings' && login.epoch && !query.has('code')) return pages.redirect(errand.next);
@@ -208,7 +213,7 @@ export class Prompts {
 /** What the service is told of the user. An impersonator keeps their own labels. @param {Visit} visit @param {import('./visits.js').User | null} user @returns {Labels} */
 export function labelsOf(visit, user) {
   if (!user || String(user.subject ?? user.id) !== String(user.id)) return {};
-  const doubtful = visit.addressOfDoubtfulId();
+  const doubtful = visit.addressOfDoubtfulId(user);
   return { preferred_username: user.name, email: doubtful ?? user.email, email_is_unique: doubtful && 'true' };
 }
 

@@ -30,3 +30,6 @@ export class Sealer {
 
 /** @param {number} bytes */
 export const randomText = (bytes) => base64url.encode(crypto.getRandomValues(new Uint8Array(bytes)));
+
+/** @param {string} text */
+export const sha256 = async (text) => base64url.encode(new Uint8Array(await crypto.subtle.digest('SHA-256', new TextEncoder().encode(text))));

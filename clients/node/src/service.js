@@ -1,8 +1,9 @@
 // The service's side of a prompt: pushing a request, and exchanging its code (OpenID Connect).
 
-import { base64url, createLocalJWKSet, decodeProtectedHeader, jwtVerify } from 'jose';
+import { createLocalJWKSet, decodeProtectedHeader, jwtVerify } from 'jose';
 import { FLEETING_ID } from './authjs.js';
 import { MfaError, Misconfigured, Refused, Unavailable } from './errors.js';
+import { sha256 } from './sealing.js';
 
 const TIMEOUT_SECONDS = 8; // enough for a cold start
 const CLOCK_LEEWAY_SECONDS = 120;
@@ -121,8 +122,3 @@ function field(content, name) {
 
 /** @param {string} verifier */
 const nonceOf = (verifier) => sha256(`nonce ${verifier}`);
-
-/** @param {string} text */
-async function sha256(text) {
-  return base64url.encode(new Uint8Array(await crypto.subtle.digest('SHA-256', new TextEncoder().encode(text))));
-}

@@ -1,4 +1,4 @@
-// The four settings.
+// The gate's settings.
 
 import { Misconfigured } from './errors.js';
 
@@ -9,9 +9,12 @@ import { Misconfigured } from './errors.js';
  * @property {string} clientId In place of MFA_CLIENT_ID.
  * @property {string} clientSecret In place of MFA_CLIENT_SECRET.
  * @property {string} redirectUri In place of MFA_REDIRECT_URI. Several have spaces between them.
+ * @property {string} [tokens] In place of MFA_TOKENS: `hold` or `allow`, for a request whose user comes from a token.
+ * @property {string} [origins] In place of MFA_ORIGINS: where the app's pages are, if not at the redirect URI's origin.
  */
 
 const LOOPBACK = ['localhost', '127.0.0.1', '[::1]'];
+const PLACE = /^(?!javascript:|data:)[a-z][a-z0-9+.-]*:\/[\w/.:[\]~%-]+$/;
 
 /**
  * Takes each setting from `given`, or else from the environment. Throws Misconfigured.
@@ -19,11 +22,12 @@ const LOOPBACK = ['localhost', '127.0.0.1', '[::1]'];
  * @returns {Settings}
  */
 export function readSettings(given) {
+  const env = globalThis.process?.env ?? {};
   const values = {
-    MFA_ISSUER: (given.issuer ?? process.env.MFA_ISSUER ?? '').trim().replace(/\/$/, ''),
-    MFA_CLIENT_ID: (given.clientId ?? process.env.MFA_CLIENT_ID ?? '').trim(),
-    MFA_CLIENT_SECRET: (given.clientSecret ?? process.env.MFA_CLIENT_SECRET ?? '').trim(),
-    MFA_REDIRECT_URI: (given.redirectUri ?? process.env.MFA_REDIRECT_URI ?? '').trim(),
+    MFA_ISSUER: (given.issuer ?? env.MFA_ISSUER ?? '').trim().replace(/\/$/, ''),
+    MFA_CLIENT_ID: (given.clientId ?? env.MFA_CLIENT_ID ?? '').trim(),
+    MFA_CLIENT_SECRET: (given.clientSecret ?? env.MFA_CLIENT_SECRET ?? '').trim(),
+    MFA_REDIRECT_URI: (given.redirectUri ?? env.MFA_REDIRECT_URI ?? '').trim(),
   };
   const missing = Object.entries(values).flatMap(([name, value]) => (value ? [] : [name]));
   if (missing.length) throw new Misconfigured(`Set ${missing.join(', ')}. \`mfa app create\` prints the values.`);
@@ -33,8 +37,14 @@ export function readSettings(given) {
       throw new Misconfigured('MFA_REDIRECT_URI needs a path of its own and no query, as in /mfa/callback. The gate answers every request to it.');
     }
   }
+  const [tokens, origins] = [given.tokens ?? env.MFA_TOKENS, given.origins ?? env.MFA_ORIGINS].map((each) => String(each ?? '').trim());
+  if (!['', 'hold', 'allow'].includes(tokens)) throw new Misconfigured(`MFA_TOKENS is \`hold\` or \`allow\`, and not ${JSON.stringify(tokens)}.`);
+  for (const each of origins.split(/\s+/).filter(Boolean)) {
+    if (!PLACE.test(each)) throw new Misconfigured(`MFA_ORIGINS has ${JSON.stringify(each)}, and not a whole origin or address.`);
+    if (each.startsWith('http')) safeUrl('MFA_ORIGINS', each);
+  }
   const [issuer, clientId, clientSecret, redirectUri] = Object.values(values);
-  return { issuer, clientId, clientSecret, redirectUri };
+  return { issuer, clientId, clientSecret, redirectUri, tokens, origins };
 }
 
 /** @param {string} name @param {string} text */

@@ -1,8 +1,10 @@
 // For the app's own tests, which need no service. Nothing else should import this.
 
 import { newLogin } from './logins.js';
+import { HEADER, Passes } from './passes.js';
 import { Sealer } from './sealing.js';
 import { readSettings } from './settings.js';
+import { bearerOf } from './visits.js';
 
 /**
  * With `stepUp` the user has stepped up too, and with `confirm` they have confirmed that text.
@@ -27,6 +29,16 @@ export function markPassed(session, userId, passed = {}) {
 export async function passedToken(token, options = {}) {
   const sealer = new Sealer(readSettings(options).clientSecret, 'session');
   return { ...token, mfaGate: await sealer.seal(passedLogin(token.sub, options)) };
+}
+
+/**
+ * Resolves to the header by which a request without a session has passed.
+ * @param {import('./visits.js').Id | import('./visits.js').User | Record<string, unknown>} found The user, or their token's claims.
+ * @param {Passed & Partial<import('./settings.js').Settings>} [options]
+ */
+export async function passHeader(found, options = {}) {
+  const user = /** @type {import('./visits.js').User} */ (bearerOf(found).user);
+  return { [HEADER]: await new Passes(readSettings(options)).seal({ ...passedLogin(user.id, options), ...newLogin(user), until: NEVER }) };
 }
 
 /** @param {import('./visits.js').Id} id @param {Passed} passed @returns {import('./logins.js').Login} */

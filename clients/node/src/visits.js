@@ -1,5 +1,6 @@
 // One request, as the gate needs to see it. Each framework's adapter extends `Visit`.
 
+import { addressOfDoubtfulId } from './authjs.js';
 import { Misconfigured } from './errors.js';
 
 /** @typedef {string | number | bigint} Id */
@@ -13,6 +14,13 @@ import { Misconfigured } from './errors.js';
  * @property {Id | null} [login] Your name for this one sign-in, such as its session's id. The pass then ends with it.
  */
 /** @typedef {User | Id | false | null | undefined} Found */
+/**
+ * Someone whose token, or other credential without a session, the app has accepted.
+ * @typedef {object} Bearer
+ * @property {User | null} user Null if there is no telling who it is. That is refused.
+ * @property {boolean} [isRequired] Whether the app demands MFA of them, even if it is optional for others.
+ * @property {boolean} [isAlwaysHeld] For a login by cookie, about which MFA_TOKENS says nothing.
+ */
 
 const LOCAL = /^\/(?![/\\])[!-[\]-~]*$/;
 const SIGN_IN = /\/(log|sign)[-_]?in\/?$/i;
@@ -29,6 +37,24 @@ export function subjectOf(id) {
 /** From what an app's function has returned. @param {Found} found @returns {User | null} */
 export const userOf = (found) => (found == null || found === false ? null : typeof found === 'object' ? found : { id: found });
 
+/**
+ * From an id, a user or a token's claims. `sid`, Cognito's `origin_jti` or `auth_time` names the login, since a refresh keeps them.
+ * @param {any} found @param {(found: any) => unknown} [required] @returns {Bearer}
+ */
+export function bearerOf(found, required) {
+  const given = typeof found === 'object' ? found : { id: found };
+  const id = given.sub ?? given.id ?? given._id?.toString();
+  if (id == null || id === true) return { user: null };
+  const [name, email] = [given.preferred_username ?? given['cognito:username'] ?? given.username ?? given.name, given.email].map(textOf);
+  // Claims, or a row of the app's, may have a `login` or a `subject` that means something else.
+  const isOurs = Object.keys(given).every((key) => ['id', 'name', 'email', 'subject', 'login'].includes(key));
+  const user = isOurs ? given : { id, name, email, login: given.sid ?? given.origin_jti ?? given.auth_time };
+  return { user, isRequired: Boolean(required?.(found)) };
+}
+
+/** @param {unknown} value */
+export const textOf = (value) => (typeof value === 'string' ? value : undefined);
+
 /** `target` if it is a path of this site, and otherwise its front page. @param {string | null | undefined} target */
 export const local = (target) => (target && LOCAL.test(target) ? target : '/');
 
@@ -44,6 +70,12 @@ export class Visit {
   tellsOfSignIns = false;
   /** Set by the gate: the pass that the session had, before a sign-in may have emptied that. @type {any} */
   cameWith;
+  /** Whether the request brought a pass of its user's, even one that has ended. */
+  hadPass = false;
+  /** Whether the adapter has seen a token's user, even one who needs no pass. */
+  hasBearer = false;
+  /** What an adapter with `bearers` adds to the response. @type {[string, string][]} */
+  replyHeaders = [];
 
   /** @param {string} method @param {string} target The path from the site's root and the query, as they were sent. */
   constructor(method, target) {
@@ -82,6 +114,15 @@ export class Visit {
     throw new TypeError('A Visit must renew its session.');
   }
 
+  /** Whose tokens the app has accepted so far, but for those of machines that it exempts. @returns {Bearer[]} */
+  bearers() {
+    return [];
+  }
+
+  cookies() {
+    return new Map(this.header('cookie').split(';').map((each) => /** @type {[string, string]} */ (each.trim().split('=', 2))));
+  }
+
   /** Whether the app lets this request through, even for a user who is held. */
   isExempt() {
     return false;
@@ -92,9 +133,9 @@ export class Visit {
     return false;
   }
 
-  /** The user's email address, if their id may be one that the login makes up at each sign-in. @returns {string | null} */
-  addressOfDoubtfulId() {
-    return null;
+  /** The user's email address, if their id may be one that the login makes up at each sign-in. @param {User} user @returns {string | null} */
+  addressOfDoubtfulId(user) {
+    return addressOfDoubtfulId(this.header('cookie'), user);
   }
 
   /** Sets no session cookie: the browser has withheld its own, which that would replace. */

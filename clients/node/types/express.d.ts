@@ -6,13 +6,15 @@ export type ExpressOptions = import('./express-visit.js').ExpressOptions;
 /**
  * Holds every request of a signed-in user until this login has passed the prompt. Throws if a
  * setting is missing. The middleware's `gate` has `users` and `settingsUrl`. Its `requirePassed` makes
- * the same checks for a socket or a resolver, and rejects with Held unless the user has passed.
+ * the same checks for a socket or a resolver, and rejects with Held unless the user has passed. Its
+ * `settingsUrl` resolves to a link to the settings of the request's user, who need have no session.
  * @param {ExpressOptions & import('./gate.js').GateOptions} [options]
- * @returns {Middleware & { gate: Gate, requirePassed: (req: any) => Promise<void> }}
+ * @returns {Middleware & { gate: Gate, requirePassed: (req: any) => Promise<void>, settingsUrl: (req: any) => Promise<string> }}
  */
 export declare function mfa(options?: ExpressOptions & import('./gate.js').GateOptions): Middleware & {
     gate: Gate;
     requirePassed: (req: any) => Promise<void>;
+    settingsUrl: (req: any) => Promise<string>;
 };
 /**
  * Lets the handlers after it run only after a step-up in the last five minutes. Put it after the body parser.

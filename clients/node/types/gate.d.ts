@@ -5,10 +5,12 @@ export type Errand = import('./prompts.js').Errand;
 export type Visit = import('./visits.js').Visit;
 export type GateOptions = Partial<import('./settings.js').Settings> & {
     page?: (problem: import('./pages.js').Problem) => string;
+    signOutUrl?: string;
 };
 /**
  * An adapter calls `check` before the app sees a request, and `checkResponse` afterwards. Each gives
- * the answer to send in the app's place, or null to go on.
+ * the answer to send in the app's place, or null to go on. For logins without a session, it calls
+ * `checkTokens` whenever the app may have accepted one.
  */
 export declare class Gate {
     #private;
@@ -28,6 +30,10 @@ export declare class Gate {
     check(visit: Visit): Promise<Answer | null>;
     /** The answer at the gate's own path, if that does not depend on who is signed in. @param {Visit} visit @returns {Promise<Answer | null>} */
     serveAnyone(visit: Visit): Promise<Answer | null>;
+    /** Holds a request whose user has no session, and brings no pass. @param {Visit} visit @returns {Promise<Answer | null>} */
+    checkTokens(visit: Visit): Promise<Answer | null>;
+    /** Call it with each response, so that the log names a token login that is not held. @param {Visit} visit @param {number} status */
+    noticeTokens(visit: Visit, status: number): void;
     /**
      * Holds back what the app has answered to someone whom it signed in during the request. A
      * redirect may leave, and so may the answer to a script's sign-in.
@@ -53,4 +59,6 @@ export declare class Gate {
     stepUp(visit: Visit, confirm?: string, form?: string[][]): Promise<Answer | null>;
     /** The link to the user's settings, which lead `backTo` a path or to the linking page. @param {string} [backTo] */
     settingsUrl(backTo?: string): string;
+    /** The same for any login. Without a session the link names its user, and is good for five minutes. @param {Visit} visit */
+    settingsUrlOf(visit: Visit): Promise<string>;
 }

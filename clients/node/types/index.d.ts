@@ -5,8 +5,10 @@ export { Visit } from './visits.js';
 export type Answer = import('./pages.js').Answer;
 export type Problem = import('./pages.js').Problem;
 export type Settings = import('./settings.js').Settings;
+export type Bearer = import('./visits.js').Bearer;
 export type User = import('./visits.js').User;
 /** @typedef {import('./pages.js').Answer} Answer */
 /** @typedef {import('./pages.js').Problem} Problem */
 /** @typedef {import('./settings.js').Settings} Settings */
+/** @typedef {import('./visits.js').Bearer} Bearer */
 /** @typedef {import('./visits.js').User} User */

@@ -37,6 +37,10 @@ export type Login = {
         target: string;
         until: number;
     };
+    /**
+     * When the pass of a login without a session ends.
+     */
+    until?: number;
     confirmations?: Confirmation[];
 };
 export type Confirmation = {
@@ -58,6 +62,7 @@ export type Confirmation = {
  * @property {number} [recheckAt]
  * @property {number} [freshUntil] After a step-up.
  * @property {{ target: string, until: number }} [landing] Where the browser was sent when it passed.
+ * @property {number} [until] When the pass of a login without a session ends.
  * @property {Confirmation[]} [confirmations]
  */
 /**

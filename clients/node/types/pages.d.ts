@@ -45,6 +45,8 @@ export declare const redirect: (location: string) => Answer;
 export declare const unauthorized: (location: string) => Answer;
 /** @param {number} status @param {object} content @returns {Answer} */
 export declare const ofJson: (status: number, content: object) => Answer;
+/** A problem, for a script. @param {Reason} reason */
+export declare const ofReason: (reason: Reason) => Answer;
 /**
  * A page that leads on by itself, and so begins a navigation of this site's own. A redirect would
  * stay part of the last one: `form-action` would stop it after a login form, and the browser would
@@ -53,7 +55,7 @@ export declare const ofJson: (status: number, content: object) => Answer;
  */
 export declare function onward(location: string, status: number): Answer;
 /** @param {Reason} reason @param {string} retryUrl @param {string} signOutUrl @param {(problem: Problem) => string} [ownPage] */
-export declare function ofProblem(reason: Reason, retryUrl: string, signOutUrl: string, ownPage?: (problem: Problem) => string): Answer;
+export declare function ofProblem(reason: Reason, retryUrl: string, signOutUrl: string, ownPage?: (problem: Problem) => string, redirectUri?: string): Answer;
 /** A page at the redirect URI that sends a form once more. Without scripts it has a button. @param {string} action @param {string[][]} form */
 export declare function postAgain(action: string, form: string[][]): Answer;
 /** @param {string} name @returns {Answer} */

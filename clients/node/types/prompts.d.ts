@@ -45,6 +45,8 @@ export declare class Prompts {
     tell(visit: Visit, link: string): pages.Answer;
     /** Answers a request to the redirect URI's path. @param {Visit} visit @param {Login | null} login @returns {Promise<Answer>} */
     serve(visit: Visit, login: Login | null): Promise<Answer>;
+    /** @param {unknown} sealed @returns {Promise<any>} */
+    open(sealed: unknown): Promise<any>;
     toFrontPage(): pages.Answer;
     /** Resolves to the prompt's address. Its `state` is the errand, behind `prefix`. @param {Errand} asked @param {Labels} labels */
     push(asked: Errand, labels: Labels, prefix?: string): Promise<string>;

@@ -10,3 +10,5 @@ export declare class Sealer {
 }
 /** @param {number} bytes */
 export declare const randomText: (bytes: number) => string;
+/** @param {string} text */
+export declare const sha256: (text: string) => Promise<string>;

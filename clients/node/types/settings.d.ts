@@ -15,6 +15,14 @@ export type Settings = {
      * In place of MFA_REDIRECT_URI. Several have spaces between them.
      */
     redirectUri: string;
+    /**
+     * In place of MFA_TOKENS: `hold` or `allow`, for a request whose user comes from a token.
+     */
+    tokens?: string;
+    /**
+     * In place of MFA_ORIGINS: where the app's pages are, if not at the redirect URI's origin.
+     */
+    origins?: string;
 };
 /**
  * Takes each setting from `given`, or else from the environment. Throws Misconfigured.

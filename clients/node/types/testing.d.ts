@@ -18,3 +18,11 @@ export declare function passedToken(token: {
     sub: string;
     mfaGate: string;
 }>;
+/**
+ * Resolves to the header by which a request without a session has passed.
+ * @param {import('./visits.js').Id | import('./visits.js').User | Record<string, unknown>} found The user, or their token's claims.
+ * @param {Passed & Partial<import('./settings.js').Settings>} [options]
+ */
+export declare function passHeader(found: import('./visits.js').Id | import('./visits.js').User | Record<string, unknown>, options?: Passed & Partial<import('./settings.js').Settings>): Promise<{
+    "MFA-Pass": string;
+}>;

@@ -22,10 +22,31 @@ export type User = {
     login?: Id | null;
 };
 export type Found = User | Id | false | null | undefined;
+export type Bearer = {
+    /**
+     * Null if there is no telling who it is. That is refused.
+     */
+    user: User | null;
+    /**
+     * Whether the app demands MFA of them, even if it is optional for others.
+     */
+    isRequired?: boolean;
+    /**
+     * For a login by cookie, about which MFA_TOKENS says nothing.
+     */
+    isAlwaysHeld?: boolean;
+};
 /** Throws Misconfigured for anything else than text or a whole number. @param {unknown} id */
 export declare function subjectOf(id: unknown): string;
 /** From what an app's function has returned. @param {Found} found @returns {User | null} */
 export declare const userOf: (found: Found) => User | null;
+/**
+ * From an id, a user or a token's claims. `sid`, Cognito's `origin_jti` or `auth_time` names the login, since a refresh keeps them.
+ * @param {any} found @param {(found: any) => unknown} [required] @returns {Bearer}
+ */
+export declare function bearerOf(found: any, required?: (found: any) => unknown): Bearer;
+/** @param {unknown} value */
+export declare const textOf: (value: unknown) => string | undefined;
 /** `target` if it is a path of this site, and otherwise its front page. @param {string | null | undefined} target */
 export declare const local: (target: string | null | undefined) => string;
 /** Whether `path` is one of `paths`, of which one that ends in `*` stands for all below. @param {string} path @param {readonly string[]} paths */
@@ -41,6 +62,12 @@ export declare class Visit {
     tellsOfSignIns: boolean;
     /** Set by the gate: the pass that the session had, before a sign-in may have emptied that. @type {any} */
     cameWith: any;
+    /** Whether the request brought a pass of its user's, even one that has ended. */
+    hadPass: boolean;
+    /** Whether the adapter has seen a token's user, even one who needs no pass. */
+    hasBearer: boolean;
+    /** What an adapter with `bearers` adds to the response. @type {[string, string][]} */
+    replyHeaders: [string, string][];
     /** @param {string} method @param {string} target The path from the site's root and the query, as they were sent. */
     constructor(method: string, target: string);
     /** The header's value, or an empty text. @abstract @param {string} name In lower case. @returns {string} */
@@ -55,12 +82,15 @@ export declare class Visit {
     signOut(): Promise<void>;
     /** Gives the session a new id, and ends the old one. @abstract @returns {Promise<void>} */
     renewSession(): Promise<void>;
+    /** Whose tokens the app has accepted so far, but for those of machines that it exempts. @returns {Bearer[]} */
+    bearers(): Bearer[];
+    cookies(): Map<string, string>;
     /** Whether the app lets this request through, even for a user who is held. */
     isExempt(): boolean;
     /** Whether the app demands MFA of this user, even if it is optional for others. */
     requiresMfa(): boolean;
-    /** The user's email address, if their id may be one that the login makes up at each sign-in. @returns {string | null} */
-    addressOfDoubtfulId(): string | null;
+    /** The user's email address, if their id may be one that the login makes up at each sign-in. @param {User} user @returns {string | null} */
+    addressOfDoubtfulId(user: User): string | null;
     /** Sets no session cookie: the browser has withheld its own, which that would replace. */
     discardNewSession(): void;
     /** Whether a browser will show the answer, and so can be sent to the prompt. */

@@ -1,7 +1,7 @@
 """Puts serverless-mfa behind every way into an app.
 
-Use `mfa_client.django`, `mfa_client.flask` or `mfa_client.starlette`. For another framework,
-subclass `Visit` and hand it to a `Gate`.
+Use `mfa_client.django`, `mfa_client.flask`, `mfa_client.starlette` or `mfa_client.powertools`.
+For another framework, subclass `Visit` and hand it to a `Gate`.
 """
 
 from mfa_client.errors import Held, MfaError, Misconfigured, Refused, Unavailable
@@ -9,10 +9,11 @@ from mfa_client.gate import Gate
 from mfa_client.pages import Answer, Problem
 from mfa_client.settings import Settings
 from mfa_client.users import Users
-from mfa_client.visits import User, Visit
+from mfa_client.visits import Bearer, User, Visit
 
 __all__ = [
     "Answer",
+    "Bearer",
     "Gate",
     "Held",
     "MfaError",

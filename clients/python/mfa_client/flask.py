@@ -2,22 +2,30 @@
 
 from collections.abc import Callable
 from contextlib import suppress
-from functools import wraps
-from typing import Any, TypeVar, overload
+from functools import partial, wraps
+from typing import Any, NamedTuple, TypeVar, overload
 
 from flask import Flask, Response, current_app, g, request
 from flask.globals import request_ctx
 from jinja2 import TemplateNotFound
 from werkzeug.exceptions import HTTPException
 
+from mfa_client import _flask_bearers, _watching
 from mfa_client.errors import Misconfigured
 from mfa_client.gate import Gate
 from mfa_client.pages import Answer, Problem
 from mfa_client.settings import Settings
-from mfa_client.visits import Id, User, Visit
+from mfa_client.visits import Bearer, Id, User, Visit
 
 _View = TypeVar("_View", bound=Callable[..., Any])
 _Confirm = str | Callable[[Any], str] | None
+
+
+class _Functions(NamedTuple):
+    user: Any
+    required: Any
+    token_user: Any
+    machine: Any
 
 
 class Mfa:
@@ -26,6 +34,8 @@ class Mfa:
     `user` returns who is signed in, as an id or a `User`, or None. Without it, Flask-Login says.
     `required` says whether a user must have MFA, in an app where it is optional. It takes
     Flask-Login's user, or what `user` has returned.
+    Under MFA_TOKENS=hold, `token_user` names the user of a token that no known extension has
+    checked, and `machine` says whether the request's credential needs no MFA.
     The settings come from `app.config`, or else from the environment.
     """
 
@@ -38,49 +48,39 @@ class Mfa:
         *,
         user: Callable[[], User | Id | None] | None = None,
         required: Callable[[Any], object] | None = None,
+        token_user: Callable[[], User | Id | dict[str, Any] | None] | None = None,
+        machine: Callable[[], object] | None = None,
     ) -> None:
-        self._user, self._required = user, required
+        self._user, self._functions = user, _Functions(user, required, token_user, machine)
         if app is not None:
             self.init_app(app)
 
     def init_app(self, app: Flask) -> None:
         """Raises Misconfigured if a setting is missing."""
         self.gate = gate = Gate(Settings.read(app.config.get))
-        app.extensions["mfa"] = gate, self._user, self._required
+        app.extensions["mfa"] = gate, self._user, self._functions
         app.jinja_env.globals["mfa_settings_url"] = gate.settings_url
         try:
             from flask_login import user_logged_in
         except ImportError:
-            if self._user is None:
+            if self._user is None and not gate.settings.tokens:
                 raise Misconfigured("Without Flask-Login, give Mfa a `user` function.") from None
         else:
             user_logged_in.connect(_on_sign_in, app)
-        preprocess, dispatch = app.preprocess_request, app.dispatch_request
-
-        def preprocess_unless_own() -> Any:
-            if not gate.is_own(request.root_path + request.path):
-                return preprocess()
-            if answer := gate.serve_anyone(_visit()):
-                _visit().is_settled = True
-                return _response(answer)
-            # They may find the user. What they answer, such as a redirect, does not count here.
-            with suppress(HTTPException):
-                preprocess()
-            return None
-
-        # In place of `before_request`, since a later one of those may sign someone in.
-        def dispatch_unless_held() -> Any:
-            answer = _unnoticed(gate.check)
-            return _response(answer) if answer else dispatch()
-
-        app.preprocess_request = preprocess_unless_own  # type: ignore[method-assign]
-        app.dispatch_request = dispatch_unless_held  # type: ignore[method-assign]
+        # In place of `before_request`, since another of those may redirect, or sign someone in.
+        app.preprocess_request = partial(_preprocess, gate, app.preprocess_request)  # type: ignore[method-assign]
+        app.dispatch_request = partial(_dispatch, gate, app.dispatch_request)  # type: ignore[method-assign]
         app.after_request(_check_response)
 
 
 def require_passed() -> None:
     """Raise Held unless the user has passed: for a resolver, or a Flask-SocketIO handler."""
-    _gate().require_passed(_new_visit())
+    _gate().require_passed(_visit())
+
+
+def settings_url(back_to: str | None = None) -> str:
+    """The link to the user's settings. For the user of a token, it is good for five minutes."""
+    return _gate().settings_url(back_to, _visit())
 
 
 def exempt(view: _View) -> _View:
@@ -117,8 +117,9 @@ def step_up(view: Any = None, *, confirm: _Confirm = None) -> Any:
 class _Visit(Visit):
     """With the app's own `user` function."""
 
-    def __init__(self, find_user: Any, required: Any) -> None:
-        self._find_user, self._required = find_user, required
+    def __init__(self, functions: _Functions) -> None:
+        self._functions, self._required = functions, functions.required
+        self._find_user = functions.user or (lambda: None)
         self.method, self.path = request.method, request.root_path + request.path
         self.query = request.query_string.decode(errors="replace")
         self.session = _session()
@@ -128,6 +129,15 @@ class _Visit(Visit):
 
     def user(self) -> User | None:
         return User.of(self._find_user())
+
+    def bearers(self) -> list[Bearer]:
+        own, machine, required = self._functions.token_user, self._functions.machine, self._required
+        found = list(_flask_bearers.noted(self.session))
+        if own and (named := User.of(returned := own())):
+            found = [(named, returned)]
+        if found and machine and machine():
+            return []
+        return [Bearer(user, bool(user and required and required(apps))) for user, apps in found]
 
     def requires_mfa(self) -> bool:
         return bool(self._required and self.user() and self._required(self._apps_user()))
@@ -193,12 +203,7 @@ class _FlaskLoginVisit(_Visit):
         # `is_authenticated` is false for an inactive user, whom the app's own views may still see.
         if not hasattr(user, "get_id") or user.get_id() is None or "_user_id" not in self.session:
             return None
-        # `get_id` may be a token that changes with the password, which would cost them their MFA.
-        user_id = getattr(user, "id", None)
-        name = getattr(user, "username", None) or getattr(user, "name", None)
-        return User(
-            str(user.get_id() if user_id is None else user_id), name, getattr(user, "email", None)
-        )
+        return _flask_bearers.of_flask_login(user)
 
 
 def _gate() -> Gate:
@@ -212,8 +217,9 @@ def _session() -> Any:
 
 
 def _new_visit() -> _Visit:
-    _, find_user, required = current_app.extensions["mfa"]
-    return (_Visit if find_user else _FlaskLoginVisit)(find_user, required)
+    gate, _, functions = current_app.extensions["mfa"]
+    has_only_tokens = gate.settings.tokens and not hasattr(current_app, "login_manager")
+    return (_Visit if functions.user or has_only_tokens else _FlaskLoginVisit)(functions)
 
 
 def _visit() -> _Visit:
@@ -222,6 +228,32 @@ def _visit() -> _Visit:
         kept["mfa_client.visit"] = _new_visit()
     visit: _Visit = kept["mfa_client.visit"]
     return visit
+
+
+def _preprocess(gate: Gate, usual: Callable[[], Any]) -> Any:
+    if not gate.is_own(request.root_path + request.path):
+        return usual()
+    if answer := gate.serve_anyone(_visit()):
+        _visit().is_settled = True
+        return _response(answer)
+    # They may find the user. What they answer, such as a redirect, does not count here.
+    with suppress(HTTPException):
+        usual()
+    return None
+
+
+def _dispatch(gate: Gate, usual: Callable[[], Any]) -> Any:
+    visit, noted = _visit(), g._get_current_object()
+    if answer := _unnoticed(lambda _: gate.check(visit) or gate.check_tokens(visit)):
+        return _response(answer)
+    if gate.holds_tokens:
+        _watching.watch(noted, lambda _: gate.check_tokens(visit))
+    try:
+        return usual()
+    except _watching.Stop as stop:
+        return _response(stop.answer)
+    finally:
+        _watching.unwatch(noted)
 
 
 def _unnoticed(look: Callable[[Visit], Answer | None]) -> Answer | None:
@@ -239,13 +271,15 @@ def _on_sign_in(app: Flask, **_: Any) -> None:
 
 
 def _check_response(response: Response) -> Response:
-    answer = _unnoticed(lambda visit: _gate().check_response(visit, response.status_code))
-    if answer is None:
-        return response
-    held = _response(answer)
-    held.headers.setlist("Set-Cookie", response.headers.getlist("Set-Cookie"))
-    response.close()
-    return held
+    gate, visit, status = _gate(), _visit(), response.status_code
+    if answer := _unnoticed(lambda _: gate.check_response(visit, status)):
+        held = _response(answer)
+        held.headers.setlist("Set-Cookie", response.headers.getlist("Set-Cookie"))
+        response.close()
+        response = held
+    gate.notice_tokens(visit, status, saw_one=bool(g.get("_jwt_extended_jwt")))
+    response.headers.extend(visit.reply_headers)
+    return response
 
 
 def _response(answer: Answer) -> Response:

@@ -2,21 +2,25 @@
 
 import time
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import replace
+from functools import partial
 from urllib.parse import unquote, urlsplit
 
 from mfa_client import leaving, pages
 from mfa_client.errors import Held, MfaError, Refused
+from mfa_client.links import Links
 from mfa_client.logins import Login
-from mfa_client.pages import Answer
-from mfa_client.prompts import Errand, Prompts
+from mfa_client.pages import Answer, Problem
+from mfa_client.passes import Passes
+from mfa_client.prompts import Errand, Prompts, logged
 from mfa_client.rechecks import Rechecks
 from mfa_client.service import Service
 from mfa_client.sessions import Sessions
 from mfa_client.settings import Settings
+from mfa_client.tokens import Tokens
 from mfa_client.users import Users
-from mfa_client.visits import Visit, local
+from mfa_client.visits import Bearer, Visit, local
 
 _LONGEST_TEXT = 200
 
@@ -26,6 +30,7 @@ class Gate:
 
     Each returns the answer to send in the app's place, or None to go on. `check` and `step_up` may
     wait for the service, so async code runs them in a thread unless `lets_through` is true.
+    For token logins, it calls `check_tokens` whenever the app may have accepted one.
     """
 
     def __init__(self, settings: Settings | None = None) -> None:
@@ -36,11 +41,23 @@ class Gate:
         self._rechecks = Rechecks(Service(self.settings))
         uris = self.settings.redirect_uris
         self._own_paths = {unquote(urlsplit(each).path) for each in uris}
-        each_alone = (replace(self.settings, redirect_uri=each) for each in uris)
+        each_alone = [replace(self.settings, redirect_uri=each) for each in uris]
         self._by_host = {
             urlsplit(each.redirect_uri).netloc.lower(): Prompts(each, Service(each), self.sessions)
             for each in each_alone
         }
+        passes = Passes(self.settings)
+        self._links = {
+            prompts: Links(each, prompts, passes)
+            for each, prompts in zip(each_alone, self._by_host.values(), strict=False)
+        }
+        self._tokens = Tokens(
+            self.settings.tokens, passes, self._rechecks, lambda v: self._links[self._prompts(v)]
+        )
+
+    @property
+    def holds_tokens(self) -> bool:
+        return self.settings.tokens == "hold"
 
     def is_own(self, path: str) -> bool:
         """Whether the gate alone answers at this path, whatever other middleware would."""
@@ -88,7 +105,29 @@ class Gate:
         """The answer at the gate's own path, if that does not depend on who is signed in."""
         if "file" in visit.parameters:
             return pages.file(visit.parameters["file"])
-        return leaving.reenter(visit, self._prompts(visit).redirect_uri)
+        prompts = self._prompts(visit)
+        answer = self._links[prompts].serve(visit) if self.holds_tokens else None
+        return answer or leaving.reenter(visit, prompts.redirect_uri)
+
+    def check_tokens(self, visit: Visit) -> Answer | None:
+        """Hold a request with a token that brings no pass. It waits only if `may_wait` says so."""
+        if not self.holds_tokens or visit.path in self._own_paths:
+            return None
+        held = self._held_bearer(visit)
+        if held is None or visit.is_exempt():
+            return None
+        visit.is_settled = True
+        return self._tokens.ask(visit, held, self._errand(visit))
+
+    def may_wait(self, visit: Visit) -> bool:
+        """Whether `check_tokens` may have to ask the service."""
+        return self.holds_tokens and self._tokens.may_wait(visit)
+
+    def notice_tokens(self, visit: Visit, status: int, *, saw_one: bool = False) -> None:
+        """Call it with each response, so that the log names a token login that is not held."""
+        is_accepted = status < 400 and not (visit.is_settled or visit.has_bearer)
+        if is_accepted and (saw_one or (visit.header("Authorization") and not visit.came_with)):
+            self._tokens.warn()
 
     def check_response(self, visit: Visit, status: int) -> Answer | None:
         """Hold back what the app has answered to someone whom it signed in during the request.
@@ -112,7 +151,12 @@ class Gate:
 
     def require_passed(self, visit: Visit) -> None:
         """Raise Held unless someone is signed in, and has passed."""
-        if not self.has_passed(visit):
+        if self.holds_tokens and (held := self._held_bearer(visit)):
+            errand, user = self._errand(visit), held.user
+            if user is None:
+                raise Held(None)
+            raise Held(self._tokens.link(visit, user, errand, required=held.is_required))
+        if not self.has_passed(visit) and (visit.key() or not visit.bearers()):
             raise Held(self._prompts(visit).link(self._errand(visit)) if visit.key() else None)
 
     def signed_in(self, visit: Visit) -> None:
@@ -133,6 +177,8 @@ class Gate:
         With `confirm`, only after one that showed this text, and only once. A `form` that was
         posted is posted again after the prompt.
         """
+        if bearer := self._bearer_without_session(visit):
+            return self._step_up_token(visit, bearer, confirm)
         prompts, login = self._prompts(visit), self._checked_login(visit)
         if login is None:
             return Answer(403, {"Content-Type": "text/plain"}, "Sign in first.")
@@ -144,14 +190,22 @@ class Gate:
         if form is not None and is_posted:
             errand = replace(errand, action=local(visit.target), form=[*map(list, form)])
         try:
-            if self._use_confirmation(visit, login, confirm) if confirm else login.is_fresh:
+            if self._has_stepped_up(
+                visit, login, confirm, partial(self.sessions.save, visit.session)
+            ):
                 return None
         except MfaError as error:
             return prompts.failure(visit, login, errand, error)
         return prompts.ask(visit, login, errand)
 
-    def settings_url(self, back_to: str | None = None) -> str:
-        """The link to the user's settings, which lead `back_to` a path or to the linking page."""
+    def settings_url(self, back_to: str | None = None, visit: Visit | None = None) -> str:
+        """The link to the user's settings, which lead `back_to` a path or to the linking page.
+
+        For the user of a token it needs their `visit`, and is good for five minutes.
+        """
+        if visit and (bearer := self._bearer_without_session(visit)) and bearer.user:
+            errand = Errand(local(back_to or self._errand(visit).next), "settings")
+            return self._tokens.link(visit, bearer.user, errand, required=bearer.is_required)
         first, *others = self._by_host.values()
         link = f"{first.redirect_uri}?settings=1"
         if back_to is not None:
@@ -202,20 +256,54 @@ class Gate:
         is_enough = bool(login.epoch) and (login.has_factor or not visit.requires_mfa())
         return is_enough and self._rechecks.holds(login)
 
-    def _use_confirmation(self, visit: Visit, login: Login, text: str) -> bool:
-        proof = login.take_confirmation(text)
-        if proof is None:
+    def _held_bearer(self, visit: Visit) -> Bearer | None:
+        for each in visit.bearers():
+            visit.has_bearer = True
+            if not (self._tokens.passed(visit, each) or self._is_the_sessions(visit, each)):
+                return each
+        return None
+
+    def _bearer_without_session(self, visit: Visit) -> Bearer | None:
+        found = visit.bearers() if self.holds_tokens else ()
+        return next((each for each in found if not self._is_the_sessions(visit, each)), None)
+
+    def _is_the_sessions(self, visit: Visit, bearer: Bearer) -> bool:
+        """Whether the same user has passed in this request's session, and needs no other pass."""
+        login = Login(**visit.came_with) if visit.came_with else None
+        if not (login and bearer.user and login.subject == bearer.user.whose_factor):
             return False
-        self.sessions.save(visit.session, login)
-        if "code" in proof:  # only a test's has none
-            exchange = self._prompts(visit).exchange
-            try:
-                login.admit_by(
-                    exchange(login, proof["code"], proof["verifier"], fresh=True, text=text)
-                )
-            except Refused:  # it has been used, by another request or from a copy of the cookie
-                return False
-            self.sessions.save(visit.session, login)
+        return login.has_factor or not bearer.is_required
+
+    def _step_up_token(self, visit: Visit, bearer: Bearer, confirm: str | None) -> Answer | None:
+        if confirm is not None and not _can_be_shown(confirm):
+            return self._tokens.readable(visit, pages.of_json(400, error="invalid"))
+        login, keep = self._tokens.passed(visit, bearer), partial(self._tokens.keep, visit)
+        try:
+            if login and self._has_stepped_up(visit, login, confirm, keep):
+                return None
+        except MfaError as error:
+            problem = Problem(logged(error), "", "")
+            return self._tokens.readable(visit, pages.of_json(problem.status, error=problem.reason))
+        errand = self._errand(visit)
+        if login:
+            errand = replace(errand, purpose="step-up", text=confirm or "")
+        return self._tokens.ask(visit, bearer, errand)
+
+    def _has_stepped_up(
+        self, visit: Visit, login: Login, text: str | None, keep: Callable[[Login], None]
+    ) -> bool:
+        """With a text, this uses its confirmation up."""
+        proof = login.take_confirmation(text) if text else None
+        if proof is None:
+            return not text and login.is_fresh
+        try:
+            if "code" in proof:  # only a test's has none
+                code, verifier, prompts = proof["code"], proof["verifier"], self._prompts(visit)
+                login.admit_by(prompts.exchange(login, code, verifier, fresh=True, text=text or ""))
+        except Refused:  # it has been used, by another request or from a copy of the cookie
+            return False
+        finally:
+            keep(login)
         return True
 
     def _errand(self, visit: Visit) -> Errand:

@@ -29,6 +29,7 @@ class Login:
     proof: str = ""  # the ID token's, by which the service knows what the pass stands on
     app: str = ""  # the client id of the gate that keeps it
     impersonates: bool = False  # `subject` is not the signed-in user
+    until: float = 0  # when the pass of a token login ends
 
     @classmethod
     def load(cls, session: MutableMapping[str, Any], name: str = SESSION_KEY) -> Self | None:

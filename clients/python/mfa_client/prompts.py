@@ -40,6 +40,11 @@ class Errand:
     verifier: str = ""  # of PKCE
     subject: str = ""
     required: bool = False  # the app demands MFA of this user
+    # For a token login: see `links.py`.
+    key: str = ""
+    issued: int = 0
+    browser: str = ""
+    challenge: str = ""
 
 
 class Prompts:
@@ -86,7 +91,7 @@ class Prompts:
             if secrets.compare_digest(query["signout"].encode(), login.id.encode()):
                 visit.sign_out()
             return self.to_front_page()
-        if (errand := self._open(query.get("begin", ""))) and errand.login == login.id:
+        if (errand := self.open(query.get("begin", ""))) and errand.login == login.id:
             asked = errand
         elif "settings" in query:
             asked = replace(asked, purpose="settings")
@@ -146,7 +151,7 @@ class Prompts:
             login.fresh_until = int(time.time()) + FRESH_SECONDS
 
     def failure(self, visit: Visit, login: Login, errand: Errand, error: MfaError) -> Answer:
-        return self._problem(visit, login, errand, _logged(error))
+        return self._problem(visit, login, errand, logged(error))
 
     def unshowable(self, visit: Visit, login: Login) -> Answer:
         """For a text that the prompt would refuse. As a rule, the user typed part of it."""
@@ -167,17 +172,23 @@ class Prompts:
         log.warning(
             "A browser came to the redirect URI, and nobody is signed in there. Unless they have "
             "signed out, the gate finds its user in something that a page's address does not "
-            "bring, such as a header, or MFA_REDIRECT_URI lacks the host that they use."
+            "bring, or MFA_REDIRECT_URI lacks the host that they use. For a header, set "
+            "MFA_TOKENS=hold, and give the function as `token_user`."
         )
         return self._problem(visit, None, errand, "expired")
 
     def _come_back(self, visit: Visit, login: Login | None, query: dict[str, str]) -> Answer:
-        errand = self._open(query.get("state", ""))
+        errand = self.open(query.get("state", ""))
         if login is None:
-            return self._unseen(visit, Errand(errand.next if errand else "/"))
+            return self._unseen(visit, Errand(local(errand.next if errand else "/")))
         if errand is None or errand.login != login.id or not errand.verifier:
             # Another user's `state` must not send this browser anywhere with its Strict cookies.
-            is_ours = errand and errand.purpose == "login" and errand.subject in ("", login.subject)
+            is_ours = (
+                errand
+                and errand.purpose == "login"
+                and not errand.key
+                and errand.subject in ("", login.subject)
+            )
             if errand and is_ours and login.epoch:
                 return pages.redirect(errand.next)
             onward = Errand(errand.next if errand and is_ours else "/")
@@ -212,12 +223,13 @@ class Prompts:
                 break
         return sealed
 
-    def _open(self, sealed: str) -> Errand | None:
+    def open(self, sealed: str) -> Errand | None:
         values = self._errands.open(sealed)
         return Errand(**values) if values else None
 
 
-def _logged(error: MfaError) -> Reason:
+def logged(error: MfaError) -> Reason:
+    """Log it, and return what the user is told."""
     reasons: dict[type, Reason] = {Misconfigured: "misconfigured", Unavailable: "unavailable"}
     reason = reasons.get(type(error), "refused")
     log.log(logging.WARNING if reason == "refused" else logging.ERROR, "MFA %s: %s", reason, error)

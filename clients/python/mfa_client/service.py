@@ -1,16 +1,20 @@
-"""The service's side of a prompt: pushing a request, and exchanging its code (OpenID Connect)."""
+"""The service's side of a prompt: pushing a request, and exchanging its code (OpenID Connect).
+
+PyJWT and Requests are imported where they are used, since a passed request on Lambda needs neither.
+"""
 
 import base64
 import hashlib
 import json
-from typing import Any
+from typing import TYPE_CHECKING, Any
 from urllib.parse import urlencode
-
-import jwt
-import requests
 
 from mfa_client.errors import Misconfigured, Refused, Unavailable
 from mfa_client.settings import Settings
+
+if TYPE_CHECKING:
+    import jwt
+    import requests
 
 _TIMEOUT = 8  # seconds; enough for a cold start
 _CLOCK_LEEWAY = 120
@@ -38,6 +42,8 @@ class Service:
 
     def redeem(self, code: str, verifier: str, subject: str) -> dict[str, Any]:
         """Use up `code`. Returns the ID token's claims, which are of this prompt and `subject`."""
+        import jwt
+
         settings = self._settings
         grant = {"grant_type": "authorization_code", "code": code, "code_verifier": verifier}
         tokens = self.call(
@@ -63,6 +69,8 @@ class Service:
 
     def call(self, method: str, path: str, timeout: float = _TIMEOUT, **request: Any) -> Any:
         """Send a request as the app. Returns its JSON, or None for a user who is not there."""
+        import requests
+
         settings = self._settings
         try:
             with requests.Session() as session:
@@ -81,7 +89,9 @@ class Service:
             ) from None
         return _content(reply, path)
 
-    def _key(self, key_id: str) -> jwt.PyJWK:
+    def _key(self, key_id: str) -> "jwt.PyJWK":
+        import jwt
+
         if key_id not in self._keys:  # the service has rotated its keys, or this is the first
             published = jwt.PyJWKSet.from_dict(self.call("GET", "/oidc/jwks"))
             self._keys = {key.key_id or "": key for key in published.keys}
@@ -95,7 +105,7 @@ def confirmation(text: str) -> str:
     return json.dumps([{"type": "confirmation", "text": text}])
 
 
-def _content(reply: requests.Response, path: str) -> Any:
+def _content(reply: "requests.Response", path: str) -> Any:
     status = reply.status_code
     is_outage = status in (408, 429) or status >= 500
     try:

@@ -3,8 +3,11 @@
 from collections.abc import Iterable, MutableMapping
 from typing import Any
 
+from mfa_client.logins import Login
+from mfa_client.passes import HEADER, Passes
 from mfa_client.sessions import Sessions
 from mfa_client.settings import Settings
+from mfa_client.visits import Id, User
 
 _NEVER = 2**53
 
@@ -21,15 +24,12 @@ def mark_passed(
     With `step_up` it has stepped up too, and with `confirm` it has confirmed that text once.
     Starlette's needs the middleware's `settings`, if they are not the environment's.
     """
-    texts = [confirm] if isinstance(confirm, str) else list(confirm)
 
     def mark(sessions: Sessions, session: MutableMapping[str, Any]) -> None:
         login = sessions.load(session)
         if login is None:
             raise ValueError("Sign the client in before it is marked as passed.")
-        login.epoch, login.acr, login.recheck_at = "test", "aal2", _NEVER
-        login.fresh_until = _NEVER if step_up else 0
-        login.confirmations = {text: {"until": _NEVER} for text in texts}
+        _admit(login, step_up, confirm)
         sessions.save(session, login)
 
     if hasattr(client, "session_transaction"):
@@ -38,6 +38,31 @@ def mark_passed(
         _mark_django(client, mark)
     else:
         _mark_starlette(client, mark, settings or Settings.read())
+
+
+def pass_header(
+    user: User | Id,
+    *,
+    step_up: bool = False,
+    confirm: str | Iterable[str] = (),
+    settings: Settings | None = None,
+) -> dict[str, str]:
+    """The header by which a request with this user's token has passed.
+
+    If the token names its login, give `User.from_claims(claims)`. Give `settings` if they are not
+    the environment's.
+    """
+    named = user if isinstance(user, User) else User(user)
+    login = Login(named.key, named.whose_factor, until=_NEVER)
+    _admit(login, step_up, confirm)
+    return {HEADER: Passes(settings or Settings.read()).seal(login)}
+
+
+def _admit(login: Login, step_up: bool, confirm: str | Iterable[str]) -> None:
+    texts = [confirm] if isinstance(confirm, str) else confirm
+    login.epoch, login.acr, login.recheck_at = "test", "aal2", _NEVER
+    login.fresh_until = _NEVER if step_up else 0
+    login.confirmations = {text: {"until": _NEVER} for text in texts}
 
 
 def _own_path(settings: Settings) -> str:

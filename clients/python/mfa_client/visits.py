@@ -4,11 +4,13 @@ import re
 from abc import ABC, abstractmethod
 from collections.abc import Collection, Mapping, MutableMapping
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 from urllib.parse import parse_qsl, quote, urlsplit, urlunsplit
 from uuid import UUID
 
 from mfa_client.errors import Misconfigured
+from mfa_client.logins import Login
 from mfa_client.pages import Problem
 
 Id = str | int | UUID
@@ -31,17 +33,31 @@ class User:
     """Where the service's security notices go."""
     subject: Id | None = None
     """Whose factor counts, if not their own: the id of an admin who is impersonating them."""
+    login: Id | None = None
+    """Your name for this one sign-in, such as a token's `sid`. The pass then ends with it."""
 
     @classmethod
-    def of(cls, found: "User | Id | None") -> "User | None":
+    def from_claims(cls, claims: Mapping[str, Any]) -> "User":
+        """From those of a token that the app has checked."""
+        names = (
+            claims.get(each) for each in ("preferred_username", "cognito:username", "username")
+        )
+        name = next(filter(None, names), None)
+        return cls(subject_of(claims.get("sub")), name, claims.get("email"), login=login_in(claims))
+
+    @classmethod
+    def of(cls, found: "User | Id | Mapping[str, Any] | None") -> "User | None":
         """From what an app's function has returned."""
         if found is None or found is False:  # as `is_signed_in and user.id` gives
             return None
+        if isinstance(found, Mapping):
+            return cls.from_claims(found)
         return found if isinstance(found, User) else cls(found)
 
     @property
     def key(self) -> str:
-        return f"{subject_of(self.id)}\n{self.whose_factor}"
+        login = "" if self.login is None else f"\n{self.login}"
+        return f"{subject_of(self.id)}\n{self.whose_factor}{login}"
 
     @property
     def whose_factor(self) -> str:
@@ -52,6 +68,23 @@ class User:
         """What the service is told of them. An impersonator keeps their own labels."""
         is_own = self.whose_factor == str(self.id)
         return {"preferred_username": self.name, "email": self.email} if is_own else {}
+
+
+@dataclass(frozen=True)
+class Bearer:
+    """Someone whose token, or other credential without a session, the app has accepted."""
+
+    user: User | None
+    """None if there is no telling who it is. That is refused."""
+    is_required: bool = False
+    """Whether the app demands MFA of them, even if it is optional for others."""
+
+
+def login_in(claims: object) -> str | None:
+    """The name of the sign-in behind a token, which a refresh keeps (OpenID Connect Core §12.2)."""
+    found = claims if isinstance(claims, Mapping) else {}
+    # `origin_jti` is Cognito's.
+    return next((str(found[n]) for n in ("sid", "origin_jti", "auth_time") if found.get(n)), None)
 
 
 def subject_of(user_id: object) -> str:
@@ -85,6 +118,10 @@ class Visit(ABC):
     """Set by the gate once it has answered the request, or let it through as exempt."""
     came_with: Mapping[str, Any] | None = None
     """Set by the gate: the pass that the session had, before a sign-in may have emptied that."""
+    brought: tuple[Login | None] | None = None
+    """Set by the gate: a token's pass, once it has looked for one."""
+    had_pass = has_bearer = False
+    """Set by the gate: whether that pass was this user's, and whether it saw a token's user."""
     tells_of_sign_ins = False
     """Whether the adapter calls `Gate.signed_in`. If not, a POST to a `/login` counts as one."""
 
@@ -108,6 +145,19 @@ class Visit(ABC):
         """Tells signed-in users apart. An adapter overrides it where that can spare a query."""
         user = self.user()
         return user.key if user else None
+
+    def bearers(self) -> list[Bearer]:
+        """Whose tokens the app has accepted so far, but for those of machines that it exempts."""
+        return []
+
+    @cached_property
+    def reply_headers(self) -> list[tuple[str, str]]:
+        """What an adapter with `bearers` adds to the response, be that the gate's or the app's."""
+        return []
+
+    def cookies(self) -> dict[str, str]:
+        pairs = (each.strip().partition("=") for each in self.header("Cookie").split(";"))
+        return {name: value for name, _, value in pairs}
 
     def is_exempt(self) -> bool:
         """Whether the app lets this request through, even for a user who is held."""

@@ -17,7 +17,8 @@ from django.http import HttpRequest, HttpResponse
 from django.utils.functional import SimpleLazyObject
 from django.utils.module_loading import import_string
 
-from mfa_client.django import _checks
+from mfa_client import _watching
+from mfa_client.django import _bearers, _checks
 from mfa_client.django._visit import DjangoVisit, function
 from mfa_client.errors import Misconfigured
 from mfa_client.gate import Gate
@@ -43,7 +44,8 @@ class MfaMiddleware:
     """Holds every request of a signed-in user until this login has passed the prompt.
 
     It looks three times: on the way in, just before the view, and at the response. So it also
-    catches a sign-in by a later middleware or by the view itself.
+    catches a sign-in by a later middleware or by the view itself. Under MFA_TOKENS=hold it also
+    stops a view at the moment when that accepts a token without a pass.
     """
 
     sync_capable = async_capable = True
@@ -63,21 +65,31 @@ class MfaMiddleware:
         self.get_response = get_response
         self._is_async = iscoroutinefunction(get_response)
         # Django would run a plain `process_view` in a thread for each request.
-        self.process_view = _acheck if self._is_async else _check
+        self.process_view = _abefore_view if self._is_async else _before_view
         if self._is_async:
             markcoroutinefunction(self)
 
     def __call__(self, request: HttpRequest) -> Any:
         if self._is_async:
             return self._acall(request)
-        response = _check(request) or self.get_response(request)
-        return _check_response(request, response)
+        try:
+            response = _check(request) or self.get_response(request)
+        except _watching.Stop as stop:
+            response = _response(stop.answer)
+        finally:
+            _watching.unwatch(request)
+        return _finished(request, _check_response(request, response))
 
     async def _acall(self, request: HttpRequest) -> Any:
-        response = await _acheck(request) or await self.get_response(request)
-        if await _has_nothing_to_do(request):
-            return response
-        return await sync_to_async(_check_response)(request, response)
+        try:
+            response = await _acheck(request) or await self.get_response(request)
+        except _watching.Stop as stop:
+            response = _response(stop.answer)
+        finally:
+            _watching.unwatch(request)
+        if not await _has_nothing_to_do(request):
+            response = await sync_to_async(_check_response)(request, response)
+        return _finished(request, response)
 
 
 def exempt(view: _View) -> _View:
@@ -100,8 +112,12 @@ def step_up(view: Any = None, *, confirm: _Confirm = None) -> Any:
     def refusal(request: HttpRequest) -> HttpResponse | None:
         text = _text(confirm(request)) if callable(confirm) else confirm and str(confirm)
         is_form = request.content_type.endswith(("urlencoded", "form-data")) and not request.FILES
-        form = [(name, each) for name, values in request.POST.lists() for each in values]
-        return _response(gate().step_up(_visit_of(request), text, form if is_form else None))
+        form = (
+            [(n, each) for n, values in request.POST.lists() for each in values]
+            if is_form
+            else None
+        )
+        return _response(gate().step_up(_visit_of(request), text, form))
 
     def decorate(view: Any) -> Any:
         def guarded(request: HttpRequest, *args: Any, **kwargs: Any) -> Any:
@@ -127,16 +143,23 @@ def require_passed(request: HttpRequest) -> None:
     gate().require_passed(_visit_of(request))
 
 
+def settings_url(request: HttpRequest, back_to: str | None = None) -> str:
+    """The link to the user's settings. For the user of a token, it is good for five minutes."""
+    return gate().settings_url(back_to, _visit_of(request))
+
+
 def _visit_of(request: HttpRequest) -> DjangoVisit:
     if not hasattr(request, "_mfa_visit"):
-        request._mfa_visit = DjangoVisit(request)
+        request._mfa_visit = DjangoVisit(request, holds_tokens=gate().holds_tokens)
     visit: DjangoVisit = request._mfa_visit
     return visit
 
 
 def _unnoticed(request: HttpRequest, look: Callable[[], Any]) -> Any:
     """Look without adding `Vary: Cookie` to a page that does not itself depend on the session."""
-    session = request.session
+    session = getattr(request, "session", None)
+    if session is None:
+        return look()
     was_accessed, found = session.accessed, look()
     # Once the user is loaded, a view can show them without touching the session.
     if not (found or session.modified or hasattr(request, "_cached_user")):
@@ -145,7 +168,31 @@ def _unnoticed(request: HttpRequest, look: Callable[[], Any]) -> Any:
 
 
 def _check(request: HttpRequest, *_: Any) -> HttpResponse | None:
-    return _response(_unnoticed(request, lambda: gate().check(_visit_of(request))))
+    visit = _visit_of(request)
+    return _response(_unnoticed(request, lambda: gate().check(visit) or gate().check_tokens(visit)))
+
+
+def _before_view(request: HttpRequest, *_: Any) -> HttpResponse | None:
+    return _check(request) or _watch(request)
+
+
+async def _abefore_view(request: HttpRequest, *_: Any) -> HttpResponse | None:
+    return await _acheck(request) or _watch(request)
+
+
+def _watch(request: HttpRequest) -> Any:
+    # Django REST framework notes the user and then the token, which the app's functions may need.
+    awaits_token = _bearers.is_rest_framework(request)
+
+    def look(name: str) -> Answer | None:
+        nonlocal awaits_token
+        if name not in _bearers.NAMES:
+            return None
+        was_awaited, awaits_token = awaits_token, False
+        return None if was_awaited and name == "user" else gate().check_tokens(_visit_of(request))
+
+    if gate().holds_tokens:
+        _watching.watch(request, look)
 
 
 async def _acheck(request: HttpRequest, *_: Any) -> HttpResponse | None:
@@ -154,6 +201,8 @@ async def _acheck(request: HttpRequest, *_: Any) -> HttpResponse | None:
 
 async def _has_nothing_to_do(request: HttpRequest) -> bool:
     """Whether that can be told without the database, which async code must not wait for."""
+    if gate().holds_tokens or not hasattr(request, "session"):
+        return False
     session, was_accessed = request.session, request.session.accessed
     needs_user = function("MFA_SUBJECT") or function("MFA_REQUIRED")
     can_load = hasattr(session, "aget") and not needs_user  # from Django 5.1 on
@@ -172,6 +221,20 @@ def _check_response(request: HttpRequest, response: HttpResponse) -> HttpRespons
     return held
 
 
+def _finished(request: HttpRequest, response: HttpResponse) -> HttpResponse:
+    visit = _visit_of(request)
+    gate().notice_tokens(
+        visit, response.status_code, saw_one=bool(vars(request).get("auth")) and not visit.came_with
+    )
+    while visit.reply_headers:
+        name, value = visit.reply_headers.pop(0)
+        if name == "Set-Cookie":
+            response.cookies.load(value)
+        else:
+            response[name] = value
+    return response
+
+
 @cache
 def _overrule_at_own_path() -> None:
     """Answer at the gate's path even if an earlier middleware has, as to force a new password.
@@ -183,7 +246,7 @@ def _overrule_at_own_path() -> None:
     usual = authentication.__call__
 
     def overrule(request: HttpRequest, response: HttpResponse) -> HttpResponse:
-        return response if _visit_of(request).is_settled else _check(request) or response
+        return response if _visit_of(request).is_settled else _finished(request, _check(request))
 
     async def aoverrule(request: HttpRequest, response: Any) -> Any:
         return await sync_to_async(overrule)(request, await response)

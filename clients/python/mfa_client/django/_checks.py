@@ -1,5 +1,6 @@
 """What the gate cannot hold in this project, as Django's system checks."""
 
+import os
 from collections.abc import Iterator
 from typing import Any
 
@@ -10,13 +11,21 @@ from django.core import checks
 
 AUTHENTICATION = "django.contrib.auth.middleware.AuthenticationMiddleware"
 OURS = "mfa_client.django.MfaMiddleware"
+_TOKEN_APPS = (
+    "rest_framework",
+    "rest_framework_simplejwt",
+    "oauth2_provider",
+    "ninja",
+    "ninja_jwt",
+    "knox",
+)
 _PAGE_CACHES = ("FetchFromCacheMiddleware", ".CacheMiddleware")
 
 
 @checks.register(checks.Tags.security)  # type: ignore[untyped-decorator]
 def findings(**_: Any) -> list[Any]:
     """The middleware reads these too: it logs each warning, and refuses to start at an error."""
-    return [*_of_middleware(), *_of_logins()]
+    return [*_of_middleware(), *_of_logins(), *_of_tokens()]
 
 
 def _of_middleware() -> Iterator[Any]:
@@ -50,3 +59,13 @@ def _of_logins() -> Iterator[Any]:
                 "their MFA behind. Set MFA_SUBJECT to a function that gives an id that lasts.",
                 id="mfa.W003",
             )
+
+
+def _of_tokens() -> Iterator[Any]:
+    found = [each for each in _TOKEN_APPS if each in settings.INSTALLED_APPS]
+    if found and not (getattr(settings, "MFA_TOKENS", None) or os.environ.get("MFA_TOKENS")):
+        yield checks.Warning(
+            f"With {', '.join(found)}, a password alone may get a token or pass by HTTP Basic. "
+            'Set MFA_TOKENS to "hold", or to "allow" if that is intended.',
+            id="mfa.W004",
+        )

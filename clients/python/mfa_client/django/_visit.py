@@ -11,8 +11,9 @@ from django.template import TemplateDoesNotExist, loader
 from django.urls import Resolver404, resolve
 from django.utils.module_loading import import_string
 
+from mfa_client.django import _bearers
 from mfa_client.pages import Problem
-from mfa_client.visits import User, Visit, subject_of
+from mfa_client.visits import Bearer, User, Visit, subject_of
 
 _KNOWN_LOGOUTS = ("django.contrib.auth.views.LogoutView", "allauth.account.views.LogoutView")
 _SIGN_OUT = re.compile(r"(^|[/^])(log|sign)[-_]?(out|off)/?\??\$?$", re.IGNORECASE)
@@ -29,17 +30,18 @@ def function(setting: str) -> Any:
 class DjangoVisit(Visit):
     tells_of_sign_ins = True
 
-    def __init__(self, request: HttpRequest) -> None:
-        self._request = request
-        self.method, self.path, self.session = request.method, request.path, request.session
+    def __init__(self, request: HttpRequest, *, holds_tokens: bool = False) -> None:
+        self._request, self._holds_tokens = request, holds_tokens
+        self.method, self.path = request.method, request.path
+        self.session = getattr(request, "session", {})
         self.query = request.META.get("QUERY_STRING", "")
 
     def header(self, name: str) -> str:
         return str(self._request.headers.get(name, ""))
 
     def key(self) -> str | None:
-        session = self._request.session
-        if session.is_empty():  # a credential that never touches a session is not held
+        session = getattr(self._request, "session", None)
+        if session is None or session.is_empty():
             return None
         if auth.SESSION_KEY not in session:
             return super().key()
@@ -54,6 +56,9 @@ class DjangoVisit(Visit):
             return None
         email = getattr(user, user.get_email_field_name(), None)
         return User(str(user.pk), user.get_username(), email, self._subject())
+
+    def bearers(self) -> list[Bearer]:
+        return _bearers.find(self._request, function)
 
     def requires_mfa(self) -> bool:
         required = function("MFA_REQUIRED")
@@ -70,7 +75,7 @@ class DjangoVisit(Visit):
         self._request.session.cycle_key()
 
     def discard_new_session(self) -> None:
-        if settings.SESSION_COOKIE_NAME not in self._request.COOKIES:
+        if self.session != {} and settings.SESSION_COOKIE_NAME not in self._request.COOKIES:
             self._request.session = type(self._request.session)()
 
     def is_exempt(self) -> bool:
@@ -98,8 +103,14 @@ class DjangoVisit(Visit):
 
     def _signed_in(self) -> Any:
         request = self._request
-        if request.session.is_empty() or not request.session.keys():
+        if (
+            not hasattr(request, "session")
+            or request.session.is_empty()
+            or not request.session.keys()
+        ):
             return None
+        if self._holds_tokens and auth.SESSION_KEY not in request.session:
+            return None  # whoever other code has put there is held as a token's user
         user = request.user
         # Other code may have put someone else there, for impersonation or by a token.
         if request.session.get(auth.SESSION_KEY) not in (None, str(user.pk)):

@@ -14,7 +14,7 @@ from starlette.types import ASGIApp, Message, Receive, Scope, Send
 from mfa_client.errors import Misconfigured
 from mfa_client.gate import Gate
 from mfa_client.logins import SESSION_KEY
-from mfa_client.pages import Problem
+from mfa_client.pages import Answer, Problem
 from mfa_client.sealing import Sealer
 from mfa_client.settings import Settings
 from mfa_client.starlette._visit import FindUser, Setup, StarletteVisit, cookies_of, path_of, result
@@ -31,7 +31,9 @@ class MfaMiddleware:
     """Holds each request and WebSocket of a signed-in user until this login has passed.
 
     `user` returns who is signed in, as an id or a `User`, or None. It may be async.
-    `required` takes what `user` has returned, and says whether they must have MFA.
+    `token_user` does the same for a token, under MFA_TOKENS=hold. It may return its claims.
+    `machine` says whether the request's credential needs no MFA.
+    `required` takes what either has returned, and says whether they must have MFA.
     `exempt` has the paths that a held user may reach; one that ends in `*` stands for all below.
     `page` returns the HTML for a `Problem`, in place of the plain page.
     `login_cookie` names the cookie of a login that does not use `request.session`.
@@ -42,20 +44,34 @@ class MfaMiddleware:
         self,
         app: ASGIApp,
         *,
-        user: FindUser,
+        user: FindUser | None = None,
         exempt: Collection[str] = (),
         page: Callable[[Problem], str] | None = None,
         login_cookie: str | None = None,
         settings: Settings | None = None,
         required: Callable[[Any], object] | None = None,
+        token_user: Callable[[HTTPConnection], Any] | None = None,
+        machine: Callable[[HTTPConnection], Any] | None = None,
     ) -> None:
         self.app, self._is_in_front = app, False
         self._setup: Setup | Misconfigured
         try:
             gate = Gate(settings)
+            if not token_user and (gate.holds_tokens or not user):
+                raise Misconfigured(
+                    "Give MfaMiddleware `user`, and for MFA_TOKENS=hold `token_user`."
+                )
             paths = [exempt] if isinstance(exempt, str) else exempt
             self._setup = Setup(
-                gate, sealer(gate.settings), user, paths, page, login_cookie, required
+                gate,
+                sealer(gate.settings),
+                user,
+                paths,
+                page,
+                login_cookie,
+                required,
+                token_user,
+                machine,
             )
         except Misconfigured as error:
             # Starlette builds this within its start-up, where a server would shrug an error off.
@@ -79,7 +95,7 @@ class MfaMiddleware:
         if gate.is_own(visit.path):
             scope.get(_REACHED, []).append(self)
         await visit.find_user()
-        if gate.lets_through(visit) or not (answer := await run_in_threadpool(gate.check, visit)):
+        if not (answer := await _check(gate, visit)):
             await self.app(scope, receive, _checking(gate, visit, send))
         elif outer and outer.setup.gate.sessions.name == gate.sessions.name:
             raise Misconfigured(
@@ -123,11 +139,22 @@ class MfaMiddleware:
 
 async def require_passed(connection: HTTPConnection) -> None:
     """Raise Held unless the user has passed: for a resolver, which may follow one that signs in."""
-    if _SCOPE_KEY not in connection.scope:
-        raise Misconfigured("require_passed needs MfaMiddleware.")
-    visit: StarletteVisit = connection.scope[_SCOPE_KEY]
+    visit = _visit_of(connection)
     await visit.find_user()
     await run_in_threadpool(visit.setup.gate.require_passed, visit)
+
+
+def settings_url(connection: HTTPConnection, back_to: str | None = None) -> str:
+    """The link to the user's settings. For the user of a token, it is good for five minutes."""
+    visit = _visit_of(connection)
+    return visit.setup.gate.settings_url(back_to, visit)
+
+
+def _visit_of(connection: HTTPConnection) -> StarletteVisit:
+    if _SCOPE_KEY not in connection.scope:
+        raise Misconfigured("This needs MfaMiddleware.")
+    visit: StarletteVisit = connection.scope[_SCOPE_KEY]
+    return visit
 
 
 def sealer(settings: Settings) -> Sealer:
@@ -168,6 +195,17 @@ def step_up(view: Any = None, *, confirm: _Confirm = None) -> Any:
     return decorate(view) if view else decorate
 
 
+async def _check(gate: Gate, visit: StarletteVisit) -> Answer | None:
+    """Only what may wait for the service goes to a thread."""
+    answer = None if gate.lets_through(visit) else await run_in_threadpool(gate.check, visit)
+    if answer or not gate.holds_tokens:
+        return answer
+    await visit.find_bearer()
+    if gate.may_wait(visit):
+        return await run_in_threadpool(gate.check_tokens, visit)
+    return gate.check_tokens(visit)
+
+
 def _checking(gate: Gate, visit: StarletteVisit, send: Send) -> Send:
     """`send`, but for a response to someone whom the app has signed in meanwhile."""
     is_held = False
@@ -176,12 +214,13 @@ def _checking(gate: Gate, visit: StarletteVisit, send: Send) -> Send:
         nonlocal is_held
         if message["type"] in ("http.response.start", "websocket.accept"):
             await visit.find_user()
+            gate.notice_tokens(visit, message.get("status", 101))
             headers = list(message.get("headers") or ())
             if answer := gate.check_response(visit, message.get("status", 101)):
                 is_held = True
                 await visit.send(answer, send, cookies_of(headers))
             else:
-                message["headers"] = [*headers, *visit.cookies()]
+                message["headers"] = [*headers, *visit.headers_to_add()]
         if not is_held:
             await send(message)
 

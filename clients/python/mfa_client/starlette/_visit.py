@@ -16,7 +16,7 @@ from mfa_client.gate import Gate
 from mfa_client.logins import SESSION_KEY
 from mfa_client.pages import Answer, Problem
 from mfa_client.sealing import Sealer
-from mfa_client.visits import Id, User, Visit, is_among
+from mfa_client.visits import Bearer, Id, User, Visit, is_among
 
 FindUser = Callable[[HTTPConnection], Awaitable[User | Id | None] | User | Id | None]
 Headers = list[tuple[bytes, bytes]]
@@ -32,6 +32,8 @@ class Setup:
     page: Callable[[Problem], str] | None
     login_cookie: str | None
     required: Callable[[Any], object] | None
+    token_user: Callable[[HTTPConnection], Any] | None
+    machine: Callable[[HTTPConnection], Any] | None
 
 
 class StarletteVisit(Visit):
@@ -41,10 +43,10 @@ class StarletteVisit(Visit):
     """
 
     def __init__(self, setup: Setup, scope: Scope) -> None:
-        if "session" not in scope and not setup.login_cookie:
+        if setup.user and "session" not in scope and not setup.login_cookie:
             raise Misconfigured(
                 "MfaMiddleware must run inside SessionMiddleware, so add it before that one. "
-                "For a login without sessions, give `login_cookie`."
+                "For a login without sessions, give `login_cookie`, or for tokens `token_user`."
             )
         self.setup, self._scope, self._connection = setup, scope, HTTPConnection(scope)
         self.method, self.path = scope.get("method", "GET"), path_of(scope)
@@ -56,6 +58,20 @@ class StarletteVisit(Visit):
         self._came_with = self._opened(self._name) or self._adopted()
         self.session = dict(self._came_with)
         self._found: User | None = None
+        self._bearers: list[Bearer] = []
+
+    async def find_bearer(self) -> None:
+        setup, connection = self.setup, HTTPConnection(self._scope)
+        found = await result(setup.token_user(connection)) if setup.token_user else None
+        user = User.of(found)
+        if user and not (setup.machine and await result(setup.machine(connection))):
+            self._bearers = [
+                Bearer(user, bool(setup.required and await result(setup.required(found))))
+            ]
+        self.has_bearer = user is not None
+
+    def bearers(self) -> list[Bearer]:
+        return self._bearers
 
     async def find_user(self) -> None:
         session, found = self._apps_session, None
@@ -87,7 +103,7 @@ class StarletteVisit(Visit):
     def key(self) -> str | None:
         session = self._apps_session
         if self._found is None:
-            if not self.setup.login_cookie and self._name in session:
+            if session and not self.setup.login_cookie and self._name in session:
                 del session[self._name]
             return None
         if self.setup.login_cookie:
@@ -116,7 +132,11 @@ class StarletteVisit(Visit):
     def render(self, problem: Problem) -> str | None:
         return self.setup.page(problem) if self.setup.page else None
 
-    def cookies(self) -> Headers:
+    def headers_to_add(self) -> Headers:
+        added = [(name.lower().encode(), value.encode()) for name, value in self.reply_headers]
+        return added + self._changed_cookies()
+
+    def _changed_cookies(self) -> Headers:
         """The headers that store what has changed."""
         # On a link from another site, the browser withholds a login's cookie that is Strict.
         is_withheld = self._found is None and self.header("Sec-Fetch-Site") == "cross-site"
@@ -142,7 +162,7 @@ class StarletteVisit(Visit):
                 await send({"type": "websocket.close", "code": 1008})
                 return
             kind = "websocket.http"
-        headers = [*response.raw_headers, *cookies, *self.cookies()]
+        headers = [*response.raw_headers, *cookies, *self.headers_to_add()]
         await send({"type": f"{kind}.response.start", "status": answer.status, "headers": headers})
         await send({"type": f"{kind}.response.body", "body": response.body})
 

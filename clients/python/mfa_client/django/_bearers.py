@@ -1,0 +1,62 @@
+"""Finding the users of tokens, where Django's API frameworks note them on the request."""
+
+from typing import Any
+
+from django.contrib import auth
+from django.http import HttpRequest
+from django.utils.functional import SimpleLazyObject
+
+from mfa_client.visits import Bearer, User, login_in
+
+# By Django REST framework and most others; by django-ninja; by django-oauth-toolkit's own views.
+NAMES = ("user", "auth", "resource_owner")
+
+
+def is_rest_framework(request: HttpRequest) -> bool:
+    view = getattr(getattr(request.resolver_match, "func", None), "cls", None)
+    return hasattr(view, "perform_authentication")
+
+
+def find(request: HttpRequest, function: Any) -> list[Bearer]:
+    """`function` gives the function of a setting, if that is set."""
+    noted, required = vars(request), function("MFA_REQUIRED")
+    credential = noted.get("auth")
+    users = [each for name in NAMES if _is_user(each := noted.get(name))]
+    in_session = getattr(request, "session", {}).get(auth.SESSION_KEY) if users else None
+    login = login_in(getattr(credential, "payload", credential))
+    found = [
+        Bearer(_user_of(request, each, login, function), bool(required and required(each)))
+        for each in {str(each.pk): each for each in users}.values()
+        if str(each.pk) != in_session
+    ]
+    own = function("MFA_TOKEN_USER")
+    if own and (named := User.of(returned := own(request))):
+        # A function that is written for Django's user may not know what this one returns.
+        is_required = (
+            any(each.is_required for each in found) if users else required and required(returned)
+        )
+        found = [
+            Bearer(named, bool(is_required)),
+            *(each for each in found if each.user and str(each.user.id) != str(named.id)),
+        ]
+    is_explained = found or _is_user(credential) or (users and is_rest_framework(request))
+    found = [Bearer(None)] if credential and not is_explained else found
+    machine = function("MFA_MACHINE")
+    return [] if found and machine and machine(request) else found
+
+
+def _is_user(value: Any) -> bool:
+    """Not so for Django's own lazy user, which is the session's, and is left unloaded."""
+    if type(value) is SimpleLazyObject:
+        made_by = getattr(vars(value)["_setupfunc"], "__module__", "")
+        if made_by == "django.contrib.auth.middleware":
+            return False
+    return bool(getattr(value, "is_authenticated", False)) and hasattr(value, "pk")
+
+
+def _user_of(request: HttpRequest, user: Any, login: str | None, function: Any) -> User:
+    """simplejwt's user without a database has only some of a user's methods."""
+    field, name = (getattr(user, each, None) for each in ("get_email_field_name", "get_username"))
+    email = getattr(user, field() if field else "email", None)
+    subject = function("MFA_SUBJECT")
+    return User(str(user.pk), name and name(), email, subject and subject(request), login)

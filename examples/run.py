@@ -14,6 +14,7 @@ COMMANDS = {
     "flask": [sys.executable, str(HERE / "flask/app.py")],
     "express": ["node", str(HERE / "express/app.js")],
     "nextjs": ["sh", str(HERE / "nextjs/start.sh")],
+    "serverless": [sys.executable, str(HERE / "serverless/start.py")],
     "gateway": [sys.executable, str(HERE / "gateway/rehearse.py")],
 }
 

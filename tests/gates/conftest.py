@@ -12,7 +12,9 @@ from playwright.sync_api import sync_playwright
 
 from mfa_tools.project import ROOT
 from tests.e2e.conftest import visit  # noqa: F401 - a fixture
+from tests.gates import recipes
 from tests.gates.chromium import InChromium
+from tests.gates.released import Released
 from tests.gates.sites import SITES, Browser, Site
 from tests.support.browser import CHROMIUM, FLAGS
 from tests.support.harness import Harness
@@ -21,11 +23,12 @@ HERE, UV = Path(__file__).parent, Path(sys.executable).with_name("uv")
 # One site of each adapter, since a real browser is ten times as slow.
 IN_CHROMIUM = ("django-wsgi", "flask-login", "fastapi-session", "passport", "next")
 LOGINS = """django-allauth djangorestframework fastapi flask-login flask-session httpx
-python-multipart uvicorn websockets"""
+python-multipart uvicorn websockets django-cors-headers django-hijack django-ninja
+django-oauth-toolkit djangorestframework-simplejwt flask-cors flask-jwt-extended sqladmin"""
 
 
 def run(*command, folder):
-    shell = os.environ | {"NEXT_TELEMETRY_DISABLED": "1"}
+    shell = os.environ | {"NEXT_TELEMETRY_DISABLED": "1", "ASTRO_TELEMETRY_DISABLED": "1"}
     done = subprocess.run(
         command, cwd=folder, env=shell, capture_output=True, text=True, check=False
     )
@@ -35,6 +38,7 @@ def run(*command, folder):
 @pytest.fixture(scope="session")
 def python(tmp_path_factory):
     folder = shutil.copytree(HERE / "python", tmp_path_factory.mktemp("gates") / "python")
+    recipes.fill_in(folder)
     run(UV, "build", "--out-dir", "dist", ROOT / "clients/python", folder=folder)
     run(UV, "venv", "--python", sys.executable, "venv", folder=folder)
     (wheel,) = folder.glob("dist/*.whl")
@@ -44,13 +48,57 @@ def python(tmp_path_factory):
     return folder
 
 
-@pytest.fixture(scope="session")
-def node(tmp_path_factory):
-    folder = shutil.copytree(HERE / "node", tmp_path_factory.mktemp("gates") / "node")
+def with_the_npm_package(source, folder):
+    shutil.copytree(source, folder)
+    for shared in ("clock.js", "pages.js"):
+        shutil.copy(HERE / "node" / shared, folder)
+    recipes.fill_in(folder)
     run("npm", "pack", ROOT / "clients/node", folder=folder)
     run("npm", "ci", folder=folder)
     run("npm", "install", "--no-save", *folder.glob("*.tgz"), folder=folder)
     return folder
+
+
+@pytest.fixture(scope="session")
+def node(tmp_path_factory):
+    return with_the_npm_package(HERE / "node", tmp_path_factory.mktemp("gates") / "node")
+
+
+@pytest.fixture(scope="session")
+def others(tmp_path_factory):
+    """Apart from `node`, since two versions of Auth.js cannot be installed together."""
+    return with_the_npm_package(HERE / "others", tmp_path_factory.mktemp("gates") / "others")
+
+
+@pytest.fixture(scope="session")
+def page_scripts():
+    """`make node` has installed them."""
+    return ROOT / "tests/node/node_modules"
+
+
+@pytest.fixture
+def released(tmp_path):
+    return Released(tmp_path)
+
+
+def built(name, command, part="."):
+    @pytest.fixture(scope="session", name=name)
+    def build(others):
+        program, *arguments = command.split()
+        run(others / "node_modules/.bin" / program, *arguments, folder=others / part)
+        return others
+
+    return build
+
+
+sveltekit, astro = (
+    built("sveltekit", "vite build", "sveltekit"),
+    built("astro", "astro build", "astro"),
+)
+next_plain, next_5 = (
+    built("next_plain", "next build next-plain"),
+    built("next_5", "next build next-5"),
+)
 
 
 @pytest.fixture(scope="session", name="next")
@@ -129,7 +177,7 @@ def pytest_generate_tests(metafunc):
     if "name" not in metafunc.fixturenames:
         return
     mark = metafunc.definition.get_closest_marker("sites")
-    names = [each for each in SITES if not mark or each.startswith(mark.args)]
+    names = [each for each in SITES if (each.startswith(mark.args) if mark else SITES[each][3])]
     # One worker installs the Python package, and the other the Node.js one.
     groups = {each: pytest.mark.xdist_group(str(SITES[each][0] == "python")) for each in names}
     if not metafunc.definition.get_closest_marker("also_in_chromium"):

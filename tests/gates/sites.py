@@ -5,6 +5,7 @@ import itertools
 import os
 import re
 import subprocess
+import sys
 import time
 from contextlib import contextmanager
 from html.parser import HTMLParser
@@ -31,6 +32,28 @@ SITES = {
     "express-plain": ("node", "express-site.js", {"PLAIN": "1"}, "session"),
     "next": ("next", "", {}, "next-auth.session-token"),
 }
+# These run only the tests that name them.
+SITES |= {
+    "token-drf": ("python", "django_api:wsgi", {"API": "drf"}, None),
+    "token-ninja": ("python", "django_api:asgi", {"API": "ninja"}, None),
+    "token-oauth": ("python", "django_api:wsgi", {"API": "oauth"}, None),
+    "token-flask": ("python", "flask_api:wsgi", {}, None),
+    "token-fastapi": ("python", "fastapi_api:asgi", {}, None),
+    "token-powertools": ("python", "powertools_api:waitress", {}, None),
+    "token-express-5": ("others", "express-api.js", {}, None),
+    "token-express-4": ("others", "express-api.js", {"EXPRESS_4": "1"}, None),
+    "token-hono": ("others", "hono-api.js", {}, None),
+    "token-sveltekit": ("sveltekit", "sveltekit/start.js", {}, None),
+    "cookie-astro": ("astro", "astro/start.js", {}, None),
+    "cookie-next": ("next_plain", "next-plain", {}, None),
+    "cookie-react-router": ("others", "react-router-site.js", {}, None),
+    "app-nest": ("others", "nest-site.js", {}, None),
+    "app-socket-io": ("others", "socket-site.js", {}, None),
+    "app-better-auth": ("others", "better-auth-site.js", {}, None),
+    "app-authjs-express": ("others", "authjs-site.js", {}, None),
+    "app-authjs-next": ("next_5", "next-5", {}, None),
+    "app-sqladmin": ("python", "sqladmin_site:asgi", {}, None),
+}
 
 
 class Site:
@@ -39,6 +62,7 @@ class Site:
         self.port, self._numbers = free_port(), itertools.count()
         # Two sites to a browser, as when they are deployed.
         self.url, self.issuer = f"http://localhost:{self.port}", f"http://127.0.0.1:{stack.port}"
+        self.page_origin = f"http://127.0.0.1:{free_port()}"
         self.callback = f"{self.url}/mfa/callback"
         self.app = App(stack, redirect_uris=[self.callback], remember_days=1, **policy)
         self.log, self._clock = folder / f"{self.port}.log", folder / f"{self.port}.clock"
@@ -56,11 +80,20 @@ class Site:
 
     def start(self, **changes):
         kind, target, more, _ = SITES[self.name]
+        python = sys.executable if "powertools" in target else self.folder / "venv/bin/python"
+        port = str(self.port)
         command = {
-            "python": [self.folder / "venv/bin/python", "serve.py", target, str(self.port)],
-            "node": ["node", target, str(self.port)],
-            "next": ["node_modules/.bin/next", "start", "-H", "127.0.0.1", "-p", str(self.port)],
-        }[kind]
+            "python": [python, "serve.py", target, port],
+            "next": [
+                "node_modules/.bin/next",
+                "start",
+                target or ".",
+                "-H",
+                "127.0.0.1",
+                "-p",
+                port,
+            ],
+        }.get(kind.partition("_")[0], ["node", target, port])
         with self.log.open("w") as log:
             return subprocess.Popen(
                 command, cwd=self.folder, env=self.shell | more | changes, stdout=log, stderr=log
@@ -68,7 +101,11 @@ class Site:
 
     @property
     def shell(self):
-        return {
+        origins = f"{self.page_origin} com.example.app:/mfa"
+        tokens = {"MFA_TOKENS": "hold", "MFA_ORIGINS": origins} if "token-" in self.name else {}
+        return tokens | {
+            **{name: value for name, value in os.environ.items() if name.startswith("AWS_")},
+            "BETTER_AUTH_TELEMETRY": "0",
             "PATH": os.environ["PATH"],
             "MFA_ISSUER": self.issuer,
             "MFA_CLIENT_ID": self.app.id,
@@ -80,6 +117,12 @@ class Site:
             "NEXTAUTH_SECRET": self.app.secret[::-1],
             "NEXT_TELEMETRY_DISABLED": "1",
         }
+
+    @property
+    def for_authjs(self):
+        """Next.js is given its secret as after a rotation."""
+        secret = self.shell["NEXTAUTH_SECRET"]
+        return {"AUTH_SECRET_1": secret, "NEXTAUTH_SECRET": ""} if "next" in self.name else {}
 
     @contextmanager
     def running(self, **changes):
@@ -96,7 +139,7 @@ class Site:
         return f"user{number}", str(number + 3)
 
     def ran(self):
-        return Browser(self).get("/ran").text.split()
+        return Browser(self, ("", "")).get("/ran").text.split()
 
 
 class Browser:

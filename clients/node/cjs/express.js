@@ -9,8 +9,10 @@ const express_visit_js_1 = require("./express-visit.js");
 const gate_js_1 = require("./gate.js");
 const logins_js_1 = require("./logins.js");
 const visits_js_1 = require("./visits.js");
+const warnings_js_1 = require("./warnings.js");
 const VISIT = Symbol('serverless-mfa visit');
-const NO_SESSION = 'mfa() must come after the session middleware, and its store must answer. Without sessions, give it `user` or set MFA_TOKENS.';
+const NO_SESSION = 'mfa() must come after the session middleware.';
+const NOBODY = 'there is no session, so the gate holds nobody. Give mfa() `user`, or set MFA_TOKENS for a token login.';
 const SOCKET_GRACE_MS = 60 * 1000;
 const userFunctions = new Set();
 function mfa(options = {}) {
@@ -21,7 +23,7 @@ function mfa(options = {}) {
     const middleware = (req, res, next) => {
         (0, express_router_js_1.lookBeforeEachHandler)(req.app, look);
         if (!req.session && !options.user && !gate.settings.tokens)
-            throw new errors_js_1.Misconfigured(NO_SESSION);
+            (0, warnings_js_1.warnOnce)(NOBODY);
         const visit = (req[VISIT] = new express_visit_js_1.ExpressVisit(req, gate, options));
         const goOn = () => {
             watchSignIns(req, visit);
@@ -40,7 +42,8 @@ function mfa(options = {}) {
     }
     const look = (req, res, next) => {
         const seen = req[VISIT]?.gate === gate ? req[VISIT] : undefined;
-        if (seen && !seen.hasSession && req.sessionStore && (options.user || req.session?.passport))
+        const isSessionLate = seen && !seen.hasSession && (req.sessionStore || req.sessionOptions);
+        if (isSessionLate && (options.user || !gate.settings.tokens || req.session?.passport))
             throw new errors_js_1.Misconfigured(NO_SESSION);
         if (seen && holdsTokens && !res.headersSent && !seen.isSettled && seen.mayHaveNewToken) {
             return respond(seen.findBearers().then(() => gate.checkTokens(seen)), seen, res, next, next);

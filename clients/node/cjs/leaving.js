@@ -33,12 +33,14 @@ var __importStar = (this && this.__importStar) || (function () {
     };
 })();
 Object.defineProperty(exports, "__esModule", { value: true });
-exports.go = void 0;
+exports.back = exports.go = void 0;
 exports.tell = tell;
 exports.reenter = reenter;
 const pages = __importStar(require("./pages.js"));
 const go = (visit, location) => (visit.isOfABrowser ? pages.onward(location, 401) : pages.redirect(location));
 exports.go = go;
+const back = (visit, location) => (visit.isOfABrowser ? pages.onward(location, 200) : pages.redirect(location));
+exports.back = back;
 function tell(visit, location) {
     if (visit.showsHtml)
         return pages.onward(location, 401);

@@ -116,7 +116,7 @@ class Links {
         if (errand.purpose !== 'login' || errand.challenge || !login?.epoch || !(0, logins_js_1.isOf)(login, errand.user))
             return null;
         if ((login.until ?? 0) - passes_js_1.LIFETIME_MS >= errand.issued - IN_FLIGHT_MS)
-            return pages.redirect(errand.next);
+            return leaving.back(visit, errand.next);
         console.warn("MFA: a page does not send the gate's cookie. Use the browser wrapper.");
         return this.#problem(errand.next, 'expired');
     }
@@ -127,7 +127,7 @@ class Links {
         const inAnotherTab = Number(visit.cookies().get(this.#passes.nameOf(PASSED_AT))) >= errand.issued;
         const isNeedless = errand.purpose === 'settings' || (errand.purpose === 'login' && inAnotherTab);
         if (!query.has('code') && isNeedless)
-            return pages.redirect(errand.next);
+            return leaving.back(visit, errand.next);
         let wayBack = errand.next;
         try {
             if (errand.challenge && query.has('code')) {
@@ -141,7 +141,7 @@ class Links {
             return this.#problem(errand.next, (0, prompts_js_1.logged)(error));
         }
         this.#passes.setCookie(visit, PASSED_AT, String(Date.now()), PROMPT_MS);
-        return visit.isOfABrowser ? pages.onward(wayBack, 200) : pages.redirect(wayBack);
+        return leaving.back(visit, wayBack);
     }
     async #collect(visit) {
         const [sealed, secret = '', present] = visit.header('mfa-pass').split(/\s+/);
@@ -158,7 +158,7 @@ class Links {
     }
     #forget(visit, link) {
         this.#passes.takeBack(visit);
-        return link?.back ? pages.redirect(`${link.back.split('#')[0]}#mfa=signout`) : this.origins.readable(visit, pages.ofJson(200, {}));
+        return link?.back ? leaving.back(visit, `${link.back.split('#')[0]}#mfa=signout`) : this.origins.readable(visit, pages.ofJson(200, {}));
     }
     async #accepted(present, errand, answer) {
         const theirs = present && (0, logins_js_1.isOf)(present, errand.user) ? present : null;

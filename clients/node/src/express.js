@@ -6,6 +6,7 @@ import { ExpressVisit, passportKey } from './express-visit.js';
 import { Gate } from './gate.js';
 import { SESSION_KEY, isOf } from './logins.js';
 import { userOf } from './visits.js';
+import { warnOnce } from './warnings.js';
 
 /** @typedef {import('./pages.js').Answer} Answer */
 /** @typedef {import('./visits.js').Found} Found */
@@ -13,7 +14,8 @@ import { userOf } from './visits.js';
 /** @typedef {import('./express-visit.js').ExpressOptions} ExpressOptions */
 
 const VISIT = Symbol('serverless-mfa visit');
-const NO_SESSION = 'mfa() must come after the session middleware, and its store must answer. Without sessions, give it `user` or set MFA_TOKENS.';
+const NO_SESSION = 'mfa() must come after the session middleware.';
+const NOBODY = 'there is no session, so the gate holds nobody. Give mfa() `user`, or set MFA_TOKENS for a token login.';
 const SOCKET_GRACE_MS = 60 * 1000; // `hasPassed` cannot recheck, so it takes a pass for this long after one was due
 /** Of each gate, for `hasPassed`. @type {Set<(req: any) => unknown>} */
 const userFunctions = new Set();
@@ -35,7 +37,7 @@ export function mfa(options = {}) {
   /** @type {Middleware} */
   const middleware = (req, res, next) => {
     lookBeforeEachHandler(req.app, look);
-    if (!req.session && !options.user && !gate.settings.tokens) throw new Misconfigured(NO_SESSION);
+    if (!req.session && !options.user && !gate.settings.tokens) warnOnce(NOBODY);
     const visit = (req[VISIT] = new ExpressVisit(req, gate, options));
     const goOn = () => {
       watchSignIns(req, visit);
@@ -57,7 +59,8 @@ export function mfa(options = {}) {
   const look = (req, res, next) => {
     /** @type {ExpressVisit | undefined} */
     const seen = req[VISIT]?.gate === gate ? req[VISIT] : undefined;
-    if (seen && !seen.hasSession && req.sessionStore && (options.user || req.session?.passport)) throw new Misconfigured(NO_SESSION);
+    const isSessionLate = seen && !seen.hasSession && (req.sessionStore || req.sessionOptions);
+    if (isSessionLate && (options.user || !gate.settings.tokens || req.session?.passport)) throw new Misconfigured(NO_SESSION);
     if (seen && holdsTokens && !res.headersSent && !seen.isSettled && seen.mayHaveNewToken) {
       return respond(seen.findBearers().then(() => gate.checkTokens(seen)), seen, res, next, next);
     }

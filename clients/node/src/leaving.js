@@ -7,6 +7,9 @@ import * as pages from './pages.js';
 /** Sends a held page there. @param {Visit} visit @param {string} location */
 export const go = (visit, location) => (visit.isOfABrowser ? pages.onward(location, 401) : pages.redirect(location));
 
+/** Returns to a page of the app's, with its cookies, even from the prompt's site. @param {Visit} visit @param {string} location */
+export const back = (visit, location) => (visit.isOfABrowser ? pages.onward(location, 200) : pages.redirect(location));
+
 /** Tells a script where to send the browser, in the way that its library follows by itself. @param {Visit} visit @param {string} location */
 export function tell(visit, location) {
   if (visit.showsHtml) return pages.onward(location, 401);

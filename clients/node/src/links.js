@@ -102,7 +102,7 @@ export class Links {
   async #unlessPassed(visit, errand) {
     const login = await this.#passes.brought(visit);
     if (errand.purpose !== 'login' || errand.challenge || !login?.epoch || !isOf(login, errand.user)) return null;
-    if ((login.until ?? 0) - LIFETIME_MS >= errand.issued - IN_FLIGHT_MS) return pages.redirect(errand.next); // another tab has passed
+    if ((login.until ?? 0) - LIFETIME_MS >= errand.issued - IN_FLIGHT_MS) return leaving.back(visit, errand.next); // another tab has passed
     console.warn("MFA: a page does not send the gate's cookie. Use the browser wrapper.");
     return this.#problem(errand.next, 'expired');
   }
@@ -113,7 +113,7 @@ export class Links {
     if (!errand?.browser || !this.#browsers(visit).includes(errand.browser)) return this.#problem(errand?.next, 'expired');
     const inAnotherTab = Number(visit.cookies().get(this.#passes.nameOf(PASSED_AT))) >= errand.issued;
     const isNeedless = errand.purpose === 'settings' || (errand.purpose === 'login' && inAnotherTab);
-    if (!query.has('code') && isNeedless) return pages.redirect(errand.next);
+    if (!query.has('code') && isNeedless) return leaving.back(visit, errand.next);
     let wayBack = errand.next;
     try {
       if (errand.challenge && query.has('code')) {
@@ -124,8 +124,7 @@ export class Links {
       return this.#problem(errand.next, logged(error));
     }
     this.#passes.setCookie(visit, PASSED_AT, String(Date.now()), PROMPT_MS);
-    // The app's own cookies may be Strict, and the browser has come from the prompt's site.
-    return visit.isOfABrowser ? pages.onward(wayBack, 200) : pages.redirect(wayBack);
+    return leaving.back(visit, wayBack);
   }
 
   /** The header has the ticket, the page's secret and any pass that the page has. @param {Visit} visit */
@@ -145,7 +144,7 @@ export class Links {
   #forget(visit, link) {
     this.#passes.takeBack(visit);
     // Only the page can drop the token.
-    return link?.back ? pages.redirect(`${link.back.split('#')[0]}#mfa=signout`) : this.origins.readable(visit, pages.ofJson(200, {}));
+    return link?.back ? leaving.back(visit, `${link.back.split('#')[0]}#mfa=signout`) : this.origins.readable(visit, pages.ofJson(200, {}));
   }
 
   /** @param {Login | null} present @param {Errand} errand @param {URLSearchParams} answer */

@@ -63,7 +63,7 @@ class Mfa:
         try:
             from flask_login import user_logged_in
         except ImportError:
-            if self._user is None and not gate.settings.tokens:
+            if self._user is None and not _has_tokens(app):
                 raise Misconfigured("Without Flask-Login, give Mfa a `user` function.") from None
         else:
             user_logged_in.connect(_on_sign_in, app)
@@ -216,9 +216,16 @@ def _session() -> Any:
     return request_ctx._session if hasattr(request_ctx, "_session") else request_ctx.session
 
 
+def _has_tokens(app: Flask) -> bool:
+    gate, _, functions = app.extensions["mfa"]
+    return bool(
+        gate.settings.tokens or functions.token_user or "flask-jwt-extended" in app.extensions
+    )
+
+
 def _new_visit() -> _Visit:
-    gate, _, functions = current_app.extensions["mfa"]
-    has_only_tokens = gate.settings.tokens and not hasattr(current_app, "login_manager")
+    functions = current_app.extensions["mfa"][2]
+    has_only_tokens = _has_tokens(current_app) and not hasattr(current_app, "login_manager")
     return (_Visit if functions.user or has_only_tokens else _FlaskLoginVisit)(functions)
 
 

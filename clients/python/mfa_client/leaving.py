@@ -12,6 +12,11 @@ def go(visit: Visit, location: str) -> Answer:
     return pages.onward(location, 401) if visit.is_of_a_browser else pages.redirect(location)
 
 
+def back(visit: Visit, location: str) -> Answer:
+    """Return to a page of the app's, with its cookies, even from the prompt's site."""
+    return pages.onward(location, 200) if visit.is_of_a_browser else pages.redirect(location)
+
+
 def tell(visit: Visit, location: str) -> Answer:
     """Tell a script where to send the browser, in the way that its library follows by itself."""
     if visit.shows_html:

@@ -103,7 +103,7 @@ class Links:
         if not (login and login.epoch and login.key == errand.key):
             return None
         if login.until - LIFETIME >= errand.issued - _IN_FLIGHT_SECONDS:  # another tab has passed
-            return pages.redirect(errand.next)
+            return leaving.back(visit, errand.next)
         log.warning("A page does not send the gate's cookie. Use the browser wrapper.")
         return self._problem(visit, errand, "expired")
 
@@ -115,7 +115,7 @@ class Links:
         in_another_tab = passed_at.isdecimal() and float(passed_at) >= errand.issued
         is_needless = errand.purpose == "settings" or (errand.purpose == "login" and in_another_tab)
         if "code" not in query and is_needless:
-            return pages.redirect(errand.next)
+            return leaving.back(visit, errand.next)
         way_back = errand.next
         try:
             if errand.challenge and "code" in query:
@@ -128,8 +128,7 @@ class Links:
         except MfaError as error:
             return self._problem(visit, errand, logged(error))
         self._passes.set_cookie(visit, _PASSED_AT, str(int(time.time())), _PROMPT_SECONDS)
-        # The app's own cookies may be Strict, and the browser has come from the prompt's site.
-        return pages.onward(way_back, 200) if visit.is_of_a_browser else pages.redirect(way_back)
+        return leaving.back(visit, way_back)
 
     def _collect(self, visit: Visit) -> Answer:
         """The header has the ticket, the page's secret and any pass that the page has."""
@@ -150,7 +149,7 @@ class Links:
     def _forget(self, visit: Visit, link: dict[str, Any] | None) -> Answer:
         self._passes.take_back(visit)
         if link and "back" in link:  # only the page can drop the token
-            return pages.redirect(link["back"].partition("#")[0] + "#mfa=signout")
+            return leaving.back(visit, link["back"].partition("#")[0] + "#mfa=signout")
         return self.origins.readable(visit, pages.of_json(200))
 
     def _accepted(self, present: Login | None, errand: Errand, answer: dict[str, str]) -> Login:

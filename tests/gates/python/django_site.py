@@ -6,7 +6,7 @@ from contextlib import suppress
 
 import django
 from django.conf import settings
-from pages import LEAVE, LOGIN, NAMES, PASSWORD, PAYOUT, POLICY, marked, page
+from pages import LEAVE, LOGIN, NAMES, PASSWORD, PAYOUT, POLICY, WORKER, marked, page
 
 APPS = "admin auth contenttypes sessions messages"
 settings.configure(
@@ -25,7 +25,7 @@ settings.configure(
     },
     INSTALLED_APPS=[
         *(f"django.contrib.{each}" for each in APPS.split()),
-        *("allauth", "allauth.account", "rest_framework", "rest_framework.authtoken"),
+        *("allauth", "allauth.account", "rest_framework", "rest_framework.authtoken", "hijack"),
     ],
     MIDDLEWARE=[
         f"{__name__}.policy_middleware",
@@ -68,7 +68,7 @@ settings.configure(
     LOGIN_REDIRECT_URL="/secret",
     LOGOUT_REDIRECT_URL="/",
     MFA_SUBJECT=(lambda request: request.session.get("admin"))
-    if "IMPERSONATE" in os.environ
+    if os.environ.get("IMPERSONATE")
     else None,
 )
 django.setup()
@@ -203,6 +203,12 @@ def data(request):
     return Response({"secret": f"Secret of {request.user}"})
 
 
+@decorators.api_view(["GET"])
+@decorators.authentication_classes([authentication.TokenAuthentication])
+def by_token(request):
+    return Response({"secret": f"Secret of {request.user}"})
+
+
 def mailed(request, name):
     """What the user would find in their mail, or was given long ago."""
     user = User.objects.get(username=name)
@@ -217,6 +223,8 @@ urlpatterns = [
     path("ran", exempt(lambda request: HttpResponse(" ".join(ran)))),
     path("login", views.LoginView.as_view()),
     path("logout", views.LogoutView.as_view()),
+    path("worker.js", lambda request: HttpResponse(WORKER, "text/javascript")),
+    path("hijack/", include("hijack.urls")),
     path("admin/", admin.site.urls),
     path("accounts/", include("allauth.urls")),
     path("api-auth/", include("rest_framework.urls")),
@@ -229,6 +237,7 @@ urlpatterns = [
     path("leave", exempt(leave)),
     path("become/<name>", become),
     path("api/data", data),
+    path("api/by-token", by_token),
     *(path(each, act) for each in ("payroll/sign-off/", "api/sign-off", "admin/users/logout")),
     path("approve", act, name="logout"),
     *(

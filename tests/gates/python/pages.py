@@ -12,6 +12,8 @@ PAYOUT = """<link rel="icon" href="data:,"><form method="post" action="/payout">
 
 POLICY = "default-src 'self'; img-src 'self' data:; form-action 'self'"
 LEAVE = '<link rel="icon" href="data:,"><form method="post" action="/logout">{}</form>'
+WORKER = """addEventListener('fetch', (event) =>
+  event.respondWith(fetch(event.request, { cache: 'no-store' })));"""
 # Users whose names the tests put here must change their password, or count as staff.
 marked = {"expired": set(), "staff": set()}
 

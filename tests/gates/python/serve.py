@@ -15,7 +15,12 @@ logging.basicConfig(level=logging.WARNING)
 time.time = lambda: float(Path(os.environ["CLOCK_FILE"]).read_text())
 
 
-class Datetime(datetime):
+class AnyDatetime(type):
+    def __instancecheck__(cls, value):
+        return isinstance(value, datetime)
+
+
+class Datetime(datetime, metaclass=AnyDatetime):
     @classmethod
     def now(cls, tz=None):
         return cls.fromtimestamp(time.time(), tz)
@@ -28,6 +33,10 @@ if attribute == "asgi":
     import uvicorn
 
     uvicorn.run(app, host="127.0.0.1", port=port, log_level="warning")
+elif attribute == "waitress":
+    import waitress
+
+    waitress.serve(app, host="127.0.0.1", port=port, threads=1)
 else:
     from werkzeug.serving import run_simple
 

@@ -27,7 +27,14 @@ if TYPE_CHECKING:
 _STREAM_POLL_SECONDS = 0.25
 _HTTPS_OFFSET = 443
 _TRUSTED_SECRET = "local-trusted-secret"  # noqa: S105 - its name
-_EXAMPLE_PORTS = {"flask": 8001, "express": 8002, "gateway": 8003, "django": 8004, "nextjs": 8005}
+_EXAMPLE_PORTS = {
+    "flask": 8001,
+    "express": 8002,
+    "gateway": 8003,
+    "django": 8004,
+    "nextjs": 8005,
+    "serverless": 8006,
+}
 
 
 @click.command()

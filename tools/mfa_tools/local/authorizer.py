@@ -15,10 +15,13 @@ _RSA = ["RS256", "RS384", "RS512"]
 class Authorizer:
     """It keeps the keys for as long as the real one may, and never fetches them sooner."""
 
-    def __init__(self, issuer: str, audiences: list[str], scopes: list[str]) -> None:
+    def __init__(
+        self, issuer: str, audiences: list[str], scopes: list[str], keys: list[Any] | None = None
+    ) -> None:
+        """With `keys` it never asks the issuer, as one that is emulated cannot be reached."""
         self._issuer, self._audiences, self._scopes = issuer, audiences, scopes
-        self._keys: dict[str, Any] = {}
-        self._fetched_at = float("-inf")
+        self._keys: dict[str, Any] = {key["kid"]: key for key in keys or ()}
+        self._fetched_at = float("inf" if keys else "-inf")
 
     def check(self, header: str) -> tuple[int, dict[str, Any]]:
         """The status that the gateway gives an Authorization header and, with 200, the claims."""

@@ -1,0 +1,3 @@
+import { currentUser } from '../../tokens.js';
+
+// recipe: gate-recipes.md Astro

@@ -1,0 +1,3 @@
+import { siteAnswer } from '../../../tokens.js';
+
+export const GET = ({ request }) => siteAnswer(request);

@@ -1,0 +1,1 @@
+export { siteAnswer as GET } from '../../../tokens.js';

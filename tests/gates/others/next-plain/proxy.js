@@ -1,0 +1,3 @@
+import { currentUser } from '../tokens.js';
+
+// recipe: gate-recipes.md Next.js without NextAuth

@@ -1,0 +1,3 @@
+import { answer } from '../../../../tokens.js';
+
+export const fallback = (event) => answer(event.request, event, event.locals.gate, event.locals.claims);

@@ -7,7 +7,7 @@ import helmet from 'helmet';
 import passport from 'passport';
 import { Strategy } from 'passport-local';
 import { hasPassed, mfa, stepUp } from 'serverless-mfa-client/express';
-import { LEAVE, LOGIN, NAMES, PASSWORD, PAYOUT, member, ownPage, page } from './pages.js';
+import { LEAVE, LOGIN, NAMES, PASSWORD, PAYOUT, WORKER, member, ownPage, page } from './pages.js';
 
 const { PLAIN, EXPIRY } = process.env;
 const secret = process.env.SESSION_SECRET ?? crypto.randomUUID();
@@ -54,6 +54,7 @@ app.get('/resolvers', (req, res) => {
   const resolve = () => gate.requirePassed(req).then(() => ran.push('resolved'), () => {}).then(() => res.end());
   return req.query.user ? signIn(req, req.query.user, resolve) : resolve();
 });
+app.get('/worker.js', (req, res) => res.type('js').send(WORKER));
 app.get('/open', (req, res) => res.send(page('Open')));
 app.get('/ran', (req, res) => res.send(ran.join(' ')));
 app.get('/login', (req, res) => res.send(LOGIN));

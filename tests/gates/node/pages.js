@@ -11,3 +11,4 @@ export const PAYOUT = `<link rel="icon" href="data:,"><form method="post" action
 export const POLICY = "default-src 'self'; img-src 'self' data:; form-action 'self'";
 export const LEAVE = '<link rel="icon" href="data:,"><form method="post" action="/logout"></form>';
 export const ownPage = process.env.OWN_PAGE ? (problem) => `Ours: ${problem.reason}` : undefined;
+export const WORKER = "addEventListener('fetch', (event) => event.respondWith(fetch(event.request, { cache: 'no-store' })));";

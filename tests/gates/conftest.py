@@ -24,7 +24,8 @@ HERE, UV = Path(__file__).parent, Path(sys.executable).with_name("uv")
 IN_CHROMIUM = ("django-wsgi", "flask-login", "fastapi-session", "passport", "next")
 LOGINS = """django-allauth djangorestframework fastapi flask-login flask-session httpx
 python-multipart uvicorn websockets django-cors-headers django-hijack django-ninja
-django-oauth-toolkit djangorestframework-simplejwt flask-cors flask-jwt-extended sqladmin"""
+django-oauth-toolkit djangorestframework-simplejwt flask-cors flask-jwt-extended sqladmin
+greenlet"""
 
 
 def run(*command, folder):

@@ -247,7 +247,7 @@ def way_on(reply):
     """Where a browser would go by itself, after a redirect or a page that leads on."""
     refresh = re.search('<meta http-equiv="refresh" content="0;url=([^"]*)"', reply.text)
     if refresh and reply.request.headers.get("Sec-Fetch-Dest") == "document":
-        return html.unescape(refresh[1])
+        return urljoin(reply.url, html.unescape(refresh[1]))
     return urljoin(reply.url, reply.headers["Location"]) if reply.is_redirect else ""
 
 

@@ -10,7 +10,7 @@ from pathlib import Path
 import pytest
 
 from mfa_tools.project import ROOT
-from tests.gates.sites import PAGE, PASSWORD, SCRIPT, Browser, way_on
+from tests.gates.sites import PAGE, PASSWORD, SCRIPT, Browser, Site, way_on
 from tests.support.processes import free_port, listening
 
 on = pytest.mark.sites
@@ -150,6 +150,14 @@ def test_django_hijack_asks_for_the_admins_factor_and_for_none_on_the_way_back(n
         assert customer.prompt(customer.sign_in()).state["step"] == "enrol"
 
 
+@on("django-wsgi")
+def test_the_manuals_setting_for_staff_alone(request, stack, name):
+    site = Site(name, stack, request.getfixturevalue("python"), mfa="optional")
+    with site.running(STAFF="as printed"):
+        me = Browser(site)  # every user of that site is staff
+        assert me.prompt(me.sign_in()).state["step"] == "enrol"
+
+
 @on("django-asgi")
 def test_django_4_2_works_under_asgi(new_site, tmp_path):
     uv = Path(sys.executable).with_name("uv")
@@ -190,7 +198,8 @@ def test_sqladmins_gate_and_the_apps_leave_each_other_alone(new_site, stack):
         me = Browser(site)
         me.through(me.get(f"/login?name={me.name}"))
         sent = me.send("POST", "/admin/login", data={"username": f"admin {me.name}"})
-        assert me.through(sent).url == f"{site.url}/admin/"
+        assert me.prompt(sent).state["account"]["username"] == f"admin {me.name}"
+        assert me.through(me.get("/admin/")).url == f"{site.url}/admin/"
         assert [me.get(path, SCRIPT).status_code for path in ("/secret", "/admin/") * 2] == [
             200
         ] * 4

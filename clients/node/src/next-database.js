@@ -4,6 +4,7 @@ import { Misconfigured } from './errors.js';
 import { pairs } from './next-session.js';
 
 const OPAQUE = /^[\w-]{16,}$/;
+const NEXTAUTHS_OWN = /\.(session-token|csrf-token|callback-url|pkce\.code_verifier|state|nonce|challenge)/;
 const OWN_REQUEST = 'x-mfa-session-probe';
 const KEPT_ANSWERS = 10000;
 
@@ -32,7 +33,7 @@ export class DatabaseSessions {
   async suspects(headers, hasJwt) {
     this.#isRuledOut ||= hasJwt;
     if (this.#isRuledOut || !headers.get('cookie')) return [];
-    const all = pairs(headers).filter(([name]) => !name.includes('.session-token'));
+    const all = pairs(headers).filter(([name]) => !NEXTAUTHS_OWN.test(name));
     const unknown = all.filter((each) => OPAQUE.test(unquoted(each[1])) || /\.\d+$/.test(each[0]));
     const cookie = unknown.map((each) => each.join('=')).join('; ');
     if (!cookie || this.#harmless.has(cookie) || headers.get(OWN_REQUEST) === (await this.#ownMark())) return [];

@@ -92,6 +92,8 @@ class MfaMiddleware:
             return
         gate, visit = self._setup.gate, StarletteVisit(self._setup, scope)
         outer, scope[_SCOPE_KEY] = scope.get(_SCOPE_KEY), visit
+        if outer and outer.setup.gate.sessions.name != gate.sessions.name:
+            outer.leave_sign_in_to_inner_gate()
         if gate.is_own(visit.path):
             scope.get(_REACHED, []).append(self)
         await visit.find_user()

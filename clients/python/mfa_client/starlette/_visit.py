@@ -113,6 +113,12 @@ class StarletteVisit(Visit):
             session[self._name] = secrets.token_urlsafe(12)
         return f"{self._found.key}\n{session[self._name]}"
 
+    def leave_sign_in_to_inner_gate(self) -> None:
+        """A POST to a mounted app's `/login` is no sign-in of this gate's, and voids no pass."""
+        if self.has_sign_in_path and self.came_with:
+            self.tells_of_sign_ins = True
+            self.session[self._name] = {name: each for name, each in self.came_with.items() if each}
+
     def sign_out(self) -> None:
         self._found, self._is_signed_out = None, True
         self.session.clear()

@@ -228,6 +228,17 @@ def test_a_passed_session_covers_its_own_users_token_and_no_others(new_site):
         for token, status in zip(tokens, (200, 401), strict=True):
             shown = SCRIPT | {"Authorization": f"Token {token}"}
             assert me.get("/api/by-token", shown).status_code == status
+        assert me.name in me.get("/ninja/data", SCRIPT).text
+        signing_in = victim.get("/by-header", SCRIPT | {"Authorization": victim.name})
+        assert (signing_in.status_code, site.ran()) == (401, [])
+
+
+@pytest.mark.sites("token-express-5")
+def test_a_token_that_express_cannot_stop_or_name_gets_500_and_a_line_in_the_log(me):
+    before, wrapped = me.site.ran(), me.send("POST", "/api/wrapped", SCRIPT)
+    assert (wrapped.status_code, wrapped.text) == (500, "")
+    assert (me.get("/api/nested", SCRIPT).status_code, me.site.ran()) == (500, before)
+    assert me.site.log.read_text().count("`tokenUser`") >= 2
 
 
 @pytest.mark.sites(

@@ -94,5 +94,7 @@ def test_two_tabs_a_refresh_a_confirmation_and_signing_out(site, visit, origin):
     site.wait(1)
     me.page.reload()
     me.press("Cancel")
-    me.page.get_by_role("link", name="Sign out").click()
+    # Playwright serves no page of its own after a redirect, so the tab goes there anew.
+    link = me.page.get_by_role("link", name="Sign out").get_attribute("href")
+    me.page.goto(me.page.request.get(link, max_redirects=0).headers["location"])
     me.sees("Signed out")

@@ -33,12 +33,13 @@ function lookBeforeEachHandler(app, look) {
     };
 }
 function reportEarlierRoutes(app, exempt) {
-    const earlier = layersOf(app).filter((layer) => layer.route);
     const probe = '/api/auth/change-password';
-    if (earlier.some((layer) => layer.match(probe) && !layer.match('/elsewhere')) && !(0, visits_js_1.isAmong)(probe, exempt)) {
+    const atLogin = layersOf(app).filter((layer) => layer.match(probe) && !layer.match('/api/elsewhere') && !(0, visits_js_1.isAmong)(probe, exempt));
+    if (atLogin.some(({ route }) => route && (route.methods.post || route.methods._all))) {
         throw new errors_js_1.Misconfigured("A login's handler at /api/auth/ comes before mfa(), so a held user could change their password there. Put mfa() first.");
     }
-    const paths = earlier.flatMap((layer) => layer.route.path).filter((path) => !(0, visits_js_1.isAmong)(String(path), exempt));
+    const routes = layersOf(app).flatMap(({ route }) => (route && Object.keys(route.methods).join() !== 'options' ? route.path : []));
+    const paths = [...routes, ...(atLogin.some((layer) => !layer.route) ? ['/api/auth'] : [])].filter((path) => !(0, visits_js_1.isAmong)(String(path), exempt));
     if (paths.length)
         (0, warnings_js_1.warnOnce)(`these routes come before mfa(), and so are open to held users: ${paths.join(', ')}. Move them, or name them in \`exempt\`.`);
 }

@@ -14,8 +14,10 @@ export declare class ExpressVisit extends Visit {
     gate: import("./gate.js").Gate;
     hasSession: boolean;
     constructor(req: any, gate: import('./gate.js').Gate, options: ExpressOptions);
-    noteSessionsUser(): void;
+    noteSignIn(): void;
     findUser(): Promise<void> | undefined;
+    get hasCookieLogin(): boolean;
+    get hasMissedToken(): boolean;
     get mayHaveNewToken(): boolean;
     findBearers(): Promise<void>;
     get notedTokens(): any[];

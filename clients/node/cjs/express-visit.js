@@ -21,10 +21,11 @@ class ExpressVisit extends visits_js_1.Visit {
         this.hasSession = Boolean(req.session);
         this.#req = req;
         this.#options = options;
-        this.noteSessionsUser();
+        this.#sessionsUser = req.user;
     }
-    noteSessionsUser() {
-        this.#sessionsUser = this.#req.user;
+    noteSignIn() {
+        const isByToken = this.gate.settings.tokens === 'hold' && this.header('authorization');
+        this.#sessionsUser = isByToken ? undefined : this.#req.user;
     }
     findUser() {
         const returned = (this.#options.user?.(this.#req));
@@ -34,26 +35,36 @@ class ExpressVisit extends visits_js_1.Visit {
             this.#awaited = { found };
         });
     }
+    get hasCookieLogin() {
+        return Boolean(this.#options.user) && !this.hasSession;
+    }
+    get hasMissedToken() {
+        const isOfTheLogin = (this.cameWith || this.#bearers.length || this.#req.session?.passport) && !this.header('authorization');
+        return !this.hasBearer && !isOfTheLogin && this.notedTokens.some((each) => !this.#options.tokenUser || (0, visits_js_1.bearerOf)(each).user);
+    }
     get mayHaveNewToken() {
         const [user, auth] = this.#lookedAt;
         if (!this.#lookedAt.length || user !== this.#req.user || auth !== this.#req.auth)
             return true;
-        return Boolean(this.#options.tokenUser) && !this.hasBearer;
+        return this.hasCookieLogin ? !this.#bearers.length : Boolean(this.#options.tokenUser) && !this.hasBearer;
     }
     async findBearers() {
-        const [req, { user, tokenUser, machine, required }] = [this.#req, this.#options];
+        const [req, { tokenUser, machine, required }] = [this.#req, this.#options];
         this.#lookedAt = [req.user, req.auth];
-        const byCookie = user && !this.hasSession && (0, visits_js_1.userOf)(this.#found()) ? [{ ...(0, visits_js_1.bearerOf)(this.#found(), required), isAlwaysHeld: true }] : [];
-        const holds = this.gate.settings.tokens === 'hold';
-        const found = holds ? (tokenUser ? [await tokenUser(req)] : this.notedTokens).filter((each) => (0, visits_js_1.userOf)(each)) : [];
+        const found = this.gate.settings.tokens === 'hold' ? await this.#tokens(tokenUser) : [];
         this.hasBearer ||= found.length > 0;
         const byToken = found.length && !(await machine?.(req)) ? found.map((each) => (0, visits_js_1.bearerOf)(each, required)) : [];
-        this.#bearers = [...byCookie, ...byToken.filter((each) => !each.user || !byCookie.some((one) => String(one.user?.id) === String(each.user?.id)))];
+        this.#bearers = [...(this.hasCookieLogin ? (0, visits_js_1.byCookie)(this.#found(), required) : []), ...byToken];
+    }
+    async #tokens(tokenUser) {
+        const own = await tokenUser?.(this.#req);
+        return (0, visits_js_1.userOf)((own)) ? [own] : this.notedTokens.filter((each) => !tokenUser || (0, visits_js_1.bearerOf)(each).user);
     }
     get notedTokens() {
         const { auth, user, session } = this.#req;
         const isTheSessions = session?.passport?.user !== undefined && user === this.#sessionsUser;
-        return [auth?.payload ?? (auth?.user ? null : auth), isTheSessions ? null : user].filter(Boolean);
+        const isAuthjsSession = auth?.user && auth.expires && !auth.iat && !auth.sub;
+        return [auth?.payload ?? (isAuthjsSession ? null : auth), isTheSessions ? null : user].filter(Boolean);
     }
     bearers() {
         return this.#bearers;

@@ -42,9 +42,8 @@ class FetchVisit extends visits_js_1.Visit {
     }
     async findBearers(context) {
         const { user, tokenUser, machine, required } = this.#options;
-        const [byCookie, byToken] = [await user?.(this.#request, context), await tokenUser?.(this.#request, context)];
-        if ((0, visits_js_1.userOf)(byCookie))
-            this.#bearers.push({ ...(0, visits_js_1.bearerOf)(byCookie, required), isAlwaysHeld: true });
+        const [signedIn, byToken] = [await user?.(this.#request, context), await tokenUser?.(this.#request, context)];
+        this.#bearers = (0, visits_js_1.byCookie)(signedIn, required);
         this.hasBearer = Boolean((0, visits_js_1.userOf)((byToken)));
         if (this.hasBearer && !(await machine?.(this.#request, context)))
             this.#bearers.push((0, visits_js_1.bearerOf)(byToken, required));

@@ -83,11 +83,13 @@ class Links {
         return query.has('forget') ? this.#forget(visit, await this.#links.open(query.get('forget'))) : null;
     }
     async #begin(visit, link) {
-        if (!link?.errand || Date.now() >= link.errand.issued + LINK_MS)
-            return this.#problem(link?.errand?.next, 'expired');
+        if (!link?.errand)
+            return this.#problem('/', 'expired');
         let errand = link.errand;
         try {
             errand = this.#asThePageAsks(visit, errand, link.isForeign);
+            if (Date.now() >= errand.issued + LINK_MS)
+                return this.#problem(errand.next, 'expired');
             const needless = link.hadPass ? null : await this.#unlessPassed(visit, errand);
             if (needless)
                 return needless;
@@ -158,7 +160,7 @@ class Links {
     }
     #forget(visit, link) {
         this.#passes.takeBack(visit);
-        return link?.back ? leaving.back(visit, `${link.back.split('#')[0]}#mfa=signout`) : this.origins.readable(visit, pages.ofJson(200, {}));
+        return link?.back ? pages.redirect(`${link.back.split('#')[0]}#mfa=signout`) : this.origins.readable(visit, pages.ofJson(200, {}));
     }
     async #accepted(present, errand, answer) {
         const theirs = present && (0, logins_js_1.isOf)(present, errand.user) ? present : null;

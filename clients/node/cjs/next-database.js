@@ -4,6 +4,7 @@ exports.DatabaseSessions = void 0;
 const errors_js_1 = require("./errors.js");
 const next_session_js_1 = require("./next-session.js");
 const OPAQUE = /^[\w-]{16,}$/;
+const NEXTAUTHS_OWN = /\.(session-token|csrf-token|callback-url|pkce\.code_verifier|state|nonce|challenge)/;
 const OWN_REQUEST = 'x-mfa-session-probe';
 const KEPT_ANSWERS = 10000;
 class DatabaseSessions {
@@ -21,7 +22,7 @@ class DatabaseSessions {
         this.#isRuledOut ||= hasJwt;
         if (this.#isRuledOut || !headers.get('cookie'))
             return [];
-        const all = (0, next_session_js_1.pairs)(headers).filter(([name]) => !name.includes('.session-token'));
+        const all = (0, next_session_js_1.pairs)(headers).filter(([name]) => !NEXTAUTHS_OWN.test(name));
         const unknown = all.filter((each) => OPAQUE.test(unquoted(each[1])) || /\.\d+$/.test(each[0]));
         const cookie = unknown.map((each) => each.join('=')).join('; ');
         if (!cookie || this.#harmless.has(cookie) || headers.get(OWN_REQUEST) === (await this.#ownMark()))

@@ -39,9 +39,9 @@ class Passes {
     }
     async give(visit, login) {
         this.#replaced.set(visit, login);
-        const sealed = await this.seal(login);
-        if (visit.header('mfa-pass'))
-            visit.replyHeaders.push([exports.HEADER, sealed], ['Access-Control-Expose-Headers', exports.HEADER]);
+        const [sealed, sent] = [await this.seal(login), visit.header('mfa-pass')];
+        if (sent)
+            visit.replyHeaders.push([exports.HEADER, `${sealed} ${sent.slice(-16)}`], ['Access-Control-Expose-Headers', exports.HEADER]);
         else
             this.setCookie(visit, this.#cookie, sealed, (login.until ?? 0) - Date.now());
     }

@@ -59,7 +59,8 @@ class Tokens {
             (0, warnings_js_1.warnOnce)(this.#mode ? UNSEEN : UNSET);
     }
     bearers(visit) {
-        return visit.bearers().filter((each) => (this.#mode === 'hold' || each.isAlwaysHeld) && !isTheSessions(visit, each));
+        const found = visit.bearers().filter((each) => (this.#mode === 'hold' || each.isAlwaysHeld) && !isTheSessions(visit, each));
+        return found.filter((each, index) => found.findIndex((one) => String(one.user?.id) === String(each.user?.id)) === index);
     }
     async held(visit) {
         for (const each of this.bearers(visit))

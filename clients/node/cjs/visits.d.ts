@@ -15,6 +15,7 @@ export type Bearer = {
 export declare function subjectOf(id: unknown): string;
 export declare const userOf: (found: Found) => User | null;
 export declare function bearerOf(found: any, required?: (found: any) => unknown): Bearer;
+export declare const byCookie: (found: Found, required?: (found: any) => unknown) => Bearer[];
 export declare const textOf: (value: unknown) => string | undefined;
 export declare const local: (target: string | null | undefined) => string;
 export declare const isAmong: (path: string, paths: readonly string[]) => boolean;

@@ -1,6 +1,6 @@
 "use strict";
 Object.defineProperty(exports, "__esModule", { value: true });
-exports.Visit = exports.isAmong = exports.local = exports.textOf = exports.userOf = void 0;
+exports.Visit = exports.isAmong = exports.local = exports.textOf = exports.byCookie = exports.userOf = void 0;
 exports.subjectOf = subjectOf;
 exports.bearerOf = bearerOf;
 const authjs_js_1 = require("./authjs.js");
@@ -19,14 +19,16 @@ const userOf = (found) => (found == null || found === false ? null : typeof foun
 exports.userOf = userOf;
 function bearerOf(found, required) {
     const given = typeof found === 'object' ? found : { id: found };
-    const id = given.sub ?? given.id ?? given._id?.toString();
+    const areClaims = ['iat', 'exp', 'iss', 'jti'].some((name) => name in given);
+    const id = (areClaims ? given.sub : null) ?? given.id ?? given._id?.toString() ?? given.sub;
     if (id == null || id === true)
         return { user: null };
     const [name, email] = [given.preferred_username ?? given['cognito:username'] ?? given.username ?? given.name, given.email].map(exports.textOf);
-    const isOurs = Object.keys(given).every((key) => ['id', 'name', 'email', 'subject', 'login'].includes(key));
-    const user = isOurs ? given : { id, name, email, login: given.sid ?? given.origin_jti ?? given.auth_time };
+    const user = { id, name, email, login: given.sid ?? given.origin_jti ?? given.auth_time ?? given.login };
     return { user, isRequired: Boolean(required?.(found)) };
 }
+const byCookie = (found, required) => ((0, exports.userOf)(found) ? [{ user: (0, exports.userOf)(found), isRequired: Boolean(required?.(found)), isAlwaysHeld: true }] : []);
+exports.byCookie = byCookie;
 const textOf = (value) => (typeof value === 'string' ? value : undefined);
 exports.textOf = textOf;
 const local = (target) => (target && LOCAL.test(target) ? target : '/');

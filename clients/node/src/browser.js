@@ -72,8 +72,8 @@ export function mfaFetch({ redirectUri = '/mfa/callback', onSignOut } = {}) {
     if (pass) attempt.headers.set(HEADER, pass);
     const reply = await fetch(attempt);
     const isCurrent = usesCookie || pass === localStorage.getItem(passKey);
-    const renewed = reply.headers.get(HEADER);
-    if (renewed && pass && isCurrent) localStorage.setItem(passKey, renewed);
+    const [renewed, replaced] = reply.headers.get(HEADER)?.split(' ') ?? [];
+    if (replaced && isCurrent && pass?.endsWith(replaced)) localStorage.setItem(passKey, renewed);
     const held = reply.status === 401 ? await reply.clone().json().catch(() => null) : null;
     if (held?.error !== 'mfa_required') return reply;
     return isCurrent ? open(held.location) : send(request); // another tab has passed meanwhile

@@ -3,7 +3,7 @@
 import { addressOfDoubtfulId } from './authjs.js';
 import { Misconfigured } from './errors.js';
 import { SESSION_KEY } from './logins.js';
-import { Visit, bearerOf, isAmong, textOf, userOf } from './visits.js';
+import { Visit, bearerOf, byCookie, isAmong, textOf, userOf } from './visits.js';
 import { warnOnce } from './warnings.js';
 
 /** @typedef {import('./visits.js').Found} Found */
@@ -11,7 +11,7 @@ import { warnOnce } from './warnings.js';
 /**
  * @typedef {object} ExpressOptions
  * @property {(req: any) => Found | Promise<Found>} [user] Returns who is signed in, as an id or a user. Without it, Passport says.
- * @property {(req: any) => unknown} [tokenUser] Returns the user of a token that the app has checked, or its claims. Without it, `req.auth` and `req.user` say.
+ * @property {(req: any) => unknown} [tokenUser] Returns the user of a token that the app has checked, or its claims. Otherwise `req.auth` and `req.user` say.
  * @property {(req: any) => unknown} [machine] Whether the request's credential needs no MFA.
  * @property {(user: any) => unknown} [required] Whether a user must have MFA, in an app where it is optional. It takes the user or the claims that the gate has found.
  * @property {readonly string[]} [exempt] The paths that a held user may reach. One that ends in `*` stands for all below.
@@ -38,11 +38,13 @@ export class ExpressVisit extends Visit {
     this.hasSession = Boolean(req.session);
     this.#req = req;
     this.#options = options;
-    this.noteSessionsUser();
+    this.#sessionsUser = req.user;
   }
 
-  noteSessionsUser() {
-    this.#sessionsUser = this.#req.user;
+  /** Call it after a sign-in. One by a header does not pass for one by a form. */
+  noteSignIn() {
+    const isByToken = this.gate.settings.tokens === 'hold' && this.header('authorization');
+    this.#sessionsUser = isByToken ? undefined : this.#req.user;
   }
 
   /** Call it before the gate looks. It returns a promise only if `user` does. @returns {Promise<void> | undefined} */
@@ -54,31 +56,46 @@ export class ExpressVisit extends Visit {
     });
   }
 
+  /** Whether `user` names the users of a login that keeps no session. */
+  get hasCookieLogin() {
+    return Boolean(this.#options.user) && !this.hasSession;
+  }
+
+  /** Whether a handler has accepted a token and answered, with no step between at which the gate could look. */
+  get hasMissedToken() {
+    const isOfTheLogin = (this.cameWith || this.#bearers.length || this.#req.session?.passport) && !this.header('authorization');
+    return !this.hasBearer && !isOfTheLogin && this.notedTokens.some((each) => !this.#options.tokenUser || bearerOf(each).user);
+  }
+
   /** Whether a middleware may have accepted a token since the last look. */
   get mayHaveNewToken() {
     const [user, auth] = this.#lookedAt;
     if (!this.#lookedAt.length || user !== this.#req.user || auth !== this.#req.auth) return true;
-    return Boolean(this.#options.tokenUser) && !this.hasBearer;
+    return this.hasCookieLogin ? !this.#bearers.length : Boolean(this.#options.tokenUser) && !this.hasBearer;
   }
 
   /** Call it before the gate looks for tokens. */
   async findBearers() {
-    const [req, { user, tokenUser, machine, required }] = [this.#req, this.#options];
+    const [req, { tokenUser, machine, required }] = [this.#req, this.#options];
     this.#lookedAt = [req.user, req.auth];
-    const byCookie = user && !this.hasSession && userOf(this.#found()) ? [{ ...bearerOf(this.#found(), required), isAlwaysHeld: true }] : [];
-    const holds = this.gate.settings.tokens === 'hold';
-    const found = holds ? (tokenUser ? [await tokenUser(req)] : this.notedTokens).filter((each) => userOf(each)) : [];
+    const found = this.gate.settings.tokens === 'hold' ? await this.#tokens(tokenUser) : [];
     this.hasBearer ||= found.length > 0;
     const byToken = found.length && !(await machine?.(req)) ? found.map((each) => bearerOf(each, required)) : [];
-    // A middleware may note the cookie's user where others note a token's.
-    this.#bearers = [...byCookie, ...byToken.filter((each) => !each.user || !byCookie.some((one) => String(one.user?.id) === String(each.user?.id)))];
+    this.#bearers = [...(this.hasCookieLogin ? byCookie(this.#found(), required) : []), ...byToken];
+  }
+
+  /** With its own function, the app has said what the gate cannot name. @param {ExpressOptions['tokenUser']} tokenUser */
+  async #tokens(tokenUser) {
+    const own = await tokenUser?.(this.#req);
+    return userOf(/** @type {Found} */ (own)) ? [own] : this.notedTokens.filter((each) => !tokenUser || bearerOf(each).user);
   }
 
   /** Where express-jwt, express-oauth2-jwt-bearer and Passport's strategies put what they have accepted. @returns {any[]} */
   get notedTokens() {
     const { auth, user, session } = this.#req;
     const isTheSessions = session?.passport?.user !== undefined && user === this.#sessionsUser;
-    return [auth?.payload ?? (auth?.user ? null : auth), isTheSessions ? null : user].filter(Boolean);
+    const isAuthjsSession = auth?.user && auth.expires && !auth.iat && !auth.sub;
+    return [auth?.payload ?? (isAuthjsSession ? null : auth), isTheSessions ? null : user].filter(Boolean);
   }
 
   bearers() {

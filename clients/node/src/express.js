@@ -16,6 +16,8 @@ import { warnOnce } from './warnings.js';
 const VISIT = Symbol('serverless-mfa visit');
 const NO_SESSION = 'mfa() must come after the session middleware.';
 const NOBODY = 'there is no session, so the gate holds nobody. Give mfa() `user`, or set MFA_TOKENS for a token login.';
+const MISSED =
+  'A handler has checked a token itself, as a NestJS guard does, and ran before the gate could hold it. Give mfa() a `tokenUser` that checks the header.';
 const SOCKET_GRACE_MS = 60 * 1000; // `hasPassed` cannot recheck, so it takes a pass for this long after one was due
 /** Of each gate, for `hasPassed`. @type {Set<(req: any) => unknown>} */
 const userFunctions = new Set();
@@ -61,7 +63,7 @@ export function mfa(options = {}) {
     const seen = req[VISIT]?.gate === gate ? req[VISIT] : undefined;
     const isSessionLate = seen && !seen.hasSession && (req.sessionStore || req.sessionOptions);
     if (isSessionLate && (options.user || !gate.settings.tokens || req.session?.passport)) throw new Misconfigured(NO_SESSION);
-    if (seen && holdsTokens && !res.headersSent && !seen.isSettled && seen.mayHaveNewToken) {
+    if (seen && (holdsTokens || seen.hasCookieLogin) && !res.headersSent && !seen.isSettled && seen.mayHaveNewToken) {
       return respond(seen.findBearers().then(() => gate.checkTokens(seen)), seen, res, next, next);
     }
     if (seen || !gate.isOwn(req.originalUrl.split('?', 1)[0])) return next();
@@ -148,7 +150,7 @@ function watchSignIns(req, visit) {
     visit.gate.signingIn(visit);
     return logIn.call(req, ...given.slice(0, -1), (/** @type {unknown} */ error) => {
       if (!error) {
-        visit.noteSessionsUser();
+        visit.noteSignIn();
         visit.gate.signedIn(visit);
       }
       done(error);
@@ -188,7 +190,10 @@ function watchResponse(res, visit) {
 /** @param {ExpressVisit} visit @param {number} status @returns {Answer | null} */
 function checkResponse(visit, status) {
   try {
-    visit.hasBearer ||= !visit.cameWith && visit.notedTokens.length > 0;
+    if (visit.hasMissedToken && !visit.isSettled && !visit.isExempt()) {
+      if (visit.gate.settings.tokens === 'hold') throw new Misconfigured(MISSED);
+      visit.hasBearer = true;
+    }
     visit.gate.noticeTokens(visit, status);
     return visit.gate.checkResponse(visit, status);
   } catch (error) {

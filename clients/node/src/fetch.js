@@ -2,7 +2,7 @@
 
 import { Misconfigured } from './errors.js';
 import { Gate } from './gate.js';
-import { Visit, bearerOf, isAmong, userOf } from './visits.js';
+import { Visit, bearerOf, byCookie, isAmong, userOf } from './visits.js';
 
 /** @typedef {import('./visits.js').Found} Found */
 /**
@@ -77,8 +77,8 @@ class FetchVisit extends Visit {
   /** @param {unknown} context */
   async findBearers(context) {
     const { user, tokenUser, machine, required } = this.#options;
-    const [byCookie, byToken] = [await user?.(this.#request, context), await tokenUser?.(this.#request, context)];
-    if (userOf(byCookie)) this.#bearers.push({ ...bearerOf(byCookie, required), isAlwaysHeld: true });
+    const [signedIn, byToken] = [await user?.(this.#request, context), await tokenUser?.(this.#request, context)];
+    this.#bearers = byCookie(signedIn, required);
     this.hasBearer = Boolean(userOf(/** @type {Found} */ (byToken)));
     if (this.hasBearer && !(await machine?.(this.#request, context))) this.#bearers.push(bearerOf(byToken, required));
   }

@@ -72,11 +72,12 @@ export class Links {
 
   /** @param {Visit} visit @param {any} link */
   async #begin(visit, link) {
-    if (!link?.errand || Date.now() >= link.errand.issued + LINK_MS) return this.#problem(link?.errand?.next, 'expired');
+    if (!link?.errand) return this.#problem('/', 'expired');
     /** @type {Errand} */
     let errand = link.errand;
     try {
       errand = this.#asThePageAsks(visit, errand, link.isForeign);
+      if (Date.now() >= errand.issued + LINK_MS) return this.#problem(errand.next, 'expired');
       const needless = link.hadPass ? null : await this.#unlessPassed(visit, errand);
       if (needless) return needless;
       const browser = this.#browsers(visit)[0] ?? randomText(24);
@@ -143,8 +144,8 @@ export class Links {
   /** @param {Visit} visit @param {any} link */
   #forget(visit, link) {
     this.#passes.takeBack(visit);
-    // Only the page can drop the token.
-    return link?.back ? leaving.back(visit, `${link.back.split('#')[0]}#mfa=signout`) : this.origins.readable(visit, pages.ofJson(200, {}));
+    // Only the page can drop the token. It is a redirect, so that a link on another site does not gain the app's Strict cookies.
+    return link?.back ? pages.redirect(`${link.back.split('#')[0]}#mfa=signout`) : this.origins.readable(visit, pages.ofJson(200, {}));
   }
 
   /** @param {Login | null} present @param {Errand} errand @param {URLSearchParams} answer */

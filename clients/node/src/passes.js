@@ -52,8 +52,9 @@ export class Passes {
   /** @param {Visit} visit @param {Login} login */
   async give(visit, login) {
     this.#replaced.set(visit, login);
-    const sealed = await this.seal(login);
-    if (visit.header('mfa-pass')) visit.replyHeaders.push([HEADER, sealed], ['Access-Control-Expose-Headers', HEADER]);
+    const [sealed, sent] = [await this.seal(login), visit.header('mfa-pass')];
+    // It names the pass that it replaces, since a browser's cache may show it again later.
+    if (sent) visit.replyHeaders.push([HEADER, `${sealed} ${sent.slice(-16)}`], ['Access-Control-Expose-Headers', HEADER]);
     else this.setCookie(visit, this.#cookie, sealed, (login.until ?? 0) - Date.now());
   }
 

@@ -43,7 +43,9 @@ export class Tokens {
 
   /** Those of the request's users who need a pass. @param {Visit} visit */
   bearers(visit) {
-    return visit.bearers().filter((each) => (this.#mode === 'hold' || each.isAlwaysHeld) && !isTheSessions(visit, each));
+    const found = visit.bearers().filter((each) => (this.#mode === 'hold' || each.isAlwaysHeld) && !isTheSessions(visit, each));
+    // A cookie and a token may name one user, and a request has only one pass.
+    return found.filter((each, index) => found.findIndex((one) => String(one.user?.id) === String(each.user?.id)) === index);
   }
 
   /** The first of them who has none. @param {Visit} visit */

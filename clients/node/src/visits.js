@@ -43,14 +43,16 @@ export const userOf = (found) => (found == null || found === false ? null : type
  */
 export function bearerOf(found, required) {
   const given = typeof found === 'object' ? found : { id: found };
-  const id = given.sub ?? given.id ?? given._id?.toString();
+  const areClaims = ['iat', 'exp', 'iss', 'jti'].some((name) => name in given);
+  const id = (areClaims ? given.sub : null) ?? given.id ?? given._id?.toString() ?? given.sub;
   if (id == null || id === true) return { user: null };
   const [name, email] = [given.preferred_username ?? given['cognito:username'] ?? given.username ?? given.name, given.email].map(textOf);
-  // Claims, or a row of the app's, may have a `login` or a `subject` that means something else.
-  const isOurs = Object.keys(given).every((key) => ['id', 'name', 'email', 'subject', 'login'].includes(key));
-  const user = isOurs ? given : { id, name, email, login: given.sid ?? given.origin_jti ?? given.auth_time };
+  const user = { id, name, email, login: given.sid ?? given.origin_jti ?? given.auth_time ?? given.login };
   return { user, isRequired: Boolean(required?.(found)) };
 }
+
+/** The same for what a `user` function has returned, if there is no session. @param {Found} found @param {(found: any) => unknown} [required] @returns {Bearer[]} */
+export const byCookie = (found, required) => (userOf(found) ? [{ user: userOf(found), isRequired: Boolean(required?.(found)), isAlwaysHeld: true }] : []);
 
 /** @param {unknown} value */
 export const textOf = (value) => (typeof value === 'string' ? value : undefined);

@@ -7,7 +7,7 @@ export type ExpressOptions = {
      */
     user?: (req: any) => Found | Promise<Found>;
     /**
-     * Returns the user of a token that the app has checked, or its claims. Without it, `req.auth` and `req.user` say.
+     * Returns the user of a token that the app has checked, or its claims. Otherwise `req.auth` and `req.user` say.
      */
     tokenUser?: (req: any) => unknown;
     /**
@@ -32,7 +32,7 @@ export type ExpressOptions = {
 /**
  * @typedef {object} ExpressOptions
  * @property {(req: any) => Found | Promise<Found>} [user] Returns who is signed in, as an id or a user. Without it, Passport says.
- * @property {(req: any) => unknown} [tokenUser] Returns the user of a token that the app has checked, or its claims. Without it, `req.auth` and `req.user` say.
+ * @property {(req: any) => unknown} [tokenUser] Returns the user of a token that the app has checked, or its claims. Otherwise `req.auth` and `req.user` say.
  * @property {(req: any) => unknown} [machine] Whether the request's credential needs no MFA.
  * @property {(user: any) => unknown} [required] Whether a user must have MFA, in an app where it is optional. It takes the user or the claims that the gate has found.
  * @property {readonly string[]} [exempt] The paths that a held user may reach. One that ends in `*` stands for all below.
@@ -44,9 +44,14 @@ export declare class ExpressVisit extends Visit {
     hasSession: boolean;
     /** @param {any} req @param {import('./gate.js').Gate} gate @param {ExpressOptions} options */
     constructor(req: any, gate: import('./gate.js').Gate, options: ExpressOptions);
-    noteSessionsUser(): void;
+    /** Call it after a sign-in. One by a header does not pass for one by a form. */
+    noteSignIn(): void;
     /** Call it before the gate looks. It returns a promise only if `user` does. @returns {Promise<void> | undefined} */
     findUser(): Promise<void> | undefined;
+    /** Whether `user` names the users of a login that keeps no session. */
+    get hasCookieLogin(): boolean;
+    /** Whether a handler has accepted a token and answered, with no step between at which the gate could look. */
+    get hasMissedToken(): boolean;
     /** Whether a middleware may have accepted a token since the last look. */
     get mayHaveNewToken(): boolean;
     /** Call it before the gate looks for tokens. */

@@ -45,6 +45,8 @@ export declare const userOf: (found: Found) => User | null;
  * @param {any} found @param {(found: any) => unknown} [required] @returns {Bearer}
  */
 export declare function bearerOf(found: any, required?: (found: any) => unknown): Bearer;
+/** The same for what a `user` function has returned, if there is no session. @param {Found} found @param {(found: any) => unknown} [required] @returns {Bearer[]} */
+export declare const byCookie: (found: Found, required?: (found: any) => unknown) => Bearer[];
 /** @param {unknown} value */
 export declare const textOf: (value: unknown) => string | undefined;
 /** `target` if it is a path of this site, and otherwise its front page. @param {string | null | undefined} target */

@@ -132,7 +132,11 @@ class _Visit(Visit):
 
     def bearers(self) -> list[Bearer]:
         own, machine, required = self._functions.token_user, self._functions.machine, self._required
-        found = list(_flask_bearers.noted(self.session))
+        # A sign-in by a header does not pass for one by a form.
+        is_covered = "_user_id" in self.session and (
+            self.came_with or not self.header("Authorization")
+        )
+        found = list(_flask_bearers.noted(str(self.session["_user_id"]) if is_covered else None))
         if own and (named := User.of(returned := own())):
             found = [(named, returned)]
         if found and machine and machine():

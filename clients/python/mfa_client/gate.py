@@ -257,14 +257,14 @@ class Gate:
         return is_enough and self._rechecks.holds(login)
 
     def _held_bearer(self, visit: Visit) -> Bearer | None:
-        for each in visit.bearers():
+        for each in _distinct(visit.bearers()):
             visit.has_bearer = True
             if not (self._tokens.passed(visit, each) or self._is_the_sessions(visit, each)):
                 return each
         return None
 
     def _bearer_without_session(self, visit: Visit) -> Bearer | None:
-        found = visit.bearers() if self.holds_tokens else ()
+        found = _distinct(visit.bearers()) if self.holds_tokens else ()
         return next((each for each in found if not self._is_the_sessions(visit, each)), None)
 
     def _is_the_sessions(self, visit: Visit, bearer: Bearer) -> bool:
@@ -311,6 +311,14 @@ class Gate:
         if visit.is_navigation:
             return Errand(local(visit.target))
         return Errand(visit.referrer(self._prompts(visit).redirect_uri))
+
+
+def _distinct(bearers: list[Bearer]) -> list[Bearer]:
+    """Two libraries may note one user, and a request has only one pass."""
+    first: dict[str | None, Bearer] = {}
+    for each in bearers:
+        first.setdefault(each.user.whose_factor if each.user else None, each)
+    return list(first.values())
 
 
 def _can_be_shown(text: str) -> bool:

@@ -69,10 +69,12 @@ class Links:
 
     def _begin(self, visit: Visit, link: dict[str, Any] | None) -> Answer:
         errand = Errand(**link["errand"]) if link and "errand" in link else Errand("/")
-        if link is None or time.time() >= errand.issued + _LINK_SECONDS:
+        if link is None or "errand" not in link:
             return self._problem(visit, errand, "expired")
         try:
             errand = self._as_the_page_asks(visit, errand, link["is_foreign"])
+            if time.time() >= errand.issued + _LINK_SECONDS:
+                return self._problem(visit, errand, "expired")
             if answer := self._unless_passed(visit, errand, link["had_pass"]):
                 return answer
             browser = next(iter(self._browsers(visit)), None) or secrets.token_hex(16)
@@ -149,7 +151,8 @@ class Links:
     def _forget(self, visit: Visit, link: dict[str, Any] | None) -> Answer:
         self._passes.take_back(visit)
         if link and "back" in link:  # only the page can drop the token
-            return leaving.back(visit, link["back"].partition("#")[0] + "#mfa=signout")
+            # A redirect, so that a link on another site does not gain the app's Strict cookies.
+            return pages.redirect(link["back"].partition("#")[0] + "#mfa=signout")
         return self.origins.readable(visit, pages.of_json(200))
 
     def _accepted(self, present: Login | None, errand: Errand, answer: dict[str, str]) -> Login:

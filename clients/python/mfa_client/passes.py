@@ -38,11 +38,10 @@ class Passes:
 
     def give(self, visit: Visit, login: Login) -> None:
         visit.brought = (login,)
-        if visit.header(HEADER):
-            visit.reply_headers += [
-                (HEADER, self.seal(login)),
-                ("Access-Control-Expose-Headers", HEADER),
-            ]
+        if sent := visit.header(HEADER):
+            # It names the pass that it replaces, since a browser's cache may show it again later.
+            renewal = f"{self.seal(login)} {sent[-16:]}"
+            visit.reply_headers += [(HEADER, renewal), ("Access-Control-Expose-Headers", HEADER)]
         else:
             self.set_cookie(visit, self._cookie, self.seal(login), int(login.until - time.time()))
 

@@ -12,6 +12,7 @@ from urllib.parse import unquote, urlencode, urlsplit
 
 from aws_lambda_powertools.event_handler import Response
 
+from mfa_client._watching import Stop
 from mfa_client.errors import Misconfigured
 from mfa_client.gate import Gate
 from mfa_client.pages import Answer, Problem
@@ -53,7 +54,10 @@ class MfaMiddleware:
     def __call__(self, app: Any, next_middleware: Callable[[Any], Any]) -> Any:
         visit = self._visit = _Visit(app.current_event, self)
         answer = self.gate.check(visit) or self.gate.check_tokens(visit)
-        response = _response(answer) if answer else next_middleware(app)
+        try:
+            response = _response(answer) if answer else next_middleware(app)
+        except Stop as stop:
+            response = _response(stop.answer)
         self.gate.notice_tokens(visit, response.status_code)
         for name, value in visit.reply_headers:
             if name == "Set-Cookie":
@@ -76,8 +80,9 @@ class MfaMiddleware:
             def guarded(*args: Any, **kwargs: Any) -> Any:
                 visit = self._present()
                 text = str(confirm(visit.event) or "") if callable(confirm) else confirm
-                answer = self.gate.step_up(visit, text)
-                return _response(answer) if answer else view(*args, **kwargs)
+                if answer := self.gate.step_up(visit, text):
+                    raise Stop(answer)  # a return would be checked against the route's own type
+                return view(*args, **kwargs)
 
             return guarded
 
@@ -126,7 +131,7 @@ class _Visit(Visit):
         claims = (authorizer.get("jwt") or authorizer).get("claims")
         found = own._token_user(self.event) if own._token_user else claims
         user = User.of(found)
-        if not (user or authorizer) or (own._machine and own._machine(self.event)):
+        if not (user or any(authorizer.values())) or (own._machine and own._machine(self.event)):
             return []
         return [Bearer(user, bool(user and own._required and own._required(found)))]
 
@@ -137,7 +142,7 @@ class _Visit(Visit):
         """There is no session."""
 
     def is_exempt(self) -> bool:
-        return is_among(self.path, self._middleware._exempt)
+        return is_among(self.event.path, self._middleware._exempt)  # undecoded, as routes are
 
     def render(self, problem: Problem) -> str | None:
         return self._middleware._page(problem) if self._middleware._page else None

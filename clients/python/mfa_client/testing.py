@@ -1,6 +1,6 @@
 """For the app's own tests, which need no service. Nothing else should import this."""
 
-from collections.abc import Iterable, MutableMapping
+from collections.abc import Iterable, Mapping, MutableMapping
 from typing import Any
 
 from mfa_client.logins import Login
@@ -41,7 +41,7 @@ def mark_passed(
 
 
 def pass_header(
-    user: User | Id,
+    user: User | Id | Mapping[str, Any],
     *,
     step_up: bool = False,
     confirm: str | Iterable[str] = (),
@@ -49,10 +49,12 @@ def pass_header(
 ) -> dict[str, str]:
     """The header by which a request with this user's token has passed.
 
-    If the token names its login, give `User.from_claims(claims)`. Give `settings` if they are not
-    the environment's.
+    If the token names its login, give its claims. Give `settings` if they are not the
+    environment's.
     """
-    named = user if isinstance(user, User) else User(user)
+    named = User.of(user)
+    if named is None:
+        raise ValueError("Give the id of a user.")
     login = Login(named.key, named.whose_factor, until=_NEVER)
     _admit(login, step_up, confirm)
     return {HEADER: Passes(settings or Settings.read()).seal(login)}

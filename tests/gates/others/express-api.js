@@ -29,5 +29,10 @@ api.post('/write', checked, (req, res) => res.json(ran.push('wrote')));
 api.get('/danger', checked, stepUp(), (req, res) => res.send('Danger'));
 api.post('/pay', checked, stepUp({ confirm: (req) => `Pay ${req.query.amount} EUR` }), (req, res) => res.send(ran.push(req.query.amount) && 'Paid'));
 api.get('/link', checked, async (req, res) => res.json({ url: await gate.settingsUrl(req) }));
+api.post('/wrapped', (req, res) => {
+  req.user = { sub: '1' }; // as a guard would, with no step between it and its handler
+  res.send('Secret');
+});
+api.get('/nested', (req, res, next) => Object.assign(req, { auth: { user: { id: 1 }, iat: 1 } }) && next(), (req, res) => res.json(ran.push('nested')));
 app.use('/api', api);
 app.listen(Number(process.argv[2]), '127.0.0.1');

@@ -71,6 +71,9 @@ settings.configure(
     if os.environ.get("IMPERSONATE")
     else None,
 )
+# recipe: gate-django.md MFA for staff alone
+if os.environ.get("STAFF") == "as printed":
+    settings.MFA_REQUIRED = globals()["MFA_REQUIRED"]
 django.setup()
 
 from django.contrib import admin, auth
@@ -87,6 +90,8 @@ from django.middleware.csrf import get_token
 from django.shortcuts import redirect
 from django.urls import include, path, re_path
 from django.utils.http import urlsafe_base64_encode
+from ninja import NinjaAPI
+from ninja.security import django_auth
 from rest_framework import authentication, decorators, permissions
 from rest_framework.authtoken.models import Token
 from rest_framework.response import Response
@@ -209,6 +214,16 @@ def by_token(request):
     return Response({"secret": f"Secret of {request.user}"})
 
 
+def by_header(request):
+    """As decorators for HTTP Basic do, it signs its user in and goes on."""
+    auth.login(request, User.objects.get(username=request.headers["Authorization"]), BACKEND)
+    return act(request)
+
+
+ninja = NinjaAPI(auth=django_auth)
+ninja.get("/data")(lambda request: f"Secret of {request.auth}")
+
+
 def mailed(request, name):
     """What the user would find in their mail, or was given long ago."""
     user = User.objects.get(username=name)
@@ -237,6 +252,8 @@ urlpatterns = [
     path("leave", exempt(leave)),
     path("become/<name>", become),
     path("api/data", data),
+    path("ninja/", ninja.urls),
+    path("by-header", by_header),
     path("api/by-token", by_token),
     *(path(each, act) for each in ("payroll/sign-off/", "api/sign-off", "admin/users/logout")),
     path("approve", act, name="logout"),

@@ -2,7 +2,6 @@
 
 from typing import Any
 
-from django.contrib import auth
 from django.http import HttpRequest
 from django.utils.functional import SimpleLazyObject
 
@@ -17,12 +16,11 @@ def is_rest_framework(request: HttpRequest) -> bool:
     return hasattr(view, "perform_authentication")
 
 
-def find(request: HttpRequest, function: Any) -> list[Bearer]:
-    """`function` gives the function of a setting, if that is set."""
+def find(request: HttpRequest, function: Any, in_session: str | None) -> list[Bearer]:
+    """`function` gives a setting's function. `in_session` is the user whom the session covers."""
     noted, required = vars(request), function("MFA_REQUIRED")
     credential = noted.get("auth")
     users = [each for name in NAMES if _is_user(each := noted.get(name))]
-    in_session = getattr(request, "session", {}).get(auth.SESSION_KEY) if users else None
     login = login_in(getattr(credential, "payload", credential))
     found = [
         Bearer(_user_of(request, each, login, function), bool(required and required(each)))
@@ -39,19 +37,23 @@ def find(request: HttpRequest, function: Any) -> list[Bearer]:
             Bearer(named, bool(is_required)),
             *(each for each in found if each.user and str(each.user.id) != str(named.id)),
         ]
-    is_explained = found or _is_user(credential) or (users and is_rest_framework(request))
-    found = [Bearer(None)] if credential and not is_explained else found
+    is_a_user = _is_the_sessions(credential) or _is_user(credential)
+    if not (found or is_a_user or (users and is_rest_framework(request))) and credential:
+        found = [Bearer(None)]
     machine = function("MFA_MACHINE")
     return [] if found and machine and machine(request) else found
 
 
 def _is_user(value: Any) -> bool:
-    """Not so for Django's own lazy user, which is the session's, and is left unloaded."""
-    if type(value) is SimpleLazyObject:
-        made_by = getattr(vars(value)["_setupfunc"], "__module__", "")
-        if made_by == "django.contrib.auth.middleware":
-            return False
+    if _is_the_sessions(value):
+        return False
     return bool(getattr(value, "is_authenticated", False)) and hasattr(value, "pk")
+
+
+def _is_the_sessions(value: Any) -> bool:
+    """Whether it is Django's own lazy user, which is left unloaded."""
+    made_by = vars(value)["_setupfunc"] if type(value) is SimpleLazyObject else None
+    return getattr(made_by, "__module__", "") == "django.contrib.auth.middleware"
 
 
 def _user_of(request: HttpRequest, user: Any, login: str | None, function: Any) -> User:

@@ -34,6 +34,7 @@ class DjangoVisit(Visit):
         self._request, self._holds_tokens = request, holds_tokens
         self.method, self.path = request.method, request.path
         self.session = getattr(request, "session", {})
+        self._began_with: list[str | None] = []  # the session's user at the first look for tokens
         self.query = request.META.get("QUERY_STRING", "")
 
     def header(self, name: str) -> str:
@@ -58,7 +59,14 @@ class DjangoVisit(Visit):
         return User(str(user.pk), user.get_username(), email, self._subject())
 
     def bearers(self) -> list[Bearer]:
-        return _bearers.find(self._request, function)
+        """The session covers a user who has passed in it, or is signing in by a form right now."""
+        in_session = self.session.get(auth.SESSION_KEY)
+        self._began_with = self._began_with or [in_session]
+        is_signing_in = in_session != self._began_with[0] and not self.header("Authorization")
+        is_passed = self.came_with and self.came_with["key"].partition("\n")[0] == in_session
+        return _bearers.find(
+            self._request, function, in_session if is_signing_in or is_passed else None
+        )
 
     def requires_mfa(self) -> bool:
         required = function("MFA_REQUIRED")

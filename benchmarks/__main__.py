@@ -1,4 +1,4 @@
-"""Usage: python -m benchmarks [cold warm waiting growth import load many]. Needs x86_64."""
+"""Usage: python -m benchmarks [cold warm gate waiting growth import load many]. Needs x86_64."""
 
 import os
 import sys
@@ -8,7 +8,7 @@ from pathlib import Path
 from benchmarks.builds import Builds
 from mfa_tools.local.isolation import forget_shell
 
-PARTS = ("cold", "warm", "waiting", "growth", "import", "load", "many")
+PARTS = ("cold", "warm", "gate", "waiting", "growth", "import", "load", "many")
 
 
 def main(chosen: list[str]) -> None:
@@ -20,14 +20,23 @@ def main(chosen: list[str]) -> None:
         builds = Builds(folder) if {"cold", "warm"} & set(chosen) else None
         forget_shell()
         os.environ.update(POWERTOOLS_LOG_LEVEL="ERROR", POWERTOOLS_METRICS_DISABLED="true")
-        from benchmarks import cold, load, many, report, scale, waiting, warm  # after the above
+        from benchmarks import (
+            cold,
+            gate,
+            load,
+            many,
+            report,
+            scale,
+            waiting,
+            warm,
+        )  # after the above
 
         report.machine()
         for name in chosen:
             if builds and name in ("cold", "warm"):
                 (cold if name == "cold" else warm).run(builds)
-            elif name in ("import", "waiting"):
-                (scale.importing if name == "import" else waiting.run)(folder)
+            elif name in ("import", "waiting", "gate"):
+                {"import": scale.importing, "waiting": waiting.run, "gate": gate.run}[name](folder)
             else:
                 {"growth": scale.growth, "load": load.run, "many": many.run}[name]()
 

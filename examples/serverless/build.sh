@@ -8,6 +8,9 @@ rm -rf "$built/function" "$built/page"
 "$root/.venv/bin/uv" pip install --quiet --python "$root/.venv/bin/python" --target "$built/function" \
     --python-version 3.13 --python-platform "$machine-manylinux_2_34" --reinstall-package serverless-mfa-client \
     --constraint "$root/requirements/dev.txt" "$root/clients/python[powertools]"
+# Lambda cannot write bytecode, and would compile everything at each cold start.
+python=$("$root/.venv/bin/python" -c "import build_layer; print(build_layer.runtime_python())")
+"$python" -m compileall -q --invalidation-mode unchecked-hash "$built/function"
 cp "$here/function/app.py" "$built/function"
 cp -R "$here/page" "$built/page"
 cp "$root/clients/node/src/browser.js" "$built/page/mfa.js"

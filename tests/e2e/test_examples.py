@@ -58,6 +58,34 @@ def test_signing_in_a_confirmed_payout_and_the_settings(stack, visit, tmp_path, 
         me.sees("The second step was not passed")
 
 
+def test_the_serverless_example(stack, visit, tmp_path):
+    me, port = visit(), free_port()
+    with listening(launcher(stack, tmp_path, "serverless", port), port) as said:
+        url, password = said.split()[0], said.split()[-1]
+        me.hosts += ["http://127.0.0.1:", f"http://localhost:{port}"]
+        me.page.goto(url)
+        me.type("Name", "ann")
+        me.enter("Password", password, "Sign in")
+        me.plug_in_security_key()
+        me.press("Add a passkey")
+        me.save_scratch_codes()
+        me.sees("Hello, ann")
+
+        me.enter("Amount", "100", "Send a payout")
+        expect(me.page.get_by_role("figure")).to_contain_text("Pay out 100 EUR")
+        me.press("Use a passkey")
+        me.press("Send a payout")
+        me.told("100 EUR were paid out")
+
+        me.press("Two-factor settings")
+        me.enter("Scratch code", me.user.scratch[0])
+        me.press("Back to Serverless")
+        me.press("Sign out")
+        me.type("Name", "ann")
+        me.enter("Password", password, "Sign in")
+        me.sees("Confirm it is you")
+
+
 def test_the_gateway_example_runs(stack, tmp_path, clock):
     clock.shift(-30)  # the example's own clock runs, and ours must not be ahead of it
     said = subprocess.check_output(launcher(stack, tmp_path, "gateway", 1), text=True)

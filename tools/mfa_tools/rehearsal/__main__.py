@@ -2,12 +2,13 @@
 
 import os
 import shutil
+import subprocess
 import sys
 import tempfile
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
-from mfa_tools import artifact
+from mfa_tools import artifact, project
 from mfa_tools.problem import Problem
 from mfa_tools.rehearsal import containers, namespace, release
 
@@ -26,6 +27,13 @@ def main(arguments: list[str]) -> int:
         for commit in release.COMMITS:
             older = release.unpack(folder / commit, commit)
             builds.append(pool.submit(artifact.build, machine, older, older))
+        example: list[str | Path] = [
+            "sh",
+            project.ROOT / "examples/serverless/build.sh",
+            machine,
+            folder / "example",
+        ]
+        subprocess.run(example, check=True)  # noqa: S603 - our own script
         containers.gather(folder / "image", machine)
         for each in builds:
             each.result()

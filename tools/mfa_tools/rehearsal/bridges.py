@@ -6,13 +6,14 @@ import subprocess
 from pathlib import Path
 from typing import Any
 
-from mfa_tools import template
+from mfa_tools import project, template
 from mfa_tools.local import tls
 from mfa_tools.rehearsal import namespace
 from mfa_tools.rehearsal.stand_ins import MINISTACK_PORT
 
 DOMAIN = "mfa.rehearsal.localhost"
 _GATEWAY = "execute-api.localhost"
+_REAL_GATEWAY = "execute-api.${AWS::Region}.${AWS::URLSuffix}"
 
 
 def bridge_template(built: Path) -> Path:
@@ -30,7 +31,7 @@ def bridge_template(built: Path) -> Path:
         '"Resource": {"Ref": "KeyRing"}', json.dumps({"Resource": {"Fn::Sub": arn}})[1:-1]
     )
     # 4. `ApiUrl` would name a host of the real AWS.
-    text = text.replace("execute-api.${AWS::Region}.${AWS::URLSuffix}", _GATEWAY)
+    text = text.replace(_REAL_GATEWAY, _GATEWAY)
     bridged = built.with_name("bridged.json")
     bridged.write_text(text)
     return bridged
@@ -60,8 +61,24 @@ def make_routes(session: Any, stack: str) -> None:
             gateway.create_route(
                 **api, RouteKey=key, Target=f"integrations/{made['IntegrationId']}"
             )
+    add_host(f"{ids['Api']}.{_GATEWAY}")
+
+
+def add_host(name: str) -> None:
+    namespace.require_inside()
     with Path("/etc/hosts").open("a") as hosts:  # the namespace's own: see `serve_https`
-        hosts.write(f"127.0.0.1 {ids['Api']}.{_GATEWAY}\n")
+        hosts.write(f"127.0.0.1 {name}\n")
+
+
+def bridge_example(folder: Path) -> Path:
+    """The serverless example gets the same host name, and trusts `serve_https`'s certificate."""
+    source = template.load(project.ROOT / "examples/serverless/template.yaml")
+    function = source["Resources"]["Function"]["Properties"]
+    function["CodeUri"] = str(folder / "example/function")
+    function["Environment"]["Variables"]["REQUESTS_CA_BUNDLE"] = str(folder / "ca.pem")
+    bridged = folder / "example/bridged.json"
+    bridged.write_text(json.dumps(source).replace(_REAL_GATEWAY, _GATEWAY))
+    return bridged
 
 
 def serve_https(folder: Path) -> Path:

@@ -41,16 +41,14 @@ class Gate:
         self._rechecks = Rechecks(Service(self.settings))
         uris = self.settings.redirect_uris
         self._own_paths = {unquote(urlsplit(each).path) for each in uris}
-        each_alone = [replace(self.settings, redirect_uri=each) for each in uris]
-        self._by_host = {
-            urlsplit(each.redirect_uri).netloc.lower(): Prompts(each, Service(each), self.sessions)
-            for each in each_alone
-        }
         passes = Passes(self.settings)
-        self._links = {
-            prompts: Links(each, prompts, passes)
-            for each, prompts in zip(each_alone, self._by_host.values(), strict=False)
-        }
+        self._by_host: dict[str, Prompts] = {}
+        self._links: dict[Prompts, Links] = {}
+        for uri in uris:
+            alone = replace(self.settings, redirect_uri=uri)
+            prompts = Prompts(alone, Service(alone), self.sessions)
+            self._by_host.setdefault(urlsplit(uri).netloc.lower(), prompts)
+            self._links[prompts] = Links(alone, prompts, passes)
         self._tokens = Tokens(
             self.settings.tokens, passes, self._rechecks, lambda v: self._links[self._prompts(v)]
         )
@@ -111,9 +109,9 @@ class Gate:
 
     def check_tokens(self, visit: Visit) -> Answer | None:
         """Hold a request with a token that brings no pass. It waits only if `may_wait` says so."""
-        if not self.holds_tokens or visit.path in self._own_paths:
+        if visit.path in self._own_paths:
             return None
-        held = self._held_bearer(visit)
+        held = self._tokens.held(visit)
         if held is None or visit.is_exempt():
             return None
         visit.is_settled = True
@@ -151,7 +149,7 @@ class Gate:
 
     def require_passed(self, visit: Visit) -> None:
         """Raise Held unless someone is signed in, and has passed."""
-        if self.holds_tokens and (held := self._held_bearer(visit)):
+        if held := self._tokens.held(visit):
             errand, user = self._errand(visit), held.user
             if user is None:
                 raise Held(None)
@@ -177,7 +175,7 @@ class Gate:
         With `confirm`, only after one that showed this text, and only once. A `form` that was
         posted is posted again after the prompt.
         """
-        if bearer := self._bearer_without_session(visit):
+        if bearer := self._tokens.without_session(visit):
             return self._step_up_token(visit, bearer, confirm)
         prompts, login = self._prompts(visit), self._checked_login(visit)
         if login is None:
@@ -203,7 +201,7 @@ class Gate:
 
         For the user of a token it needs their `visit`, and is good for five minutes.
         """
-        if visit and (bearer := self._bearer_without_session(visit)) and bearer.user:
+        if visit and (bearer := self._tokens.without_session(visit)) and bearer.user:
             errand = Errand(local(back_to or self._errand(visit).next), "settings")
             return self._tokens.link(visit, bearer.user, errand, required=bearer.is_required)
         first, *others = self._by_host.values()
@@ -256,24 +254,6 @@ class Gate:
         is_enough = bool(login.epoch) and (login.has_factor or not visit.requires_mfa())
         return is_enough and self._rechecks.holds(login)
 
-    def _held_bearer(self, visit: Visit) -> Bearer | None:
-        for each in _distinct(visit.bearers()):
-            visit.has_bearer = True
-            if not (self._tokens.passed(visit, each) or self._is_the_sessions(visit, each)):
-                return each
-        return None
-
-    def _bearer_without_session(self, visit: Visit) -> Bearer | None:
-        found = _distinct(visit.bearers()) if self.holds_tokens else ()
-        return next((each for each in found if not self._is_the_sessions(visit, each)), None)
-
-    def _is_the_sessions(self, visit: Visit, bearer: Bearer) -> bool:
-        """Whether the same user has passed in this request's session, and needs no other pass."""
-        login = Login(**visit.came_with) if visit.came_with else None
-        if not (login and bearer.user and login.subject == bearer.user.whose_factor):
-            return False
-        return login.has_factor or not bearer.is_required
-
     def _step_up_token(self, visit: Visit, bearer: Bearer, confirm: str | None) -> Answer | None:
         if confirm is not None and not _can_be_shown(confirm):
             return self._tokens.readable(visit, pages.of_json(400, error="invalid"))
@@ -311,14 +291,6 @@ class Gate:
         if visit.is_navigation:
             return Errand(local(visit.target))
         return Errand(visit.referrer(self._prompts(visit).redirect_uri))
-
-
-def _distinct(bearers: list[Bearer]) -> list[Bearer]:
-    """Two libraries may note one user, and a request has only one pass."""
-    first: dict[str | None, Bearer] = {}
-    for each in bearers:
-        first.setdefault(each.user.whose_factor if each.user else None, each)
-    return list(first.values())
 
 
 def _can_be_shown(text: str) -> bool:

@@ -43,6 +43,19 @@ class Tokens:
         login = self._passes.brought(visit)
         return login is not None and not self._rechecks.holds_without_asking(login)
 
+    def held(self, visit: Visit) -> Bearer | None:
+        """The first of the request's bearers who has not passed."""
+        for each in self._bearers(visit):
+            visit.has_bearer = True
+            if not (self.passed(visit, each) or _has_passed_in_session(visit, each)):
+                return each
+        return None
+
+    def without_session(self, visit: Visit) -> Bearer | None:
+        """The first of them for whom the request's session does not answer."""
+        found = self._bearers(visit)
+        return next((each for each in found if not _has_passed_in_session(visit, each)), None)
+
     def passed(self, visit: Visit, bearer: Bearer) -> Login | None:
         """The request's pass, if it is of this user and login, and still holds."""
         login = self._passes.brought(visit)
@@ -73,3 +86,21 @@ class Tokens:
 
     def readable(self, visit: Visit, answer: Answer) -> Answer:
         return self._links(visit).origins.readable(visit, answer)
+
+    def _bearers(self, visit: Visit) -> list[Bearer]:
+        """Each user once, since two libraries may note one, and a request has only one pass."""
+        by_user: dict[str | None, Bearer] = {}
+        for each in visit.bearers() if self._mode == "hold" else ():
+            name = each.user.whose_factor if each.user else None
+            first = by_user.setdefault(name, each)
+            if each.is_required and not first.is_required:
+                by_user[name] = replace(first, is_required=True)
+        return list(by_user.values())
+
+
+def _has_passed_in_session(visit: Visit, bearer: Bearer) -> bool:
+    """Whether the same user has passed in this request's session, and needs no other pass."""
+    login = Login(**visit.came_with) if visit.came_with else None
+    if not (login and bearer.user and login.subject == bearer.user.whose_factor):
+        return False
+    return login.has_factor or not bearer.is_required

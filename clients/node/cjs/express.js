@@ -85,7 +85,12 @@ function isOfSession(login, session) {
         return (login.passport ?? login.user) === (0, express_visit_js_1.passportKey)(session);
     return [...userFunctions].some((find) => {
         try {
-            const user = (0, visits_js_1.userOf)((find({ session, headers: {} })));
+            const found = find({ session, headers: {} });
+            if (found instanceof Promise) {
+                found.catch(() => { });
+                return false;
+            }
+            const user = (0, visits_js_1.userOf)((found));
             return user !== null && (0, logins_js_1.isOf)(login, user);
         }
         catch {

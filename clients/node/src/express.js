@@ -122,7 +122,12 @@ function isOfSession(login, session) {
   if (session.passport?.user !== undefined) return (login.passport ?? login.user) === passportKey(session);
   return [...userFunctions].some((find) => {
     try {
-      const user = userOf(/** @type {Found} */ (find({ session, headers: {} })));
+      const found = find({ session, headers: {} });
+      if (found instanceof Promise) {
+        found.catch(() => {}); // or its failure would end the process
+        return false;
+      }
+      const user = userOf(/** @type {Found} */ (found));
       return user !== null && isOf(login, user);
     } catch {
       return false; // it needs more of a request than its session

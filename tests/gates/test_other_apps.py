@@ -205,6 +205,7 @@ def test_sqladmins_gate_and_the_apps_leave_each_other_alone(new_site, stack):
         ] * 4
     with new_site.running(BELOW="/mfa/") as site:
         assert Browser(site).send("POST", "/admin/login", data={"username": "x"}).status_code == 500
+        Browser(site).get("/secret")  # Starlette answers first and logs afterwards
     assert "has the same redirect URI" in site.log.read_text()
 
 

@@ -106,5 +106,5 @@ class Account:
 @pytest.fixture(scope="module")
 def aws():
     folder = Path(os.environ["REHEARSAL_FOLDER"])
-    with stand_ins.ministack(folder) as endpoint:
-        yield Account(folder, endpoint, bridges.serve_https(folder))
+    with stand_ins.ministack(folder) as endpoint, bridges.serve_https(folder) as certificate:
+        yield Account(folder, endpoint, certificate)

@@ -3,6 +3,8 @@
 import json
 import socket
 import subprocess
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -81,15 +83,16 @@ def bridge_example(folder: Path) -> Path:
     return bridged
 
 
-def serve_https(folder: Path) -> Path:
+@contextmanager
+def serve_https(folder: Path) -> Iterator[Path]:
     """6. It has no TLS and no DNS, and the prompt's issuer and cookies need both.
 
-    Port 443 leads to it, under names in a hosts file. Returns the certificate to trust.
+    Port 443 leads to it, under names in a hosts file. Yields the certificate to trust.
     """
     namespace.require_inside()
     (folder / "hosts").write_text(f"127.0.0.1 localhost {DOMAIN} {socket.gethostname()}\n")
     subprocess.run(["mount", "--bind", folder / "hosts", "/etc/hosts"], check=True)  # noqa: S603, S607
     identity = tls.new_identity([DOMAIN, f"*.{_GATEWAY}"])
-    tls.Terminator(443, MINISTACK_PORT, identity)
     (folder / "ca.pem").write_text(identity.authority)
-    return folder / "ca.pem"
+    with closing(tls.Terminator(443, MINISTACK_PORT, identity)):
+        yield folder / "ca.pem"

@@ -3,8 +3,11 @@
 import subprocess
 import sys
 
+import jwt
 import pytest
 
+from mfa_client import Settings, User
+from mfa_client.testing import pass_header
 from tests.gates.sites import PAGE, PASSWORD, SCRIPT, Browser, query_of, way_on
 from tests.gates.token_client import Client
 
@@ -210,6 +213,29 @@ def test_a_setting_that_is_misspelt_stops_the_start(new_site):
 @pytest.mark.sites("token-drf")
 def test_http_basic_is_held_too(me):
     assert me.get("/api/data", SCRIPT, auth=(me.name, PASSWORD)).json()["error"] == "mfa_required"
+
+
+@pytest.mark.sites("token-drf")
+def test_a_confirmation_is_for_the_json_that_was_posted(me):
+    def transfer(amount, to):
+        shown = SCRIPT | {"Authorization": f"Bearer {me.token}"}
+        return me.send("POST", "/api/transfer", shown, json={"amount": amount, "to": to})
+
+    me.passed()
+    prompt = me.prompt(me.get(transfer(5, "Bo").json()["location"]))
+    assert prompt.state["confirmation"] == "Pay 5 EUR to Bo"
+    me.get(prompt.passed(), follow=False)
+    assert (transfer(500, "Eve").status_code, transfer(5, "Bo").text) == (401, "Sent 5 to Bo")
+
+
+@pytest.mark.sites("token-drf")
+def test_simplejwts_named_login_keeps_its_pass_over_a_refresh_and_no_longer(new_site):
+    with new_site.running(NAMED_LOGINS="1") as site:
+        me = Client(site).passed()
+        assert (me.refresh().is_in(), me.sign_in().is_in()) == (True, False)
+        login = jwt.decode(me.token, options={"verify_signature": False})["sid"]
+        made = pass_header(User(me.subject, login=login), settings=Settings.read(site.shell.get))
+        assert me.call(**made).status_code == 200
 
 
 @pytest.mark.sites("token-ninja")

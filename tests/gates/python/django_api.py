@@ -32,6 +32,11 @@ settings.configure(
     CORS_ALLOWED_ORIGINS=PAGE_ORIGIN.split()[:1],
     CORS_ALLOW_HEADERS=["authorization", "mfa-pass"],
     PASSWORD_HASHERS=["django.contrib.auth.hashers.MD5PasswordHasher"],
+    REST_FRAMEWORK={
+        "DEFAULT_AUTHENTICATION_CLASSES": [
+            "rest_framework_simplejwt.authentication.JWTAuthentication"
+        ]
+    },
     SIMPLE_JWT={"LEEWAY": LEEWAY},
     OAUTH2_PROVIDER={"ACCESS_TOKEN_EXPIRE_SECONDS": LEEWAY},
     MFA_MACHINE=lambda request: (
@@ -81,6 +86,16 @@ def pay(request, user):
     return HttpResponse("Paid")
 
 
+def send_money(amount, to):
+    return HttpResponse(f"Sent {amount} to {to}")
+
+
+# recipe: gate-django.md With Django REST framework
+# recipe: tokens.md Name simplejwt's logins
+if os.environ.get("NAMED_LOGINS"):
+    views.TokenObtainPairView.serializer_class = NamedLogin  # noqa: F821
+
+
 def link(request, user):
     return JsonResponse({"url": settings_url(request)})
 
@@ -124,6 +139,7 @@ else:
     ]
 if API == "drf":
     urlpatterns += [path(f"api/{each.__name__}", by_rest_framework(each)) for each in VIEWS]
+    urlpatterns += [path("api/transfer", transfer)]  # noqa: F821
 if API == "ninja":
     ninja = NinjaAPI(auth=Bearer())
     ninja.exception_handler(Exception)(lambda request, error: HttpResponse("Handled"))

@@ -30,8 +30,8 @@ def run(folder: Path) -> None:
     function, python = folder / "function", build_layer.runtime_python()
     # The floor is the same function without its lines about MFA.
     source = (function / "app.py").read_text()
-    (function / "floor.py").write_text(re.sub(r".*(MfaMiddleware|\[mfa\]|@mfa).*\n", "", source))
-    seen: dict[str, list[float]] = {"app": [], "floor": []}
+    (function / "alone.py").write_text(re.sub(r".*(MfaMiddleware|\[mfa\]|@mfa).*\n", "", source))
+    seen: dict[str, list[float]] = {"app": [], "alone": []}
     for number in range(ROUNDS):
         for module in sorted(seen, reverse=number % 2 == 1):  # each goes first in turn
             (folder / "job.json").write_text(json.dumps({"module": module, "event": _event()}))

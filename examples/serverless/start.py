@@ -28,8 +28,10 @@ RESOURCES = template.load(HERE / "template.yaml")["Resources"]
 
 def start_cognito(passwords: dict[str, str]) -> tuple[str, str, Authorizer]:
     """Returns its address, the page's client id, and an authorizer for its tokens."""
-    server = Server()
-    server.start(create_backend_app("cognito-idp"))
+    server, moto = Server(), create_backend_app("cognito-idp")
+    # Cognito answers a browser's preflight. moto would take it for a call, and fail.
+    moto.before_request(lambda: ("", 204) if flask.request.method == "OPTIONS" else None)
+    server.start(moto)
     session = boto3.Session("local", "local", region_name="us-east-1")
     cognito = session.client("cognito-idp", endpoint_url=server.url)
     pool = cognito.create_user_pool(PoolName="shop")["UserPool"]["Id"]

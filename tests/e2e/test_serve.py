@@ -157,7 +157,8 @@ def test_an_installed_copy_demonstrates_and_serves_from_any_folder(tmp_path):
 def test_serve_says_where_to_try_the_prompt(tmp_path, browser):
     with serving(tmp_path) as server:
         (url,) = re.findall(r"Try the prompt +(\S+)", server.welcome)
-        assert server.info["apps"].keys() == {"django", "flask", "express", "nextjs", "gateway"}
+        examples = {"django", "flask", "express", "nextjs", "gateway", "serverless"}
+        assert server.info["apps"].keys() == examples
         page = browser.new_page()
         page.goto(url)
         page.get_by_role("button", name="Sign in").click()

@@ -5,6 +5,7 @@ import shutil
 import subprocess
 import sys
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 import pytest
@@ -12,6 +13,7 @@ from websockets.exceptions import InvalidStatus
 from websockets.sync.client import connect
 
 from mfa_tools.project import ROOT
+from tests.gates.cost import assert_cheap
 from tests.gates.sites import PAGE, PASSWORD, SCRIPT, Browser
 
 DJANGO, NEXT = pytest.mark.sites("django"), pytest.mark.sites("next")
@@ -232,12 +234,8 @@ def test_an_apps_own_tests_need_no_service_and_a_passed_request_is_cheap(
     shell = new_site.shell | {"MFA_ISSUER": "http://localhost:9", "NODE_OPTIONS": ""}
     python = [new_site.folder / "venv/bin/python", "own_tests.py", name.partition("-")[0]]
     command = ["node", "own-tests.js"] if name == "passport" else python
-    done = subprocess.run(
-        command, cwd=new_site.folder, env=shell, capture_output=True, text=True, check=False
-    )
-    assert done.returncode == 0, done.stderr
-    record_property("milliseconds", done.stdout.strip())
-    assert float(done.stdout) < 0.2
+    run = partial(subprocess.check_output, command, cwd=new_site.folder, env=shell)
+    assert_cheap(run, record_property)
 
 
 @NEXT
@@ -246,8 +244,7 @@ def test_so_do_a_next_apps(new_site, record_property):
         me = Browser(site, ("ann", "1"))
         found = me.get("/benchmark").json()
         assert "Secret of ann" in me.get("/secret", PAGE | {"Cookie": found["cookie"]}).text
-    record_property("milliseconds", found["milliseconds"])
-    assert found["milliseconds"] < 0.2
+        assert_cheap(lambda: me.get("/benchmark").json()["milliseconds"], record_property)
 
 
 @pytest.mark.sites("flask-login", "passport")

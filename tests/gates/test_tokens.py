@@ -2,12 +2,14 @@
 
 import subprocess
 import sys
+from functools import partial
 
 import jwt
 import pytest
 
 from mfa_client import Settings, User
 from mfa_client.testing import pass_header
+from tests.gates.cost import assert_cheap
 from tests.gates.sites import PAGE, PASSWORD, SCRIPT, Browser, query_of, way_on
 from tests.gates.token_client import Client
 
@@ -276,6 +278,5 @@ def test_a_passed_request_is_cheap(new_site, name, record_property):
     is_node = kind in ("express", "hono")
     command = ["node", "token-benchmark.js"] if is_node else [python, "token_benchmark.py"]
     shell = new_site.shell | {"MFA_ISSUER": "http://localhost:9", "NODE_OPTIONS": ""}
-    said = subprocess.check_output([*command, adapter], cwd=new_site.folder, env=shell, text=True)
-    record_property("milliseconds", said.strip())
-    assert float(said) < 0.2
+    run = partial(subprocess.check_output, [*command, adapter], cwd=new_site.folder, env=shell)
+    assert_cheap(run, record_property)

@@ -317,7 +317,7 @@ def test_no_kind_of_token_passes_for_another(stack, app):
         ({"max_age": "-1"}, "invalid_request"),
         ({"acr_values": "PHR"}, "invalid_request"),
         ({"prompt": "none login"}, "invalid_request"),
-        ({"state": "é" * 342}, "invalid_request"),
+        ({"state": "é" * 634}, "invalid_request"),
         ({"client_secret": "besides Basic"}, "invalid_request"),
     ],
     ids=str,

@@ -3,12 +3,15 @@
 import subprocess
 import sys
 from functools import partial
+from types import SimpleNamespace
 
 import jwt
 import pytest
 
 from mfa_client import Settings, User
 from mfa_client.testing import pass_header
+from mfa_client.tokens import Tokens
+from mfa_client.visits import Bearer
 from tests.gates.cost import assert_cheap
 from tests.gates.sites import PAGE, PASSWORD, SCRIPT, Browser, query_of, way_on
 from tests.gates.token_client import Client
@@ -280,3 +283,17 @@ def test_a_passed_request_is_cheap(new_site, name, record_property):
     shell = new_site.shell | {"MFA_ISSUER": "http://localhost:9", "NODE_OPTIONS": ""}
     run = partial(subprocess.check_output, [*command, adapter], cwd=new_site.folder, env=shell)
     assert_cheap(run, record_property)
+
+
+@pytest.mark.sites("token-hono")
+def test_a_user_with_two_credentials_needs_mfa_if_either_says_so(new_site):
+    both = [Bearer(User(1), is_required) for is_required in (False, True)]
+    visit = SimpleNamespace(bearers=lambda: both, came_with=None)
+    assert Tokens("hold", None, None, None).without_session(visit).is_required
+    script = """
+    import { Tokens } from './node_modules/serverless-mfa-client/src/tokens.js';
+    const bearers = () => [false, true].map((isRequired) => ({ user: { id: 1 }, isRequired }));
+    console.log(new Tokens('hold').bearers({ bearers }).map((each) => each.isRequired).join());
+    """
+    command = ["node", "--input-type=module", "-e", script]
+    assert subprocess.check_output(command, cwd=new_site.folder, text=True).strip() == "true"

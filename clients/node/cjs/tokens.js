@@ -60,7 +60,12 @@ class Tokens {
     }
     bearers(visit) {
         const found = visit.bearers().filter((each) => (this.#mode === 'hold' || each.isAlwaysHeld) && !isTheSessions(visit, each));
-        return found.filter((each, index) => found.findIndex((one) => String(one.user?.id) === String(each.user?.id)) === index);
+        const byUser = new Map();
+        for (const each of found) {
+            const first = byUser.get(String(each.user?.id)) ?? each;
+            byUser.set(String(each.user?.id), { ...first, isRequired: first.isRequired || each.isRequired });
+        }
+        return [...byUser.values()];
     }
     async held(visit) {
         for (const each of this.bearers(visit))

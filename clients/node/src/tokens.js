@@ -45,7 +45,13 @@ export class Tokens {
   bearers(visit) {
     const found = visit.bearers().filter((each) => (this.#mode === 'hold' || each.isAlwaysHeld) && !isTheSessions(visit, each));
     // A cookie and a token may name one user, and a request has only one pass.
-    return found.filter((each, index) => found.findIndex((one) => String(one.user?.id) === String(each.user?.id)) === index);
+    /** @type {Map<string, Bearer>} */
+    const byUser = new Map();
+    for (const each of found) {
+      const first = byUser.get(String(each.user?.id)) ?? each;
+      byUser.set(String(each.user?.id), { ...first, isRequired: first.isRequired || each.isRequired });
+    }
+    return [...byUser.values()];
   }
 
   /** The first of them who has none. @param {Visit} visit */

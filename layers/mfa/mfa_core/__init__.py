@@ -1,16 +1,8 @@
-"""The MFA logic that every function shares. Imports point one way: http, usecases, rules."""
+"""The MFA logic that every function shares.
 
-import importlib
-import sys
-from typing import Any
+It has four layers, whose imports point one way: `http`, `usecases`, `adapters` and `rules`.
+"""
 
+from mfa_core import old_names as _old_names
 
-def keep_old_names(module: str, *names: str) -> None:
-    """Let `module` go on answering for these released names, which `old_names.py` has."""
-
-    def find(name: str) -> Any:
-        if name not in names:
-            raise AttributeError(f"module {module!r} has no attribute {name!r}")
-        return importlib.import_module("mfa_core.old_names").BY_PATH[f"{module}.{name}"]
-
-    vars(sys.modules[module])["__getattr__"] = find
+_old_names.install()

@@ -6,15 +6,12 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
-from mfa_core import keep_old_names
 from mfa_core.errors import MfaError, Throttled, Verdict
 from mfa_core.rules import codes, passkeys, proofs, recovery, scratch, sealed, throttle, totp
 from mfa_core.rules.account import Account, Authenticator, describe
 from mfa_core.rules.keyring import KeyRing
 from mfa_core.rules.passwords import Password
 from mfa_core.rules.proofs import Factor
-
-keep_old_names(__name__, "check", "fallback_used")
 
 _KEPT_MARKS = 3
 _MESSAGES = {

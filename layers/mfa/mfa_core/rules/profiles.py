@@ -2,11 +2,8 @@
 
 from dataclasses import dataclass
 
-from mfa_core import keep_old_names
 from mfa_core.rules.account import Account
 from mfa_core.rules.tokens import Session
-
-keep_old_names(__name__, "follow_if_proved")
 
 
 @dataclass(frozen=True)

@@ -7,11 +7,8 @@ its scratch codes.
 import hashlib
 import re
 
-from mfa_core import keep_old_names
 from mfa_core.errors import Invalid
 from mfa_core.rules.account import Account
-
-keep_old_names(__name__, "keep", "claim", "keep_recovery", "recovery_passed_at")
 
 _RECEIPT = re.compile(r"[A-Za-z0-9_-]{32,128}")
 

@@ -1,6 +1,5 @@
 """Asking for a second factor, and the token that tells of it."""
 
-from mfa_core import keep_old_names
 from mfa_core.errors import code_invalid, code_required
 from mfa_core.rules import factors, profiles, requirement, resuming, user_sets
 from mfa_core.rules.account import Account
@@ -9,8 +8,6 @@ from mfa_core.rules.factors import Answer, Occasion
 from mfa_core.rules.keyring import KeyRing
 from mfa_core.rules.proofs import Factor
 from mfa_core.usecases.service import Service, clock
-
-keep_old_names(__name__, "check", "stepped_up_token")
 
 PROOF = Occasion("proof", code_invalid)
 

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from urllib.parse import urljoin
 
-from mfa_core import keep_old_names, log_keys
+from mfa_core import log_keys
 from mfa_core.adapters.accounts import Conflict
 from mfa_core.errors import Unauthenticated, Unavailable, code_required
 from mfa_core.rules import receipts, remembering, resuming, tokens
@@ -19,8 +19,6 @@ from mfa_core.rules.tokens import Session
 from mfa_core.usecases import authenticate
 from mfa_core.usecases.oidc.provider import Provider
 from mfa_core.usecases.service import clock
-
-keep_old_names(__name__, "suspended_recovery")
 
 CONSOLE_LIFETIME = 3600
 _SIGN_INS_ENDED = "prompt: the user's sign-ins were ended after it was pushed"

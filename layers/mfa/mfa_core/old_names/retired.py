@@ -1,11 +1,6 @@
-"""Released functions that the service no longer uses. Each still imports from its old module.
+"""Released functions and members that the service no longer uses. See `__init__.py`."""
 
-That module calls `mfa_core.keep_old_names`, which loads this one when such a name is asked for.
-"""
-
-from collections.abc import Callable
 from dataclasses import replace
-from typing import Any, TypeVar
 
 from mfa_core.rules import carried, factors, profiles, resuming
 from mfa_core.rules.account import Account
@@ -19,75 +14,54 @@ from mfa_core.usecases import proof
 from mfa_core.usecases.oidc.provider import Provider
 from mfa_core.usecases.service import Service, clock
 
-_Function = TypeVar("_Function", bound=Callable[..., Any])
-BY_PATH: dict[str, Callable[..., Any]] = {}
 
-
-def _was(path: str) -> Callable[[_Function], _Function]:
-    def register(function: _Function) -> _Function:
-        BY_PATH[f"mfa_core.{path}"] = function
-        return function
-
-    return register
-
-
-@_was("rules.factors.check")
-def _check_factor(
+def check_factor(
     account: Account, answer: Answer, occasion: Occasion, ring: KeyRing, now: int, *, reuse: bool
 ) -> str:
     return factors.use(account, answer, occasion, ring, now, reuse=reuse).method
 
 
-@_was("rules.factors.fallback_used")
-def _fallback_used(account: Account) -> str | None:
+def fallback_used(account: Account) -> str | None:
     kinds = ("support", "scratch")
     return next((kind for kind in kinds if account.has_recorded(f"{kind}CodeUsed")), None)
 
 
-@_was("rules.profiles.follow_if_proved")
-def _follow_if_proved(account: Account, session: Session) -> None:
+def follow_if_proved(account: Account, session: Session) -> None:
     if account.has_recorded("codeAccepted", "scratchCodeUsed", "supportCodeUsed"):
         profiles.follow_address(account, session)
 
 
-@_was("rules.receipts.keep")
-def _keep(account: Account, receipt: str, passed: Session) -> None:
+def keep(account: Account, receipt: str, passed: Session) -> None:
     holder = resuming.prompt(passed.id, receipt)
     resuming.keep(account, holder, passed.proof.factors, clock())
 
 
-@_was("rules.receipts.claim")
-def _claim(account: Account, receipt: str, session: Session) -> Session | None:
+def claim(account: Account, receipt: str, session: Session) -> Session | None:
     kept = resuming.claim(account, resuming.prompt(session.id, receipt), clock())
     return session.having_passed(account, *kept) if kept else None
 
 
-@_was("rules.receipts.keep_recovery")
-def _keep_recovery(account: Account, receipt: str, now: int) -> None:
+def keep_recovery(account: Account, receipt: str, now: int) -> None:
     resuming.keep(account, resuming.sign_in(receipt), [Factor("otp", UNNAMED, now)], now)
 
 
-@_was("rules.receipts.recovery_passed_at")
-def _recovery_passed_at(account: Account, receipt: str | None, now: int) -> int | None:
+def recovery_passed_at(account: Account, receipt: str | None, now: int) -> int | None:
     kept = resuming.claim(account, resuming.sign_in(receipt), now) if receipt else ()
     return kept[0].at if kept and account.recovering else None
 
 
-@_was("usecases.proof.check")
-def _check(service: Service, account: Account, answer: Answer, occasion: Occasion, now: int) -> str:
+def check(service: Service, account: Account, answer: Answer, occasion: Occasion, now: int) -> str:
     return proof.accept(service, None, account, answer, occasion, now).method
 
 
-@_was("usecases.proof.stepped_up_token")
-def _stepped_up_token(
+def stepped_up_token(
     service: Service, ring: KeyRing, caller: Caller, account: Account, method: str, now: int
 ) -> str | None:
-    if caller.session and (fallback := _fallback_used(account)):
+    if caller.session and (fallback := fallback_used(account)):
         caller = replace(caller, session=replace(caller.session, fallback=fallback))
     return proof.token_after(service, ring, caller, account, Factor(method, UNNAMED, now))
 
 
-@_was("usecases.oidc.visits.suspended_recovery")
-def _suspended_recovery(provider: Provider, visit: Visit) -> str:
+def suspended_recovery(provider: Provider, visit: Visit) -> str:
     ring = provider.service.keys.ring()
     return carried.pack(ring, "recovery", visit.account, {"at": visit.now}, visit.now)

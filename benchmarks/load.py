@@ -18,9 +18,10 @@ import pyotp
 
 from benchmarks import report
 from benchmarks.users import User
-from mfa_core.rules import scratch, sealed
-from mfa_core.rules.account import Account
-from mfa_core.rules.callers import Actor
+from mfa_core.rules.accounts.account import Account
+from mfa_core.rules.encryption import sealed
+from mfa_core.rules.factors import scratch
+from mfa_core.rules.sessions.callers import Actor
 from mfa_tools.local import functions
 from mfa_tools.local.isolation import forget_shell
 from mfa_tools.local.stack import LocalStack

@@ -13,11 +13,15 @@ from pathlib import Path
 import pyotp
 
 from benchmarks import report
-from mfa_core.adapters import audit_log, codec, history, items, keys, shortlists
-from mfa_core.adapters.items import Item
-from mfa_core.rules import adoption, scratch, sealed, user_sets
-from mfa_core.rules import audit_log as filing
-from mfa_core.rules.account import Account, new_account, new_authenticator
+from mfa_core.adapters import keys
+from mfa_core.adapters.audit import audit_log, history, shortlists
+from mfa_core.adapters.table import codec, items
+from mfa_core.adapters.table.items import Item
+from mfa_core.rules.accounts import adoption, user_sets
+from mfa_core.rules.accounts.account import Account, new_account, new_authenticator
+from mfa_core.rules.audit import audit_log as filing
+from mfa_core.rules.encryption import sealed
+from mfa_core.rules.factors import scratch
 from mfa_core.rules.times import iso
 from mfa_core.usecases.service import clock
 from mfa_tools import bulk, rotation

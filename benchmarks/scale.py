@@ -14,11 +14,11 @@ import pyotp
 
 from benchmarks import report
 from benchmarks.users import User
-from mfa_core.adapters.accounts import KEPT_TAGS
-from mfa_core.rules import passwords
-from mfa_core.rules.account import new_account
-from mfa_core.rules.callers import Actor
-from mfa_core.usecases.creation import store_new
+from mfa_core.adapters.table.accounts import KEPT_TAGS
+from mfa_core.rules.accounts import passwords
+from mfa_core.rules.accounts.account import new_account
+from mfa_core.rules.sessions.callers import Actor
+from mfa_core.usecases.accounts.creation import store_new
 from mfa_tools.local.stack import LocalStack
 from mfa_tools.rehearsal import release
 

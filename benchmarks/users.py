@@ -7,7 +7,7 @@ from typing import Any
 
 import pyotp
 
-from mfa_core.adapters import items
+from mfa_core.adapters.table import items
 from mfa_tools.client import basic
 from mfa_tools.local.stack import LocalStack
 

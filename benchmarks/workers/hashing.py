@@ -5,7 +5,7 @@ import time
 
 from argon2 import PasswordHasher
 
-from mfa_core.rules import passwords
+from mfa_core.rules.accounts import passwords
 
 hasher = PasswordHasher(passwords.PASSES, passwords.MEMORY_KIB, parallelism=1)
 start = time.perf_counter()

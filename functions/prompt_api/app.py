@@ -5,6 +5,6 @@ from mfa_core.startup import starting
 with starting():
     import jwt  # noqa: F401 - loaded at the start, and not by the first request
 
-    from mfa_core.http.oidc.api import prompt_api
+    from mfa_core.http.prompt.api import prompt_api
 
     handler = prompt_api()

@@ -10,7 +10,7 @@ from urllib.parse import quote, urlencode
 
 import pytest
 
-from mfa_core.rules.oidc import signing
+from mfa_core.rules.prompt import signing
 from tests.gates.sites import PAGE, SCRIPT, SITES, Browser, Site, query_of, way_on
 from tests.support import commands
 from tests.support.processes import free_port

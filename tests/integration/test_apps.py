@@ -6,7 +6,7 @@ import jwt
 import pytest
 
 from mfa_core.adapters import keys
-from mfa_core.rules.oidc import signing
+from mfa_core.rules.prompt import signing
 from mfa_tools.local.authorizer import KEY_CACHE_SECONDS, Authorizer
 from tests.support import commands
 from tests.support.issuer import Issuer, outsider

@@ -9,7 +9,7 @@ from botocore.awsrequest import AWSResponse
 from moto.core.models import DEFAULT_ACCOUNT_ID
 from moto.ses.models import ses_backends
 
-from mfa_core.rules.callers import Actor
+from mfa_core.rules.sessions.callers import Actor
 from tests.support.faults import aws_reply
 
 PARAMETERS = {"MailFrom": "mfa@example.com", "EventBusName": "security", "ServiceName": "Acme"}

@@ -10,7 +10,7 @@ from collections import Counter
 
 import pytest
 
-from mfa_core.rules.callers import Actor
+from mfa_core.rules.sessions.callers import Actor
 from mfa_tools.local import functions
 from mfa_tools.local.isolation import variables
 from tests.support.issuer import shared_secret_token
@@ -129,7 +129,7 @@ def test_the_jwt_and_key_functions_import_only_what_they_need(stack, auth):
     )
     ours = [name for name in said.split() if name.startswith("mfa_core.")]
     assert "mfa_core.usecases.mfa" in ours
-    assert [name for name in ours if re.search(r"\.(oidc|pages|admin)", name)] == []
+    assert [name for name in ours if re.search(r"\.(prompt|pages|admin)", name)] == []
     assert ("jwt" in said.split()) == (auth == "jwt")
     assert user.status()["scratchCodesLeft"] == 9
 

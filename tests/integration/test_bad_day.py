@@ -7,8 +7,8 @@ from collections import Counter
 
 import pytest
 
-from mfa_core.adapters import audit_log as index
-from mfa_core.rules import audit_log
+from mfa_core.adapters.audit import audit_log as index
+from mfa_core.rules.audit import audit_log
 from mfa_tools import census
 from mfa_tools.project import ROOT
 from tests.integration.test_aws_use import write_units

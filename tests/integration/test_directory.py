@@ -9,10 +9,10 @@ from itertools import islice
 
 import pytest
 
-from mfa_core.adapters import items
+from mfa_core.adapters.table import items
 from mfa_core.errors import Forbidden
-from mfa_core.rules.callers import Actor
-from mfa_core.usecases.operators import Operator
+from mfa_core.rules.sessions.callers import Actor
+from mfa_core.usecases.accounts.operators import Operator
 from mfa_tools.census import Census
 from tests.support import commands
 from tests.support.filling import fill

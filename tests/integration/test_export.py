@@ -5,7 +5,7 @@ import stat
 
 import pytest
 
-from mfa_core.rules import sealed
+from mfa_core.rules.encryption import sealed
 from tests.support import commands
 from tests.support.duo import DuoApp
 

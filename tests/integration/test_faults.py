@@ -6,9 +6,10 @@ from collections import defaultdict
 
 import pytest
 
-from mfa_core.adapters import accounts, keys
+from mfa_core.adapters import keys
 from mfa_core.adapters.aws import REQUEST_CONFIG
 from mfa_core.adapters.cached import Cached
+from mfa_core.adapters.table import accounts
 from mfa_core.usecases import service
 from tests.support import faults
 from tests.support.prompt import App

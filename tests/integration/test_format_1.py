@@ -10,7 +10,7 @@ import pyotp
 import pytest
 from cryptography.hazmat.primitives.asymmetric import ec
 
-from mfa_core.adapters import items
+from mfa_core.adapters.table import items
 from tests.support import commands
 from tests.support.harness import User
 from tests.support.issuer import outsider, shared_secret_token

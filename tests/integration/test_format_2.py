@@ -10,7 +10,7 @@ from pathlib import Path
 import pyotp
 import pytest
 
-from mfa_core.adapters import items
+from mfa_core.adapters.table import items
 from tests.support import commands
 from tests.support.imports import SECRET, sign_in
 from tests.support.prompt import App

@@ -11,7 +11,7 @@ import openpyxl
 import pyotp
 import pytest
 
-from mfa_core.adapters.accounts import Accounts
+from mfa_core.adapters.table.accounts import Accounts
 from mfa_core.errors import Unavailable
 from mfa_tools.transfer.staging import Staging
 from tests.support import commands

@@ -9,7 +9,7 @@ import pytest
 from moto.core.models import DEFAULT_ACCOUNT_ID
 from moto.ses.models import ses_backends
 
-from mfa_core.adapters.accounts import Accounts
+from mfa_core.adapters.table.accounts import Accounts
 from tests.support.imports import HASH, OTHER, SECRET, accounts, as_csv, one, sign_in
 from tests.support.prompt import App
 

@@ -5,7 +5,7 @@ import re
 
 import pytest
 
-from mfa_core.adapters import items
+from mfa_core.adapters.table import items
 from tests.support.passkey import SoftPasskey
 
 PARAMETERS = {"CorsOrigins": "https://app.example.com"}

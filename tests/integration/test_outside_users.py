@@ -4,9 +4,9 @@ import time
 
 import pytest
 
-from mfa_core.adapters import items
-from mfa_core.rules.account import outside_id
-from mfa_core.rules.callers import Actor
+from mfa_core.adapters.table import items
+from mfa_core.rules.accounts.account import outside_id
+from mfa_core.rules.sessions.callers import Actor
 from tests.support import commands
 from tests.support.issuer import Issuer, outsider
 from tests.support.prompt import App, claims

@@ -5,7 +5,7 @@ import time
 import jwt
 import pytest
 
-from mfa_core.rules.oidc import prompts
+from mfa_core.rules.prompt import prompts
 from tests.support.issuer import outsider
 from tests.support.prompt import BACK, App, Tab, answer, claims, page_data
 

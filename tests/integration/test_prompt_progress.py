@@ -7,8 +7,8 @@ from urllib.parse import unquote
 import pyotp
 import pytest
 
-from mfa_core.rules import carried
-from mfa_core.rules.oidc import prompts
+from mfa_core.rules.prompt import prompts
+from mfa_core.rules.resuming import resume_tokens
 from tests.support.issuer import outsider
 from tests.support.prompt import BACK, App, Tab, answer
 
@@ -59,7 +59,7 @@ def test_a_scanned_key_comes_back_only_in_the_browser_that_began_it(app, clock):
     thiefs = thief.add()
     assert thiefs["mfa"]["secret"] != scanned["mfa"]["secret"]
     assert app.open("bob", dict(cookies)).add()["mfa"]["secret"] != scanned["mfa"]["secret"]
-    clock.shift(carried.LIFETIME - 1)
+    clock.shift(resume_tokens.LIFETIME - 1)
     later = app.open(cookies=cookies)
     later.add("passkey")
     assert later.add()["mfa"] == scanned["mfa"]
@@ -98,7 +98,7 @@ def test_a_key_comes_back_for_a_day_and_not_after_the_factors_have_changed(stack
     assert finish(slow).status == 403
 
     old, user = begin(), user.using("key")
-    clock.shift(carried.LIFETIME)
+    clock.shift(resume_tokens.LIFETIME)
     assert begin(resume=old["resume"])["mfa"] != old["mfa"]
     assert begin(resume="not.ours").status == 201
 
@@ -301,7 +301,7 @@ def test_a_receipt_lets_the_password_sign_in_again_only_during_its_recovery(stac
     assert (
         user.sign_in(token=stack.operator.recover(user.account)[1], receipt=RECEIPT).status == 200
     )
-    clock.shift(carried.LIFETIME)
+    clock.shift(resume_tokens.LIFETIME)
     assert user.sign_in(receipt=RECEIPT).status == 403
 
 

@@ -3,8 +3,9 @@
 import pyotp
 import pytest
 
-from mfa_core.rules import factors, receipts
-from mfa_core.rules.tokens import Session
+from mfa_core.rules.factors import checking
+from mfa_core.rules.resuming import receipts
+from mfa_core.rules.sessions.tokens import Session
 from tests.support.issuer import outsider
 from tests.support.prompt import App, claims
 
@@ -159,9 +160,9 @@ def test_a_proof_that_no_token_had_is_refused(stack, app):
 def test_released_functions_still_work_from_their_old_modules(stack):
     user = stack.user().enable()
     account, ring = user.account, stack.service.keys.ring()
-    answer, occasion = factors.Answer(None, user.scratch[0]), factors.Occasion("verify", None)
-    assert factors.check(account, answer, occasion, ring, 1, reuse=False) == "otp"
-    assert factors.fallback_used(account) == "scratch"
+    answer, occasion = checking.Answer(None, user.scratch[0]), checking.Occasion("verify", None)
+    assert checking.check(account, answer, occasion, ring, 1, reuse=False) == "otp"
+    assert checking.fallback_used(account) == "scratch"
     first = Session.begin(("pwd",), 1, 2**40)
     receipts.keep(account, RECEIPT, first.after_second_factor("hwk", 7))
     claimed = receipts.claim(account, RECEIPT, first)

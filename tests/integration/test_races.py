@@ -22,7 +22,7 @@ def pool(shared_stack):
         [
             "mfa_core.http.private",
             "mfa_core.http.public",
-            "mfa_core.http.oidc.api",
+            "mfa_core.http.prompt.api",
             "webauthn",
             "tests.support.racer",
         ]

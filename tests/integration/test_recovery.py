@@ -5,7 +5,7 @@ import re
 import pyotp
 import pytest
 
-from mfa_core.http.routes import ROUTES
+from mfa_core.http.account import ROUTES
 from tests.support import commands
 from tests.support.issuer import outsider
 from tests.support.prompt import App

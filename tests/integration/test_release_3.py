@@ -10,8 +10,8 @@ from types import SimpleNamespace
 import pyotp
 import pytest
 
-from mfa_core.rules import resuming
-from mfa_core.rules.callers import Actor
+from mfa_core.rules.resuming import kept_factors
+from mfa_core.rules.sessions.callers import Actor
 from tests.support.harness import Harness, User
 from tests.support.issuer import outsider
 from tests.support.prompt import App, Tab
@@ -105,7 +105,7 @@ def test_a_token_that_names_no_authenticator_ends_with_any_that_another_removes(
 
 def test_a_prompts_receipt_that_outlived_the_end_of_sign_ins_resumes_nothing(stack, app):
     def as_if_blocked(account, now):  # that version emptied these, and kept the receipt
-        holder = resuming.prompt("session", RECEIPT)
+        holder = kept_factors.prompt("session", RECEIPT)
         kept = {"mark": holder.mark, "methods": ["otp", "mfa"], "fallback": "support", "at": now}
         account.hints.receipt, account.hints.recovered_epochs = kept, []
 

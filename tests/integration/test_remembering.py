@@ -4,7 +4,7 @@ import time
 
 import pytest
 
-from mfa_core.rules import remembering
+from mfa_core.rules.sessions import remembered_browsers
 from tests.support.issuer import outsider
 from tests.support.prompt import App, claims
 
@@ -124,6 +124,6 @@ def test_what_should_end_it_ends_it(stack, app, ending):
 
 def test_an_account_remembers_ten_and_a_browser_takes_one_place(app):
     ann = app.enrolled()
-    jars = [app.open().remembered(ann.code()) for _ in range(remembering.MAX_BROWSERS + 1)]
+    jars = [app.open().remembered(ann.code()) for _ in range(remembered_browsers.MAX_BROWSERS + 1)]
     app.open(cookies=jars[-1], max_age="0").remembered(ann.code())
-    assert [passes(app, jar) for jar in jars] == [False] + [True] * remembering.MAX_BROWSERS
+    assert [passes(app, jar) for jar in jars] == [False] + [True] * remembered_browsers.MAX_BROWSERS

@@ -8,8 +8,9 @@ from dataclasses import replace
 import pyotp
 import pytest
 
-from mfa_core.rules import scratch, sealed
-from mfa_core.rules.callers import Actor
+from mfa_core.rules.encryption import sealed
+from mfa_core.rules.factors import scratch
+from mfa_core.rules.sessions.callers import Actor
 from tests.support.prompt import App
 
 TOO_MANY = (429, "tooManyAttempts")

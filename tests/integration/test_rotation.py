@@ -5,8 +5,9 @@ import json
 import jwt
 import pytest
 
-from mfa_core.adapters import items, keys
-from mfa_core.rules import sealed
+from mfa_core.adapters import keys
+from mfa_core.adapters.table import items
+from mfa_core.rules.encryption import sealed
 from mfa_tools import bulk, deployment
 from mfa_tools.census import Census
 from mfa_tools.problem import Problem

@@ -6,11 +6,12 @@ from types import SimpleNamespace
 
 import pyotp
 
-from mfa_core.rules import scratch, sealed
-from mfa_core.rules.account import new_account, new_authenticator
-from mfa_core.rules.callers import Actor
-from mfa_core.rules.user_sets import issuer_of
-from mfa_core.usecases.creation import store_together
+from mfa_core.rules.accounts.account import new_account, new_authenticator
+from mfa_core.rules.accounts.user_sets import issuer_of
+from mfa_core.rules.encryption import sealed
+from mfa_core.rules.factors import scratch
+from mfa_core.rules.sessions.callers import Actor
+from mfa_core.usecases.accounts.creation import store_together
 from mfa_core.usecases.service import clock
 from mfa_tools import bulk
 from mfa_tools.client import basic

@@ -1,7 +1,7 @@
 """Many accounts, quickly."""
 
-from mfa_core.adapters import items
-from mfa_core.rules.account import new_account
+from mfa_core.adapters.table import items
+from mfa_core.rules.accounts.account import new_account
 
 
 def fill(stack, start, end):

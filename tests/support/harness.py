@@ -10,8 +10,8 @@ import urllib3
 from moto.core.models import DEFAULT_ACCOUNT_ID
 from moto.dynamodb.models import dynamodb_backends
 
-from mfa_core.rules.callers import Actor
-from mfa_core.usecases.operators import Operator
+from mfa_core.rules.sessions.callers import Actor
+from mfa_core.usecases.accounts.operators import Operator
 from mfa_tools.client import basic
 from mfa_tools.local import functions
 from mfa_tools.local.isolation import REGION

@@ -6,7 +6,7 @@ import io
 import bcrypt
 import openpyxl
 
-from mfa_core.rules import sealed
+from mfa_core.rules.encryption import sealed
 
 SECRET = "GEZDGNBVGY3TQOJQGEZDGNBVGY3TQOJQ"  # RFC 6238's
 OTHER = "MFRGGZDFMZTWQ2LKNNWG23TPOBYXE43U"

@@ -6,7 +6,7 @@ from unittest import mock
 from botocore.client import BaseClient
 from urllib3 import HTTPHeaderDict
 
-from mfa_core.rules import passwords
+from mfa_core.rules.accounts import passwords
 from tests.support.harness import Harness, Reply
 
 

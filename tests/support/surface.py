@@ -17,7 +17,7 @@ import click
 import mfa_client
 import mfa_core
 import mfa_tools
-from mfa_core.rules import account
+from mfa_core.rules.accounts import account
 from mfa_tools import openapi, template
 from mfa_tools.cli.main import mfa
 from mfa_tools.project import ROOT

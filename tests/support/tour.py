@@ -2,8 +2,8 @@
 
 import pyotp
 
-from mfa_core.rules import remembering
-from mfa_core.rules.callers import Actor
+from mfa_core.rules.sessions import remembered_browsers
+from mfa_core.rules.sessions.callers import Actor
 from tests.support.duo import DuoApp
 from tests.support.passkey import SoftPasskey
 from tests.support.prompt import App
@@ -286,7 +286,7 @@ _simple("forget_all", "DELETE", "/account/mfa/browsers")
 
 def _remembered(stack, account):
     def rule(account, now):
-        remembering.add(account, None, 1, "", now)
+        remembered_browsers.add(account, None, 1, "", now)
 
     return stack.service.change(account, Actor("cli"), rule)[0].hints.browsers[0].id
 

@@ -3,7 +3,7 @@ import json
 import pytest
 
 from mfa_core.errors import IntegrityFailure, NewerFormat
-from mfa_core.rules.keyring import KeyRing
+from mfa_core.rules.encryption.keyring import KeyRing
 
 
 def ring(**keys):

@@ -3,7 +3,7 @@
 import pytest
 
 from benchmarks.load import Target, faults
-from mfa_core.rules.account import Account, Authenticator, Failures
+from mfa_core.rules.accounts.account import Account, Authenticator, Failures
 
 WON, GUESSED = ["7", "123456", 200, None], ["wrong", "0", 403, "wrong"]
 

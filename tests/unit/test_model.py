@@ -9,18 +9,19 @@ from hypothesis import settings
 from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, invariant, precondition, rule
 
-from mfa_core.adapters import items
+from mfa_core.adapters.table import items
 from mfa_core.errors import MfaError
-from mfa_core.rules import passwords
-from mfa_core.rules.account import new_account
-from mfa_core.rules.callers import Actor, Caller
-from mfa_core.rules.factors import Answer
-from mfa_core.rules.keyring import KeyRing
-from mfa_core.rules.passwords import Password
+from mfa_core.rules.accounts import passwords
+from mfa_core.rules.accounts.account import new_account
+from mfa_core.rules.accounts.passwords import Password
+from mfa_core.rules.encryption.keyring import KeyRing
+from mfa_core.rules.factors.checking import Answer
+from mfa_core.rules.sessions.callers import Actor, Caller
 from mfa_core.settings import Settings
-from mfa_core.usecases import mfa, signin
-from mfa_core.usecases.operators import Operator
+from mfa_core.usecases import mfa
+from mfa_core.usecases.accounts.operators import Operator
 from mfa_core.usecases.service import Service
+from mfa_core.usecases.sessions import signin
 
 HASH = passwords.hash_new("the password")
 RIGHT, WRONG = Password("the password"), Password("another")  # each hashes once

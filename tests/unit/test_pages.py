@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 
 from mfa_core.http.pages import colors, languages, parts, site
-from mfa_core.rules import audit_log, notices
+from mfa_core.rules.audit import audit_log, mails
 
 ENGLISH = languages.of_page("account", "en")
 FILES = [file for file in site.FOLDER.rglob("*.*") if file.suffix != ".json"]
@@ -20,7 +20,7 @@ def test_each_catalogue_has_every_text_with_its_placeholders(language):
     def placeholders(catalogue):
         return {key: set(re.findall(r"\{\w+\}", text)) for key, text in catalogue.items()}
 
-    mails = [json.loads((notices.TEXTS / f"{each}.json").read_text()) for each in (language, "en")]
+    mails = [json.loads((mails.TEXTS / f"{each}.json").read_text()) for each in (language, "en")]
     assert placeholders(mails[0]) == placeholders(mails[1])
     texts = languages.of_page("account", language)
     assert placeholders(texts) == placeholders(ENGLISH)

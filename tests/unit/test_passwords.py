@@ -7,8 +7,8 @@ import bcrypt
 import pytest
 
 from mfa_core.errors import Invalid
-from mfa_core.rules import imported_hashes, passwords
-from mfa_core.rules.passwords import Password
+from mfa_core.rules.accounts import imported_hashes, passwords
+from mfa_core.rules.accounts.passwords import Password
 
 OURS = "$argon2id$v=19$m=19456,t=2,p=1$"
 

@@ -3,8 +3,8 @@ import base64
 import pyotp
 import pytest
 
-from mfa_core.rules import codes, scratch, totp
-from mfa_core.rules.account import Account, new_authenticator
+from mfa_core.rules.accounts.account import Account, new_authenticator
+from mfa_core.rules.factors import codes, scratch, totp
 
 SECRET = base64.b32encode(b"12345678901234567890").decode()
 

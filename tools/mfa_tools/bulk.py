@@ -5,9 +5,9 @@ from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
 from itertools import islice
 from typing import Any, TypeVar
 
-from mfa_core.adapters import batches as calls
 from mfa_core.adapters.aws import reaching
-from mfa_core.adapters.items import Item
+from mfa_core.adapters.table import batches as calls
+from mfa_core.adapters.table.items import Item
 
 T = TypeVar("T")
 R = TypeVar("R")

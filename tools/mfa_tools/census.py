@@ -4,9 +4,9 @@ from collections.abc import Iterator
 from functools import cached_property
 from itertools import chain
 
-from mfa_core.adapters import batches, directory, items
 from mfa_core.adapters.aws import reaching
-from mfa_core.rules.account import Account
+from mfa_core.adapters.table import batches, directory, items
+from mfa_core.rules.accounts.account import Account
 from mfa_core.usecases.service import Service, clock
 from mfa_tools import bulk
 

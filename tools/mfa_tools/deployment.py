@@ -14,11 +14,11 @@ from botocore.config import Config
 from botocore.exceptions import ClientError
 
 from mfa_core.adapters.aws import Aws, error_code
-from mfa_core.rules.callers import Actor
+from mfa_core.rules.sessions.callers import Actor
 from mfa_core.settings import Settings
-from mfa_core.usecases.oidc.provider import Provider
-from mfa_core.usecases.oidc.registry import Registry
-from mfa_core.usecases.operators import Operator
+from mfa_core.usecases.accounts.operators import Operator
+from mfa_core.usecases.prompt.provider import Provider
+from mfa_core.usecases.prompt.registry import Registry
 from mfa_core.usecases.service import Service
 from mfa_tools.census import Census
 from mfa_tools.local.isolation import PATIENT, LocalAws

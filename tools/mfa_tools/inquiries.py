@@ -3,11 +3,12 @@
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from mfa_core.adapters.history import Entry
+from mfa_core.adapters.audit.history import Entry
 from mfa_core.http import views
-from mfa_core.rules import apikeys, remembering
-from mfa_core.rules.account import Account
-from mfa_core.usecases import overview
+from mfa_core.rules.accounts import apikeys
+from mfa_core.rules.accounts.account import Account
+from mfa_core.rules.sessions import remembered_browsers
+from mfa_core.usecases.audit import overview
 from mfa_core.usecases.service import Service, clock
 from mfa_tools.deployment import Deployment
 
@@ -41,6 +42,6 @@ def personal_data(service: Service, account: Account) -> dict[str, Any]:
         "hasPassword": account.password_hash is not None,
         "language": account.hints.language or None,
         "apikeys": [views.apikey(key, account) for key in apikeys.live(account, now)],
-        "browsers": [views.browser(each) for each in remembering.live(account, now)],
+        "browsers": [views.browser(each) for each in remembered_browsers.live(account, now)],
         "events": [views.own_event(each) for each in history(service, account.id)],
     }

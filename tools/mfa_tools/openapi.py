@@ -5,10 +5,9 @@ import re
 from importlib.metadata import version
 from typing import Any
 
-from mfa_core.duo import routes as duo
 from mfa_core.http import public, shapes
-from mfa_core.http.oidc import app_users, oauth, page, protocol, steps
-from mfa_core.http.routes import ROUTES
+from mfa_core.http.account import ROUTES
+from mfa_core.http.prompt import app_users, duo, oauth, page, protocol, steps
 from mfa_core.http.routing import Route
 from mfa_core.http.shapes import SCHEMAS, Schema, ref
 

@@ -14,9 +14,9 @@ from botocore.exceptions import ClientError
 from mfa_core.adapters import keys
 from mfa_core.adapters.aws import error_code
 from mfa_core.errors import IntegrityFailure, NotFound
-from mfa_core.rules import keyring, sealed
-from mfa_core.rules.account import Account
-from mfa_core.rules.keyring import KeyRing, RootKey
+from mfa_core.rules.accounts.account import Account
+from mfa_core.rules.encryption import keyring, sealed
+from mfa_core.rules.encryption.keyring import KeyRing, RootKey
 from mfa_core.rules.times import iso
 from mfa_core.usecases.service import clock
 from mfa_tools import bulk

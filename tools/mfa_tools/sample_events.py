@@ -10,9 +10,11 @@ from urllib.parse import quote
 
 import pyotp
 
-from mfa_core.rules import sealed, tokens, user_sets
-from mfa_core.rules.account import Authenticator
-from mfa_core.rules.tokens import Session
+from mfa_core.rules.accounts import user_sets
+from mfa_core.rules.accounts.account import Authenticator
+from mfa_core.rules.encryption import sealed
+from mfa_core.rules.sessions import tokens
+from mfa_core.rules.sessions.tokens import Session
 from mfa_core.usecases.service import clock
 from mfa_tools import project
 from mfa_tools.client import basic

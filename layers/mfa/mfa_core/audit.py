@@ -6,16 +6,18 @@ from collections.abc import Callable, Mapping
 from functools import partial
 from typing import Any
 
-from mfa_core.adapters import history, items
-from mfa_core.adapters.audit_log import AuditLog
+from mfa_core.adapters.audit import history
+from mfa_core.adapters.audit.audit_log import AuditLog
+from mfa_core.adapters.audit.outbox import Bus, Mailer, Undeliverable
 from mfa_core.adapters.aws import Aws
-from mfa_core.adapters.outbox import Bus, Mailer, Undeliverable
-from mfa_core.counting import Counting
+from mfa_core.adapters.table import items
 from mfa_core.errors import Unavailable
-from mfa_core.rules import audit_log, notices, user_sets
-from mfa_core.rules.account import Account
+from mfa_core.rules.accounts import user_sets
+from mfa_core.rules.accounts.account import Account
+from mfa_core.rules.audit import audit_log, mails
 from mfa_core.rules.times import iso
 from mfa_core.telemetry import Telemetry
+from mfa_core.usecases.audit.counting import Counting
 
 _METRICS = {
     "codeAccepted": "CodesAccepted",
@@ -45,7 +47,7 @@ class Auditor:
     def __init__(self, env: Mapping[str, str], aws: Aws, telemetry: Telemetry) -> None:
         self._telemetry = telemetry
         looks = (env.get(name, "").strip() for name in ("HELP_URL", "LOGO_URL", "BRAND_COLOR"))
-        self._brand = notices.Brand(env["SERVICE_NAME"], *looks)
+        self._brand = mails.Brand(env["SERVICE_NAME"], *looks)
         self._issuer = env["TOKEN_ISSUER"]
         self._retention = int(env["HISTORY_DAYS"]) * 24 * 3600
         table = aws.client("dynamodb"), env["TABLE_NAME"]
@@ -109,7 +111,7 @@ class Auditor:
                     self._counter.note(account.id, entry)
         finally:  # the owner is told even while the bus fails
             for delivery in deliveries:
-                self._mail(account, notices.recipient(events, account.email), *delivery)
+                self._mail(account, mails.recipient(events, account.email), *delivery)
 
     def _store(
         self,
@@ -134,7 +136,7 @@ class Auditor:
         nobody = hashlib.sha256(entry["id"].encode()).hexdigest()[:32]
         self._store(nobody, history.position(0, 0), entry, at, None)
         self._publish(remains, entry)
-        notice = owner and notices.mail(entry, self._brand, owner["name"], owner.get("language"))
+        notice = owner and mails.mail(entry, self._brand, owner["name"], owner.get("language"))
         if not (self._mailer and notice):
             return
         for tries in range(1, MAIL_TRIES + 1):
@@ -154,7 +156,7 @@ class Auditor:
         entry: history.Entry,
         done: set[str],
     ) -> None:
-        notice = notices.mail(entry, self._brand, user_sets.label(account), account.hints.language)
+        notice = mails.mail(entry, self._brand, user_sets.label(account), account.hints.language)
         if not (self._mailer and address and notice) or "mailed" in done:
             return
         try:

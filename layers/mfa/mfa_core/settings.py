@@ -3,7 +3,9 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from mfa_core.rules import names, origins, requirement
+from mfa_core.rules.accounts import names
+from mfa_core.rules.factors import requirement
+from mfa_core.rules.web import origins
 
 
 @dataclass(frozen=True)

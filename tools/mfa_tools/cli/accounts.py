@@ -7,11 +7,12 @@ from typing import Any
 import click
 
 from mfa_core.http import views
-from mfa_core.rules import apikeys, names, recovery, user_sets
-from mfa_core.rules.account import ROLE_LEVELS, Account
+from mfa_core.rules.accounts import apikeys, names, user_sets
+from mfa_core.rules.accounts.account import ROLE_LEVELS, Account
+from mfa_core.rules.factors import recovery
 from mfa_core.rules.times import iso
-from mfa_core.usecases.credentials import KeyOrder
-from mfa_core.usecases.operators import Operator
+from mfa_core.usecases.accounts.credentials import KeyOrder
+from mfa_core.usecases.accounts.operators import Operator
 from mfa_core.usecases.service import clock
 from mfa_tools import files, inquiries
 from mfa_tools.cli import options, tables

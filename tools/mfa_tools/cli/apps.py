@@ -8,8 +8,8 @@ from urllib.parse import urlsplit
 import click
 
 from mfa_core.http import views
-from mfa_core.rules.oidc import apps
-from mfa_core.rules.oidc.apps import App
+from mfa_core.rules.prompt import apps
+from mfa_core.rules.prompt.apps import App
 from mfa_core.rules.times import iso
 from mfa_core.usecases.service import clock
 from mfa_tools.cli import options

@@ -6,13 +6,13 @@ from typing import Any
 
 import click
 
-from mfa_core.adapters import items
-from mfa_core.adapters.outcomes import NAMES
+from mfa_core.adapters.audit.outcomes import NAMES
+from mfa_core.adapters.table import items
 from mfa_core.http import views
-from mfa_core.rules import adoption, names, user_sets
-from mfa_core.rules.account import Account
+from mfa_core.rules.accounts import adoption, names, user_sets
+from mfa_core.rules.accounts.account import Account
 from mfa_core.rules.times import iso
-from mfa_core.usecases import overview
+from mfa_core.usecases.audit import overview
 from mfa_core.usecases.service import clock
 from mfa_tools.census import Census
 from mfa_tools.cli import options, tables

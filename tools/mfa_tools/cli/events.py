@@ -7,7 +7,7 @@ from typing import Any
 
 import click
 
-from mfa_core.adapters.history import Entry
+from mfa_core.adapters.audit.history import Entry
 from mfa_tools import inquiries
 from mfa_tools.cli import options, tables
 from mfa_tools.cli.options import Target

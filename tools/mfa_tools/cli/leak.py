@@ -3,9 +3,9 @@
 import click
 
 from mfa_core.errors import NotFound
-from mfa_core.rules import audit_log
+from mfa_core.rules.audit import audit_log
 from mfa_core.rules.times import iso
-from mfa_core.usecases.operators import Operator
+from mfa_core.usecases.accounts.operators import Operator
 from mfa_core.usecases.service import clock
 from mfa_tools import inquiries
 from mfa_tools.cli import events, options, tables

@@ -5,7 +5,7 @@ import io
 import re
 from collections.abc import Iterable, Sequence
 
-from mfa_core.rules import names
+from mfa_core.rules.accounts import names
 
 # Where a spreadsheet would begin a formula: at the start, or where it may split a cell anew.
 _FORMULA = re.compile(r"""(^|[;,\t])(?=[\s"]*[=+\-@\uff1d\uff0b\uff0d\uff20])""")

@@ -11,9 +11,9 @@ from typing import Any
 
 import click
 
-from mfa_core.rules import user_sets
-from mfa_core.rules.account import Account
-from mfa_core.rules.oidc.apps import App
+from mfa_core.rules.accounts import user_sets
+from mfa_core.rules.accounts.account import Account
+from mfa_core.rules.prompt.apps import App
 from mfa_core.usecases.service import clock
 from mfa_tools import files
 from mfa_tools.cli import options

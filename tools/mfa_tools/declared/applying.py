@@ -11,9 +11,9 @@ from botocore.exceptions import ClientError
 
 from mfa_core.adapters.aws import error_code
 from mfa_core.errors import MfaError
-from mfa_core.rules import names, user_sets
-from mfa_core.rules.oidc import apps
-from mfa_core.rules.oidc.apps import App
+from mfa_core.rules.accounts import names, user_sets
+from mfa_core.rules.prompt import apps
+from mfa_core.rules.prompt.apps import App
 from mfa_core.rules.times import iso
 from mfa_core.usecases.service import clock
 from mfa_tools.declared.reading import SETTINGS, Declaration

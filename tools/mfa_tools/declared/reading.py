@@ -8,8 +8,8 @@ from pathlib import Path
 from typing import Any
 
 from mfa_core.errors import Invalid
-from mfa_core.rules.oidc import apps
-from mfa_core.rules.oidc.apps import App
+from mfa_core.rules.prompt import apps
+from mfa_core.rules.prompt.apps import App
 from mfa_tools.problem import Problem
 
 # The keys that are fields of an App. One that the file leaves out has its default.

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 
-from mfa_core.rules import origins
+from mfa_core.rules.web import origins
 
 Values = Mapping[str, str]
 

@@ -5,8 +5,8 @@ from collections import defaultdict
 from collections.abc import Iterator
 
 from mfa_core.http import public
-from mfa_core.http.oidc import api as prompt
-from mfa_core.http.routes import ROUTES
+from mfa_core.http.account import ROUTES
+from mfa_core.http.prompt import api as prompt
 from mfa_tools import project
 
 _MARKED = re.compile(r"^( +)(# `make openapi` writes the routes\.\n).*?^(?= +# End\.)", re.M | re.S)

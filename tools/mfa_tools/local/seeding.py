@@ -6,11 +6,11 @@ from dataclasses import replace
 from typing import Any
 
 from mfa_core.errors import MfaError
-from mfa_core.rules.callers import Actor
-from mfa_core.rules.passkeys import RelyingParty
-from mfa_core.rules.passwords import Password
-from mfa_core.usecases import signin
-from mfa_core.usecases.operators import Operator
+from mfa_core.rules.accounts.passwords import Password
+from mfa_core.rules.factors.passkeys import RelyingParty
+from mfa_core.rules.sessions.callers import Actor
+from mfa_core.usecases.accounts.operators import Operator
+from mfa_core.usecases.sessions import signin
 from mfa_tools.local.data import DataFolder
 from mfa_tools.local.stack import LocalStack
 

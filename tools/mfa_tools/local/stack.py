@@ -6,16 +6,16 @@ from collections.abc import Callable, Iterable, Mapping
 from contextlib import ExitStack, closing
 from typing import Any, Self
 
-from mfa_core.rules.callers import Actor
-from mfa_core.rules.passkeys import RelyingParty
-from mfa_core.rules.passwords import Password
+from mfa_core.rules.accounts.passwords import Password
+from mfa_core.rules.factors.passkeys import RelyingParty
+from mfa_core.rules.sessions.callers import Actor
 from mfa_core.settings import Settings
-from mfa_core.usecases import signin
-from mfa_core.usecases.credentials import KeyOrder
-from mfa_core.usecases.oidc.provider import Provider
-from mfa_core.usecases.oidc.registry import Registry
-from mfa_core.usecases.operators import Operator
+from mfa_core.usecases.accounts.credentials import KeyOrder
+from mfa_core.usecases.accounts.operators import Operator
+from mfa_core.usecases.prompt.provider import Provider
+from mfa_core.usecases.prompt.registry import Registry
 from mfa_core.usecases.service import Service
+from mfa_core.usecases.sessions import signin
 from mfa_tools.local import functions, tls
 from mfa_tools.local.cloud import Cloud
 from mfa_tools.local.data import DataFolder

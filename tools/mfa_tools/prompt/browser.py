@@ -4,7 +4,7 @@ from typing import Any
 
 import pyotp
 
-from mfa_core.rules.oidc.prompts import URI_PREFIX
+from mfa_core.rules.prompt.prompts import URI_PREFIX
 from mfa_tools.client import Client
 from mfa_tools.problem import Problem
 from mfa_tools.prompt.relying_party import Begun, expect

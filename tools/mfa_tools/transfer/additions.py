@@ -6,9 +6,11 @@ from dataclasses import dataclass, field, replace
 from functools import partial
 
 from mfa_core.errors import IntegrityFailure, NotFound
-from mfa_core.rules import enrolment, factors, names, sealed
-from mfa_core.rules.account import Account, Authenticator
-from mfa_core.rules.callers import Actor
+from mfa_core.rules.accounts import names
+from mfa_core.rules.accounts.account import Account, Authenticator
+from mfa_core.rules.encryption import sealed
+from mfa_core.rules.factors import checking, enrolment
+from mfa_core.rules.sessions.callers import Actor
 from mfa_core.usecases.service import Service, clock
 from mfa_tools.transfer import duplicates
 from mfa_tools.transfer.otp import refusal
@@ -80,7 +82,7 @@ def _require_same_user(account: Account, new: Account) -> None:
 def _lacking(service: Service, account: Account, new: Account) -> list[Authenticator]:
     """The row's authenticators that the account lacks. The others pass on their used step."""
     try:
-        held = factors.opened_apps(account, service.ring_for(account))
+        held = checking.opened_apps(account, service.ring_for(account))
     except IntegrityFailure:
         raise refusal("This key ring cannot decrypt its account's secrets.") from None
     by_key = {duplicates.key_of(replace(app, secret=secret)): app for app, secret in held}

@@ -4,7 +4,7 @@ import shlex
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 
-from mfa_core.rules.account import Account
+from mfa_core.rules.accounts.account import Account
 from mfa_tools.problem import Problem
 from mfa_tools.transfer.columns import Choices
 from mfa_tools.transfer.headings import plain

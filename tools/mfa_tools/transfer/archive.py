@@ -12,11 +12,14 @@ from typing import IO, Any
 
 from pydantic import TypeAdapter, ValidationError
 
-from mfa_core.adapters import codec, history, items
+from mfa_core.adapters.audit import history
+from mfa_core.adapters.table import codec, items
 from mfa_core.errors import IntegrityFailure, NotFound
-from mfa_core.rules import apikeys, enrolment, imported_hashes, names, sealed
-from mfa_core.rules.account import Account
-from mfa_core.rules.oidc.apps import App
+from mfa_core.rules.accounts import apikeys, imported_hashes, names
+from mfa_core.rules.accounts.account import Account
+from mfa_core.rules.encryption import sealed
+from mfa_core.rules.factors import enrolment
+from mfa_core.rules.prompt.apps import App
 from mfa_core.usecases.service import Service, clock
 from mfa_tools import bulk
 from mfa_tools.deployment import Deployment

@@ -4,7 +4,7 @@ import base64
 from collections.abc import Iterable
 from dataclasses import replace
 
-from mfa_core.rules.account import Authenticator, new_authenticator
+from mfa_core.rules.accounts.account import Authenticator, new_authenticator
 
 _UNNAMED = new_authenticator("totp", None, 0).name
 

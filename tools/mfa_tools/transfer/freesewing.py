@@ -13,8 +13,8 @@ from cryptography.hazmat.primitives import padding
 from cryptography.hazmat.primitives.ciphers import Cipher, algorithms, modes
 
 from mfa_core.errors import Invalid
-from mfa_core.rules import apikeys, imported_hashes, names
-from mfa_core.rules.account import ROLE_LEVELS, Account, ApiKey, new_account
+from mfa_core.rules.accounts import apikeys, imported_hashes, names
+from mfa_core.rules.accounts.account import ROLE_LEVELS, Account, ApiKey, new_account
 from mfa_tools.problem import Problem
 from mfa_tools.transfer import cells, otp, user_record
 from mfa_tools.transfer.importer import Candidate

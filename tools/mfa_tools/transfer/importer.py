@@ -12,15 +12,16 @@ from dataclasses import dataclass, field
 from functools import partial
 from typing import TypeVar
 
-from mfa_core.adapters import items
-from mfa_core.adapters.accounts import MOST_IN_A_TRANSACTION
+from mfa_core.adapters.table import items
+from mfa_core.adapters.table.accounts import MOST_IN_A_TRANSACTION
 from mfa_core.errors import IntegrityFailure, Invalid, MfaError, Taken, Unavailable
-from mfa_core.rules import sealed, user_sets
-from mfa_core.rules.account import Account
-from mfa_core.rules.oidc.apps import App
+from mfa_core.rules.accounts import user_sets
+from mfa_core.rules.accounts.account import Account
+from mfa_core.rules.encryption import sealed
+from mfa_core.rules.prompt.apps import App
 from mfa_core.settings import Trust
-from mfa_core.usecases import outsiders
-from mfa_core.usecases.creation import store_new, store_together
+from mfa_core.usecases.accounts import outside_users
+from mfa_core.usecases.accounts.creation import store_new, store_together
 from mfa_core.usecases.service import clock
 from mfa_tools.deployment import Deployment
 from mfa_tools.transfer import additions, archive, duplicates, records
@@ -233,7 +234,7 @@ class Importer:
 
     def _find(self, new: Account) -> Account | None:
         if new.issuer and new.subject:
-            return outsiders.find(self._service, new.issuer, new.subject)
+            return outside_users.find(self._service, new.issuer, new.subject)
         return self._service.accounts.get(new.id) or self._service.accounts.by_name(new.username)
 
     def _meet(self, stored: Account, new: Account) -> _Stored:

@@ -10,8 +10,9 @@ from urllib.parse import parse_qsl, urlsplit
 import pyotp
 
 from mfa_core.errors import Invalid
-from mfa_core.rules import codes, names, totp
-from mfa_core.rules.account import Authenticator, new_authenticator
+from mfa_core.rules.accounts import names
+from mfa_core.rules.accounts.account import Authenticator, new_authenticator
+from mfa_core.rules.factors import codes, totp
 
 _SHORTEST_SECRET, _LONGEST_SECRET = 16, 1024
 _FARTHEST_DRIFT = 10**8

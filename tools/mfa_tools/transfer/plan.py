@@ -8,8 +8,8 @@ from pathlib import Path
 from typing import Any
 
 from mfa_core.errors import Invalid
-from mfa_core.rules import user_sets
-from mfa_core.rules.account import Account
+from mfa_core.rules.accounts import user_sets
+from mfa_core.rules.accounts.account import Account
 from mfa_core.settings import Trust
 from mfa_core.usecases.service import clock
 from mfa_tools.problem import Problem

@@ -5,7 +5,7 @@ The other names are defined in `user_record` and `otp`, and stay here so that ol
 
 from typing import Any
 
-from mfa_core.rules.account import Account
+from mfa_core.rules.accounts.account import Account
 from mfa_core.settings import Trust
 from mfa_tools.transfer.otp import authenticator_from, refusal, require_usable
 from mfa_tools.transfer.readers import table

@@ -7,8 +7,9 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from mfa_core.errors import Invalid
-from mfa_core.rules import codes, enrolment, imported_hashes, names, scratch, user_sets
-from mfa_core.rules.account import Account, Authenticator, new_account, outside_id
+from mfa_core.rules.accounts import imported_hashes, names, user_sets
+from mfa_core.rules.accounts.account import Account, Authenticator, new_account, outside_id
+from mfa_core.rules.factors import codes, enrolment, scratch
 from mfa_core.settings import Trust
 from mfa_tools.transfer import cells, duplicates
 from mfa_tools.transfer.dates import DateOrders, Deadline

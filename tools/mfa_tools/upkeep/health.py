@@ -5,11 +5,12 @@ from collections.abc import Iterable, Iterator
 
 from botocore.exceptions import ClientError
 
-from mfa_core.adapters import codec
 from mfa_core.adapters.aws import error_code
+from mfa_core.adapters.table import codec
 from mfa_core.errors import Unavailable
-from mfa_core.rules import origins, user_sets
-from mfa_core.rules.account import Account
+from mfa_core.rules.accounts import user_sets
+from mfa_core.rules.accounts.account import Account
+from mfa_core.rules.web import origins
 from mfa_tools import bulk
 from mfa_tools.census import Census
 from mfa_tools.deployment import Deployment

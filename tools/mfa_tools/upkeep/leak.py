@@ -7,11 +7,11 @@ real users did through the app in that time cannot be told from it.
 from collections.abc import Collection
 from dataclasses import dataclass, field
 
-from mfa_core.adapters.history import Entry
-from mfa_core.rules import audit_log
-from mfa_core.rules.account import Account
+from mfa_core.adapters.audit.history import Entry
+from mfa_core.rules.accounts.account import Account
+from mfa_core.rules.audit import audit_log
 from mfa_core.rules.times import iso
-from mfa_core.usecases.operators import Operator
+from mfa_core.usecases.accounts.operators import Operator
 from mfa_tools import inquiries
 from mfa_tools.deployment import Deployment
 

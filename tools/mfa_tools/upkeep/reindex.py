@@ -3,11 +3,12 @@
 from collections.abc import Callable, Iterable, Iterator
 from functools import lru_cache
 
-from mfa_core.adapters import audit_log, batches, history, items, shortlists
-from mfa_core.adapters.figures import TALLY_PREFIX
-from mfa_core.adapters.items import Item
-from mfa_core.rules import audit_log as filing
-from mfa_core.rules.account import Account
+from mfa_core.adapters.audit import audit_log, history, shortlists
+from mfa_core.adapters.audit.figures import TALLY_PREFIX
+from mfa_core.adapters.table import batches, items
+from mfa_core.adapters.table.items import Item
+from mfa_core.rules.accounts.account import Account
+from mfa_core.rules.audit import audit_log as filing
 from mfa_core.usecases.service import clock
 from mfa_tools import bulk
 from mfa_tools.deployment import Deployment

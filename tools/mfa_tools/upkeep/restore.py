@@ -2,12 +2,12 @@
 
 from collections.abc import Callable, Iterable, Iterator
 
-from mfa_core.adapters import items
-from mfa_core.adapters.items import Item
+from mfa_core.adapters.table import items
+from mfa_core.adapters.table.items import Item
 from mfa_core.errors import IntegrityFailure
-from mfa_core.rules import sealed
-from mfa_core.rules.keyring import KeyRing
-from mfa_core.rules.oidc import signing
+from mfa_core.rules.encryption import sealed
+from mfa_core.rules.encryption.keyring import KeyRing
+from mfa_core.rules.prompt import signing
 from mfa_tools import bulk
 from mfa_tools.deployment import Deployment
 from mfa_tools.problem import Problem

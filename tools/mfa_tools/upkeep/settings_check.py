@@ -4,7 +4,8 @@ import re
 from collections.abc import Iterator, Mapping
 
 from mfa_core.adapters.issuer import TrustedIssuer
-from mfa_core.rules import names, origins
+from mfa_core.rules.accounts import names
+from mfa_core.rules.web import origins
 from mfa_core.settings import Settings
 from mfa_tools.problem import Problem
 from mfa_tools.template import Template

@@ -10,8 +10,8 @@ import urllib3
 from mfa_core.adapters.cached import Cached
 from mfa_core.adapters.keys import read_secret
 from mfa_core.errors import Unavailable
-from mfa_core.rules import outside_tokens, tokens
-from mfa_core.rules.outside_tokens import OutsideUser
+from mfa_core.rules.sessions import outside_tokens, tokens
+from mfa_core.rules.sessions.outside_tokens import OutsideUser
 from mfa_core.settings import Trust
 
 MAX_AGE = 10 * 60

@@ -5,7 +5,7 @@ from typing import Any
 
 from mfa_core.adapters.aws import reaching
 from mfa_core.adapters.cached import Cached
-from mfa_core.rules.keyring import KeyRing
+from mfa_core.rules.encryption.keyring import KeyRing
 
 MAX_AGE = 5 * 60
 REFRESH_INTERVAL = 5

@@ -6,8 +6,8 @@ import re
 from typing import Any, NoReturn
 
 from mfa_core.errors import Invalid, TooLarge
-from mfa_core.rules import passwords
-from mfa_core.rules.codes import Code
+from mfa_core.rules.accounts import passwords
+from mfa_core.rules.factors.codes import Code
 
 MAX_BYTES = 64 * 1024
 MAX_DEPTH = 16

@@ -2,11 +2,11 @@
 
 import re
 
-from mfa_core.adapters.history import POSITION, Entry
+from mfa_core.adapters.audit.history import POSITION, Entry
 from mfa_core.errors import Invalid
 from mfa_core.http.request import Request
 from mfa_core.http.shapes import NUMBER, TEXT
-from mfa_core.rules.account import Account
+from mfa_core.rules.accounts.account import Account
 from mfa_core.usecases.service import clock
 
 DEFAULT_LIMIT = 50

@@ -5,13 +5,13 @@ from dataclasses import replace
 from functools import partial
 
 from mfa_core import log_keys
+from mfa_core.http.account import OWN_ROUTES, operator_routes
 from mfa_core.http.api import Api
 from mfa_core.http.replies import Reply
 from mfa_core.http.request import Request
-from mfa_core.http.routes import OWN_ROUTES, operator_routes
 from mfa_core.http.routing import Route
-from mfa_core.rules.callers import Caller, key_rejected
-from mfa_core.usecases import authenticate
+from mfa_core.rules.sessions.callers import Caller, key_rejected
+from mfa_core.usecases.sessions import authenticate
 
 
 def bearer_caller(request: Request) -> Caller:

@@ -11,10 +11,11 @@ from mfa_core.http.pages import languages, site
 from mfa_core.http.replies import Reply
 from mfa_core.http.request import Request
 from mfa_core.http.routing import Routes
-from mfa_core.rules import receipts, tokens
-from mfa_core.rules.access import ANYONE
-from mfa_core.rules.passwords import Password
-from mfa_core.usecases import signin
+from mfa_core.rules.accounts.passwords import Password
+from mfa_core.rules.resuming import receipts
+from mfa_core.rules.sessions import tokens
+from mfa_core.rules.sessions.access import ANYONE
+from mfa_core.usecases.sessions import signin
 
 routes = Routes()
 
@@ -31,8 +32,8 @@ def public_api(folder: Path) -> Api:
 
 def _other_routes() -> list[tuple[str, str]]:
     # Imported here, since only the $default route needs them.
-    from mfa_core.http.oidc.api import ROUTES as PROMPT_ROUTES
-    from mfa_core.http.routes import ROUTES
+    from mfa_core.http.account import ROUTES
+    from mfa_core.http.prompt.api import ROUTES as PROMPT_ROUTES
 
     return [(route.method, route.path) for route in (*ROUTES, *PROMPT_ROUTES)]
 

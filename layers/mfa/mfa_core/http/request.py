@@ -7,12 +7,12 @@ from urllib.parse import parse_qs, urlsplit
 
 from mfa_core.errors import code_missing
 from mfa_core.http.body import Body, content, parse
-from mfa_core.rules import browsers, proxy
-from mfa_core.rules.passkeys import RelyingParty
+from mfa_core.rules.factors.passkeys import RelyingParty
+from mfa_core.rules.web import proxy, user_agents
 from mfa_core.usecases.service import Service
 
 if TYPE_CHECKING:
-    from mfa_core.rules.factors import Answer
+    from mfa_core.rules.factors.checking import Answer
 
 
 class Request:
@@ -61,7 +61,7 @@ class Request:
 
     @property
     def browser(self) -> str | None:
-        return browsers.name(self.header("user-agent"))
+        return user_agents.name(self.header("user-agent"))
 
     @property
     def cookies(self) -> dict[str, str]:
@@ -78,7 +78,7 @@ class Request:
 
     def answer(self, fields: Body) -> "Answer | None":
         """The second factor that the request offers. A code goes before a passkey."""
-        from mfa_core.rules.factors import Answer  # opening a prompt checks no factor
+        from mfa_core.rules.factors.checking import Answer  # opening a prompt checks no factor
 
         code, passkey = fields.code(), fields.optional_object("passkey")
         if code is not None:

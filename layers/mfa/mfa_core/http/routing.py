@@ -7,9 +7,9 @@ from typing import TypeVar
 from mfa_core.http.replies import Reply
 from mfa_core.http.request import Request
 from mfa_core.http.shapes import NO_JSON, Schema, Success
-from mfa_core.rules import access
-from mfa_core.rules.access import ADMIN, CHANGE, IDENTIFY, READ, SUPPORT, Access
-from mfa_core.rules.callers import Caller
+from mfa_core.rules.sessions import access
+from mfa_core.rules.sessions.access import ADMIN, CHANGE, IDENTIFY, READ, SUPPORT, Access
+from mfa_core.rules.sessions.callers import Caller
 
 __all__ = ["ADMIN", "CHANGE", "IDENTIFY", "READ", "SUPPORT", "E", "Endpoint", "Route", "Routes"]
 

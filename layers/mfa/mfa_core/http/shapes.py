@@ -2,8 +2,8 @@
 
 from typing import Any
 
-from mfa_core.rules import apikeys, names, passwords
-from mfa_core.rules.account import ROLE_LEVELS
+from mfa_core.rules.accounts import apikeys, names, passwords
+from mfa_core.rules.accounts.account import ROLE_LEVELS
 
 Schema = dict[str, Any]
 Success = tuple[int, Schema | None]

@@ -2,12 +2,20 @@
 
 from typing import TYPE_CHECKING, Any
 
-from mfa_core.rules import adoption, passkey_providers, throttle, user_sets
-from mfa_core.rules.account import Account, ApiKey, Authenticator, Browser, Failures, describe
+from mfa_core.rules.accounts import adoption, user_sets
+from mfa_core.rules.accounts.account import (
+    Account,
+    ApiKey,
+    Authenticator,
+    Browser,
+    Failures,
+    describe,
+)
+from mfa_core.rules.factors import passkey_providers, throttle
 from mfa_core.rules.times import iso
 
 if TYPE_CHECKING:
-    from mfa_core.rules.oidc.apps import App
+    from mfa_core.rules.prompt.apps import App
 
 View = dict[str, Any]
 

@@ -1,12 +1,14 @@
 """FreeSewing's three steps, and checking and replacing codes."""
 
 from mfa_core.errors import Invalid, authentication_failed, code_invalid
-from mfa_core.rules import enrolment, factors, proofs, receipts, requirement, scratch, throttle
-from mfa_core.rules.account import Account, new_authenticator
-from mfa_core.rules.callers import Caller
-from mfa_core.rules.factors import Answer, Occasion
-from mfa_core.rules.passwords import Password
-from mfa_core.usecases import proof
+from mfa_core.rules.accounts.account import Account, new_authenticator
+from mfa_core.rules.accounts.passwords import Password
+from mfa_core.rules.factors import checking, enrolment, requirement, scratch, throttle
+from mfa_core.rules.factors.checking import Answer, Occasion
+from mfa_core.rules.resuming import receipts
+from mfa_core.rules.sessions import proofs
+from mfa_core.rules.sessions.callers import Caller
+from mfa_core.usecases.factors import step_up
 from mfa_core.usecases.service import Service
 
 _VERIFY = Occasion("verify", code_invalid)
@@ -23,7 +25,7 @@ def set_up(service: Service, caller: Caller) -> tuple[str, str]:
 
     def rule(account: Account, now: int) -> tuple[str, str]:
         require_off(account)
-        proof.require_offered(caller, account, None, now)
+        step_up.require_offered(caller, account, None, now)
         new, ring = new_authenticator("totp", None, now), service.keys.ring()
         return enrolment.begin_totp(account, new, service.settings.service_name, ring, now)
 
@@ -37,7 +39,7 @@ def confirm(
 
     def rule(account: Account, now: int) -> list[str]:
         require_off(account)
-        proof.require_recoverer(caller, account)
+        step_up.require_recoverer(caller, account)
         new, _ = enrolment.confirm(account, answer, service.ring_for(account), now, secret=secret)
         return enrolment.activate(account, new, caller.session_id, now)
 
@@ -50,10 +52,10 @@ def disable(service: Service, caller: Caller, password: Password | None, answer:
             raise Invalid("passwordMissing", "Send the account's password as `password`.")
         account.require_mfa()
         requirement.require_free(service.settings.require_mfa, account)
-        proof.require_passkey(service, caller, account, answer, now)
+        step_up.require_passkey(service, caller, account, answer, now)
         if account.password_hash and password:
-            factors.check_password(account, password, _DISABLE, now)
-        proof.accept(service, caller, account, answer, _DISABLE, now)
+            checking.check_password(account, password, _DISABLE, now)
+        step_up.accept(service, caller, account, answer, _DISABLE, now)
         throttle.clear(account, "passwords")
         with caller.proof.sparing(account):
             account.turn_mfa_off(keep=caller.session_id)
@@ -73,8 +75,8 @@ def verify_and_read(service: Service, caller: Caller, answer: Answer) -> tuple[A
     def rule(account: Account, now: int) -> str | None:
         account.require_mfa()
         ring = service.ring_for(account)
-        factor = proof.accept(service, caller, account, answer, _VERIFY, now)
-        return proof.token_after(service, ring, caller, account, factor)
+        factor = step_up.accept(service, caller, account, answer, _VERIFY, now)
+        return step_up.token_after(service, ring, caller, account, factor)
 
     return service.change_own(caller, rule)
 
@@ -84,7 +86,7 @@ def replace_scratch_codes(service: Service, caller: Caller, answer: Answer | Non
         account.require_mfa()
         # The factor that they passed may have been their last, so its age does not matter.
         if answer or not (caller.is_owed_codes and caller.proof.counting(account)):
-            proof.require(service, caller, account, answer, now)
+            step_up.require(service, caller, account, answer, now)
         account.record("scratchCodesReplaced")
         with proofs.ending_scratch_codes(account, caller.proof):
             codes = scratch.replace(account)

@@ -6,27 +6,29 @@ from collections.abc import Callable
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, TypeVar
 
-from mfa_core.adapters import items
-from mfa_core.adapters.accounts import Accounts, Conflict
+from mfa_core.adapters.audit.figures import Figures
+from mfa_core.adapters.audit.history import History
 from mfa_core.adapters.aws import Aws
-from mfa_core.adapters.directory import Directory
-from mfa_core.adapters.figures import Figures
-from mfa_core.adapters.history import History
 from mfa_core.adapters.keys import Keys
+from mfa_core.adapters.table import items
+from mfa_core.adapters.table.accounts import Accounts, Conflict
+from mfa_core.adapters.table.directory import Directory
 from mfa_core.errors import MfaError, NotFound, Unavailable, Verdict, authentication_failed
-from mfa_core.rules import names, sealed, tokens
-from mfa_core.rules.account import Account
-from mfa_core.rules.callers import Actor, Caller
-from mfa_core.rules.keyring import KeyRing
-from mfa_core.rules.tokens import Session
+from mfa_core.rules.accounts import names
+from mfa_core.rules.accounts.account import Account
+from mfa_core.rules.encryption import sealed
+from mfa_core.rules.encryption.keyring import KeyRing
+from mfa_core.rules.sessions import tokens
+from mfa_core.rules.sessions.callers import Actor, Caller
+from mfa_core.rules.sessions.tokens import Session
 from mfa_core.settings import Settings
 
 if TYPE_CHECKING:
-    from mfa_core.adapters.audit_log import AuditLog
+    from mfa_core.adapters.audit.audit_log import AuditLog
+    from mfa_core.adapters.audit.outcomes import Outcomes
+    from mfa_core.adapters.audit.shortlists import Shortlists
     from mfa_core.adapters.issuer import TrustedIssuer
-    from mfa_core.adapters.outcomes import Outcomes
-    from mfa_core.adapters.shortlists import Shortlists
-    from mfa_core.rules.oidc.apps import App
+    from mfa_core.rules.prompt.apps import App
 
 T = TypeVar("T")
 Rule = Callable[[Account, int], T]
@@ -67,25 +69,25 @@ class Service:
 
     @cached_property
     def audit_log(self) -> "AuditLog":
-        from mfa_core.adapters.audit_log import AuditLog
+        from mfa_core.adapters.audit.audit_log import AuditLog
 
         return AuditLog(self.aws.client("dynamodb"), self.settings.table)
 
     @cached_property
     def outcomes(self) -> "Outcomes":
-        from mfa_core.adapters.outcomes import Outcomes
+        from mfa_core.adapters.audit.outcomes import Outcomes
 
         return Outcomes(self.aws.client("dynamodb"), self.settings.table)
 
     @cached_property
     def shortlists(self) -> "Shortlists":
-        from mfa_core.adapters.shortlists import Shortlists
+        from mfa_core.adapters.audit.shortlists import Shortlists
 
         return Shortlists(self.aws.client("dynamodb"), self.settings.table)
 
     def apps(self, users: str | None = None) -> "list[App]":
         """By name. With `users`, only those that have this set of users."""
-        from mfa_core.adapters.oidc import documents
+        from mfa_core.adapters.table import documents
 
         found = documents.of_apps(self.aws.client("dynamodb"), self.settings.table).all()
         chosen = (app for app in found if users in (None, app.users))

@@ -3,7 +3,7 @@
 from typing import Any
 
 from mfa_core.errors import Invalid
-from mfa_core.rules import scratch
+from mfa_core.rules.factors import scratch
 from mfa_tools.transfer import cells, duplicates, headings, ids, presets
 from mfa_tools.transfer.cells import cell_text
 from mfa_tools.transfer.dates import Deadline

@@ -1,0 +1,105 @@
+"""The adoption figures, kept up from the stream so that reading them scans nothing.
+
+A tally for each account says where it is counted. It changes in one transaction with the counts, so
+a record that comes twice counts once.
+"""
+
+import secrets
+import time
+from collections import Counter, defaultdict
+from typing import Any
+
+from botocore.exceptions import ClientError
+
+from mfa_core.adapters.aws import error_code, reaching
+from mfa_core.adapters.table import items
+from mfa_core.adapters.table.accounts import scan
+from mfa_core.adapters.table.items import Item
+from mfa_core.errors import Unavailable
+from mfa_core.rules.accounts import adoption, user_sets
+from mfa_core.rules.accounts.account import Account
+
+TALLY_PREFIX, _FIGURES = "TALLY#", "FIGURES#"
+_TRIES = 6
+
+
+class Figures:
+    def __init__(self, client: Any, table: str) -> None:
+        self._client = client
+        self._table = table
+
+    def read(self) -> dict[str, Counter[str]]:
+        """By set of users."""
+        pages = self._client.get_paginator("query").paginate(
+            TableName=self._table,
+            KeyConditionExpression="pk = :pk",
+            ExpressionAttributeValues={":pk": {"S": _FIGURES}},
+            ConsistentRead=True,
+        )
+        by_set: dict[str, Counter[str]] = defaultdict(Counter)
+        with reaching("DynamoDB"):
+            for item in (item for page in pages for item in page["Items"]):
+                counts = {name: int(item[name]["N"]) for name in adoption.COUNTS if name in item}
+                by_set[item["sk"]["S"].partition(items.SEPARATOR)[0]].update(counts)
+        return by_set
+
+    def count(self, account: Account) -> bool:
+        """Count the account as it is, or not at all if it is deleted. Returns if that is new."""
+        for attempt in range(_TRIES):
+            with reaching("DynamoDB"):
+                actions = self._changes(account)
+                try:
+                    if actions:
+                        self._client.transact_write_items(TransactItems=actions)
+                    return bool(actions)
+                except ClientError as error:
+                    if error_code(error) != "TransactionCanceledException":
+                        raise
+            time.sleep(secrets.randbelow(20 << attempt) / 1000)
+        raise Unavailable("DynamoDB: contention on the figures")
+
+    def counted_ids(self) -> set[str]:
+        """For operators' commands: it scans."""
+        tallies = scan(self._client, self._table, TALLY_PREFIX)
+        return {item["pk"]["S"].removeprefix(TALLY_PREFIX) for item in tallies}
+
+    def _changes(self, account: Account) -> list[Item]:
+        key = {"pk": {"S": TALLY_PREFIX + account.id}, "sk": {"S": "STATE"}}
+        old = self._client.get_item(TableName=self._table, Key=key, ConsistentRead=True).get("Item")
+        before = old["counts"]["S"].split() if old else []
+        after = [] if account.expires_at else adoption.counted_in(account)
+        # `mfa reindex` and the stream may pass each other.
+        is_same = old is not None and int(old["created"]["N"]) == account.created_at
+        if before == after or (old and is_same and int(old["version"]["N"]) > account.version):
+            return []
+        users = old["users"]["S"] if old else user_sets.of(account)
+        tally: Item = {"TableName": self._table, "ConditionExpression": "attribute_not_exists(pk)"}
+        if old:
+            tally["ConditionExpression"] = "#v = :version AND #c = :counts"
+            tally["ExpressionAttributeNames"] = {"#v": "version", "#c": "counts"}
+            tally["ExpressionAttributeValues"] = {
+                ":version": old["version"],
+                ":counts": old["counts"],
+            }
+        item = key | {
+            "format": {"N": "2"},
+            "users": {"S": users},
+            "counts": {"S": " ".join(after)},
+            "created": {"N": str(account.created_at)},
+            "version": {"N": str(account.version)},
+        }
+        own = {"Put": tally | {"Item": item}} if after else {"Delete": tally | {"Key": key}}
+        return [own, {"Update": self._adding(users, account.id, before, after)}]
+
+    def _adding(self, users: str, account_id: str, before: list[str], after: list[str]) -> Item:
+        steps = {name: 1 if name in after else -1 for name in {*before} ^ {*after}}
+        shard = account_id[-1]  # so that transactions seldom meet, as in an import they would
+        added = ", ".join(f"#{name} :{name}" for name in steps)
+        return {
+            "TableName": self._table,
+            "Key": {"pk": {"S": _FIGURES}, "sk": {"S": users + items.SEPARATOR + shard}},
+            "UpdateExpression": f"SET #format = :format ADD {added}",
+            "ExpressionAttributeNames": {f"#{name}": name for name in (*steps, "format")},
+            "ExpressionAttributeValues": {f":{name}": {"N": str(n)} for name, n in steps.items()}
+            | {":format": {"N": "2"}},
+        }

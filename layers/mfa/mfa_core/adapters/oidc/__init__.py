@@ -1,1 +1,0 @@
-"""What the hosted prompt keeps in the table."""

@@ -1,0 +1,1 @@
+"""Accounts, apps and prompts in DynamoDB. docs/storage.md has the layout."""

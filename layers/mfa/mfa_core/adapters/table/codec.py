@@ -1,0 +1,78 @@
+"""An account's state as JSON, for the table and for exports."""
+
+import json
+from dataclasses import MISSING, fields
+from functools import cache
+from typing import Any
+
+from mfa_core.rules.accounts.account import (
+    Account,
+    ApiKey,
+    Authenticator,
+    Browser,
+    Challenge,
+    Failures,
+    Hints,
+)
+
+FORMAT = 2  # the newest that this release reads
+_BESIDE_THE_STATE = ("hints", "version", "write_tags", "events", "expires_at")
+
+
+def dumps(value: Any) -> str:
+    """Compact JSON, in which a record's fields at their defaults are left out."""
+    return json.dumps(value, default=_plain, separators=(",", ":"), ensure_ascii=False)
+
+
+def split(record: Any) -> tuple[dict[str, Any], dict[str, Any]]:
+    """The fields that every release reads, and those that its class names as EXTRAS."""
+    state = _plain(record)
+    extras = {name: state.pop(name) for name in getattr(record, "EXTRAS", ()) if name in state}
+    return state, extras
+
+
+def joined(kind: Any, state: dict[str, Any], extras: dict[str, Any]) -> dict[str, Any]:
+    """The reverse of `split`. The extras of a later release are dropped."""
+    return state | {name: extras[name] for name in getattr(kind, "EXTRAS", ()) if name in extras}
+
+
+def format_of(account: Account) -> int:
+    """The oldest that can hold it. A release of format 1 would let a first factor use a role."""
+    new_hash = (account.password_hash or "").startswith(("scrypt$", "$pbkdf2-"))
+    in_recovery = account.recovering or account.support_hash
+    return (
+        2 if in_recovery or account.is_outside_staff or account.hardware_tokens or new_hash else 1
+    )
+
+
+def hints_from(state: dict[str, Any]) -> Hints:
+    """Those of a later release are dropped."""
+    hints = Hints(**{f.name: state[f.name] for f in fields(Hints) if f.name in state})
+    hints.browsers = [Browser(**each) for each in state.get("browsers", ())]
+    return hints
+
+
+def account_from(state: dict[str, Any]) -> Account:
+    """Raises TypeError for a field that this release does not know, rather than lose it."""
+    account = Account(**state)
+    account.authenticators = [Authenticator(**each) for each in state.get("authenticators", ())]
+    account.pending = Authenticator(**state["pending"]) if state.get("pending") else None
+    account.challenges = [Challenge(**each) for each in state.get("challenges", ())]
+    account.apikeys = [ApiKey(**each) for each in state.get("apikeys", ())]
+    account.sign_in_failures = Failures(**state.get("sign_in_failures", {}))
+    account.step_up_failures = Failures(**state.get("step_up_failures", {}))
+    return account
+
+
+def _plain(record: Any) -> dict[str, Any]:
+    values, defaults = vars(record), _defaults(record.__class__)
+    return {name: values[name] for name, usual in defaults if values[name] != usual}
+
+
+@cache
+def _defaults(kind: Any) -> list[tuple[str, Any]]:
+    return [
+        (each.name, each.default if each.default_factory is MISSING else each.default_factory())
+        for each in fields(kind)
+        if not (kind is Account and each.name in _BESIDE_THE_STATE)
+    ]

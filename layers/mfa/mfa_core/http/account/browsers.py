@@ -1,0 +1,54 @@
+"""/account/mfa/browsers: those that the prompt remembers."""
+
+from mfa_core.http import shapes as s
+from mfa_core.http import views
+from mfa_core.http.replies import Reply, no_content, success
+from mfa_core.http.request import Request
+from mfa_core.http.routing import Routes
+from mfa_core.rules.sessions import access, remembered_browsers
+from mfa_core.rules.sessions.access import CHANGE, READ
+from mfa_core.rules.sessions.callers import Caller
+from mfa_core.usecases.accounts import credentials
+from mfa_core.usecases.service import clock
+
+routes = Routes()
+_BROWSER = {"id": s.TEXT, "name": s.or_null(s.TEXT), "createdAt": s.TIME, "expiresAt": s.TIME}
+
+
+@routes.add(
+    "GET",
+    "/account/mfa/browsers/{auth}",
+    who=access.account(READ, mfa="not first factor", in_prompt="manage"),
+    gives=s.ok({"browsers": s.list_of(s.exactly(_BROWSER))}),
+)
+def list_browsers(request: Request, caller: Caller) -> Reply:
+    """List the remembered browsers."""
+    return success(
+        browsers=[views.browser(b) for b in remembered_browsers.live(caller.account, clock())]
+    )
+
+
+@routes.add(
+    "DELETE",
+    "/account/mfa/browsers/{id}/{auth}",
+    who=access.account(CHANGE, in_prompt="manage"),
+    takes=s.PROOF,
+    gives=s.NOTHING,
+)
+def forget_browser(request: Request, caller: Caller) -> Reply:
+    """Forget a remembered browser."""
+    credentials.forget_browsers(request.service, caller, request.path["id"], request.proof())
+    return no_content()
+
+
+@routes.add(
+    "DELETE",
+    "/account/mfa/browsers/{auth}",
+    who=access.account(CHANGE, in_prompt="manage"),
+    takes=s.PROOF,
+    gives=s.NOTHING,
+)
+def forget_browsers(request: Request, caller: Caller) -> Reply:
+    """Forget all remembered browsers."""
+    credentials.forget_browsers(request.service, caller, None, request.proof())
+    return no_content()

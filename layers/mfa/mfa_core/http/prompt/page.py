@@ -1,0 +1,190 @@
+"""The prompt's page: opening it, and what it is told."""
+
+import re
+from contextlib import suppress
+from typing import Any
+from urllib.parse import urlencode
+
+from mfa_core.errors import Invalid, MfaError, Unavailable
+from mfa_core.http import shapes as s
+from mfa_core.http import views
+from mfa_core.http.pages import languages, site
+from mfa_core.http.prompt import oauth
+from mfa_core.http.prompt.cookies import PROMPTS, REMEMBERED, key_of, recovery_of
+from mfa_core.http.replies import Reply
+from mfa_core.http.request import Request
+from mfa_core.http.routing import Routes
+from mfa_core.rules.accounts import user_sets
+from mfa_core.rules.prompt import prompts
+from mfa_core.rules.prompt.apps import App
+from mfa_core.rules.prompt.policy import Visit
+from mfa_core.rules.resuming import kept_factors
+from mfa_core.rules.sessions.access import ANYONE
+from mfa_core.rules.times import iso
+from mfa_core.rules.web import origins
+from mfa_core.usecases.prompt import frontchannel
+from mfa_core.usecases.prompt.provider import Provider
+
+routes = Routes()  # they answer errors with a page
+
+STATE = s.exactly(
+    {
+        "step": {"enum": ["verify", "enrol", "settings", "done"]},
+        "app": s.TEXT,
+        "account": s.ref("Account"),
+        "factors": s.list_of(s.KIND),
+        "passkeyOnly": s.FLAG,
+        "passkeysWork": s.FLAG,
+        "putOffUntil": s.or_null(s.TIME),
+        "justEnrolled": s.FLAG,
+        "mayDisable": s.FLAG,
+        "offersSettings": s.FLAG,
+        "hardwareToken": s.FLAG,
+        "isStaff": s.FLAG,
+        "rememberDays": s.NUMBER,
+        "label": s.TEXT,
+        "confirmation": s.or_null(s.TEXT),
+        "authenticators": s.list_of(s.TEXT),
+        "codesWanted": s.or_null(s.TEXT),
+        "scratchCodesLeft": s.or_null(s.NUMBER),
+    }
+)
+
+
+_LONGEST_FIELD = 200
+_LINK = {"client_id": s.TEXT, "request_uri": s.TEXT}
+_NOT_PUSHED = (
+    "prompt: the link has no `request_uri` from /oidc/par. The app must push its request there "
+    "first (RFC 9126), and send the browser here with only that and `client_id`"
+)
+
+
+@routes.add("GET", "/oidc/authorize", who=ANYONE, query=_LINK)
+def authorize(request: Request, provider: Provider) -> Reply:
+    """Open a prompt that the app has pushed, or come back to it."""
+    handle = _handle(request)
+    if not handle:
+        raise Invalid("notPushed", "Only pushed requests are taken.").because(_NOT_PUSHED)
+    if not _will_be_shown(request):
+        raise Invalid("notShown", "Only a browser that shows the page may open a prompt.")
+    if token := PROMPTS.get(request, handle):
+        visit = frontchannel.resume(provider, handle, token, recovery_of(request), or_finished=True)
+        if visit.prompt.stage == "open":
+            return _page(request, handle, visit, frontchannel.renewed_token(provider, visit))
+        if visit.may_finish:  # its code was lost on the way here, and a new one takes its place
+            return _redirect(frontchannel.finish(provider, visit))
+        if not kept_factors.has_prompt(visit.account):
+            raise prompts.ended()
+        return _page(request, handle, visit, token)  # the page may hold the receipt for the pass
+    outcome = frontchannel.open_first(
+        provider,
+        request.query.get("client_id", ""),
+        handle,
+        lambda account: REMEMBERED.get(request, key_of(account)),
+        recovery_of(request),
+    )
+    if isinstance(outcome, str):
+        return _redirect(outcome)
+    return _page(request, handle, outcome.visit, outcome.token)
+
+
+@routes.add("POST", "/oidc/authorize", who=ANYONE, takes=s.fields(_LINK))
+def post_authorize(request: Request, provider: Provider) -> Reply:
+    """The same as by GET, as OpenID Connect Core §3.1.2.1 demands."""
+    # A form from another site brings none of our cookies, and could not be reloaded.
+    sent = request.query | oauth.form(request)
+    link = {name: sent.get(name, "")[:_LONGEST_FIELD] for name in _LINK}
+    return _redirect(f"/oidc/authorize?{urlencode(link)}")
+
+
+@routes.add("GET", "/oidc/page/{file}", who=ANYONE)
+def prompt_file(request: Request, provider: Provider) -> Reply:
+    """Read one of the prompt's files."""
+    return site.of(request).file(request.path["file"], request.query.get("v"))
+
+
+def state(request: Request, visit: Visit) -> dict[str, Any]:
+    step, types = visit.step, sorted({each.type for each in visit.account.authenticators})
+    until = visit.app.require_from if visit.may_put_off else None
+    return {
+        "step": step,
+        "app": visit.app.name,
+        "account": views.account(visit.account),
+        "factors": types,
+        "passkeyOnly": visit.needs_passkey and (step == "enrol" or "passkey" in types),
+        # A browser offers a passkey only on its own domain and below.
+        "passkeysWork": origins.is_under(request.origin, request.party.id),
+        "putOffUntil": iso(until) if until else None,
+        "justEnrolled": visit.has_just_enrolled,
+        "mayDisable": visit.may("disable"),
+        "offersSettings": bool(visit.prompt.duo_name),
+        "hardwareToken": bool(visit.account.hardware_tokens),
+        "isStaff": visit.may("console"),
+        "rememberDays": visit.remember_days,
+        "label": user_sets.label(visit.account),
+        "authenticators": [each.id for each in visit.account.authenticators],
+        "confirmation": visit.prompt.confirmation or None,
+        "codesWanted": visit.codes_wanted,
+        "scratchCodesLeft": visit.account.scratch_codes_left if visit.codes_wanted else None,
+    }
+
+
+def refusal(
+    request: Request,
+    status: int,
+    error: MfaError,
+    headers: dict[str, str],
+    provider: Provider | None = None,
+) -> Reply:
+    """A page with a way on, and never a redirect: nobody has asked to be sent anywhere."""
+    kinds = {"promptEnded": "ended", "notShown": "unopened"}
+    kind = kinds.get(error.code, "invalid" if status < 500 else "down")
+    language = languages.choose("", request.header("accept-language"))
+    texts, link = languages.catalogue(language), None
+    if kind in ("unopened", "down"):
+        link = texts["continue" if kind == "unopened" else "tryAgain"], ""
+    elif provider and (found := _way_out(request, provider)):
+        link = texts["prompt.back"].replace("{app}", found[0].name), found[1]
+    # On a developer's own machine, whoever reads the page can mend the cause.
+    cause = (error.cause or error.message) if request.is_local else ""
+    status = 400 if status == 401 else status
+    return site.of(request).notice(status, kind, language, headers, link, cause)
+
+
+def _way_out(request: Request, provider: Provider) -> tuple[App, str] | None:
+    handle, client_id = _handle(request), request.query.get("client_id", "")
+    with suppress(Unavailable):
+        return frontchannel.way_out(
+            provider, client_id, handle, owned=bool(PROMPTS.get(request, handle))
+        )
+    return None
+
+
+def _handle(request: Request) -> str:
+    pattern = f"{prompts.URI_PREFIX}([0-9a-f]{{40}})"
+    found = re.fullmatch(pattern, request.query.get("request_uri", ""))
+    return found[1] if found else ""
+
+
+def _will_be_shown(request: Request) -> bool:
+    """Not so for a prefetch, a preview, a frame or a script, which would use the link up."""
+    purposes = " ".join(map(request.header, ("sec-purpose", "purpose", "x-purpose", "x-moz")))
+    is_ahead = re.search("prefetch|prerender|preview", purposes, re.IGNORECASE)
+    return not is_ahead and request.header("sec-fetch-dest") in ("", "document")
+
+
+def _redirect(location: str) -> Reply:
+    return Reply(303, None, "", site.HEADERS | {"Location": location})
+
+
+def _page(request: Request, handle: str, visit: Visit, token: str) -> Reply:
+    language = languages.choose(visit.prompt.ui_locales, request.header("accept-language"))
+    data = {
+        "base": f"prompt/{handle}",
+        "prompt": state(request, visit),
+        "wayOut": visit.prompt.way_out,
+        "tabGroup": visit.prompt.tab_group and f"{visit.app.id}/{visit.prompt.tab_group}",
+    }
+    reply = site.of(request).page("prompt", language, data)
+    reply.cookies = PROMPTS.put(request, handle, token, prompts.LONGEST_LIFETIME)
+    return reply

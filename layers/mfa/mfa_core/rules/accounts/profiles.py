@@ -1,0 +1,56 @@
+"""An outside user's name and address: labels, which follow what their issuer or app says."""
+
+from dataclasses import dataclass
+
+from mfa_core.rules.accounts.account import Account
+from mfa_core.rules.sessions.tokens import Session
+
+
+@dataclass(frozen=True)
+class Profile:
+    """None stands for "not said", which erases nothing."""
+
+    username: str | None = None
+    email: str | None = None
+    said_at: int = 0
+
+
+def news(account: Account, profile: Profile) -> Profile:
+    """What `profile` changes at once, on a first factor's word."""
+    username, email = _differences(account, profile)
+    return Profile(username, None if _is_guarded(account) else email, profile.said_at)
+
+
+def waiting_address(account: Account, profile: Profile) -> str | None:
+    """An address that takes a second factor, or whoever stole the first could silence the mail."""
+    return _differences(account, profile)[1] if _is_guarded(account) else None
+
+
+def follow_address(account: Account, session: Session) -> None:
+    """Take the address that was waiting, once the session has passed a factor."""
+    if session.address:
+        change(account, *_differences(account, Profile(None, session.address, session.auth_time)))
+        account.hints.profile_at = max(account.hints.profile_at, session.auth_time)
+
+
+def change(account: Account, username: str | None, email: str | None) -> None:
+    """An `email` of "" removes the address."""
+    detail = {}
+    if username is not None and username != account.username:
+        detail["username"] = account.username = username
+    if email is not None and email != (account.email or ""):
+        detail |= {"email": email} | ({"previousEmail": account.email} if account.email else {})
+        account.email = email or None
+    if detail:
+        account.record("profileChanged", **detail)
+
+
+def _differences(account: Account, profile: Profile) -> tuple[str | None, str | None]:
+    is_current = profile.said_at >= account.hints.profile_at
+    renamed = is_current and profile.username != account.username
+    moved = (is_current or not account.email) and profile.email != account.email
+    return profile.username if renamed else None, profile.email if moved else None
+
+
+def _is_guarded(account: Account) -> bool:
+    return account.mfa_enabled and account.email is not None

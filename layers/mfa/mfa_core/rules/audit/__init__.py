@@ -1,0 +1,1 @@
+"""Security events: how they are indexed and searched, and which are mailed."""

@@ -1,0 +1,156 @@
+"""The audit log across accounts: under what an event is filed, and where a question must look."""
+
+import hashlib
+import ipaddress
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass
+from datetime import UTC, datetime
+from typing import Any
+
+from mfa_core.errors import Invalid
+from mfa_core.rules.accounts import names, user_sets
+from mfa_core.rules.accounts.account import ROLE_LEVELS, Account
+from mfa_core.rules.times import iso
+
+Entry = dict[str, Any]
+FILTERS = ("since", "until", "type", "actor", "ip", "app", "users")
+# Common events are filed apart, so that a question about a rare one never reads them.
+_TOPICS = {
+    "passes": "codeAccepted signedIn secondFactorAsked signedOut browserRemembered",
+    "refusals": "codeRefused passwordRefused",
+    "enrolments": "accountCreated accountImported accountExported profileChanged mfaEnabled "
+    "authenticatorAdded",
+    "rare": "mfaDisabled mfaReset authenticatorRemoved authenticatorRenamed scratchCodeUsed "
+    "scratchCodesReplaced recoveryBegun supportCodeIssued supportCodeUsed browsersForgotten "
+    "tokenResynchronised consoleOpened roleChanged lockedOut totpLocked passwordChanged "
+    "passwordSet apikeyCreated apikeyDeleted accountBlocked accountUnblocked accountUnlocked "
+    "accountDeleted appCreated appChanged appSecretReplaced appDeleted keyRotated "
+    "keysReencrypted keysRetired stackRestored",
+}
+TYPES = {kind: topic for topic, kinds in _TOPICS.items() for kind in kinds.split()}
+# What the console's chart counts.
+OUTCOMES = {
+    **dict.fromkeys(("codeAccepted", "scratchCodeUsed", "supportCodeUsed"), "passed"),
+    **dict.fromkeys(("codeRefused", "passwordRefused"), "refused"),
+    "lockedOut": "locks",
+}
+_UNITS = {"m": 60, "h": 3600, "d": 24 * 3600, "w": 7 * 24 * 3600}
+
+
+def about(account: Account) -> Entry | None:
+    """Whose event it is, as they were called then. None for an event of the stack's own."""
+    if account.expires_at:
+        return None
+    known_as = {"id": account.id, "username": account.username, "users": user_sets.of(account)}
+    return known_as | {"role": account.role, "subject": account.subject}
+
+
+def topics_of(entry: Entry, account_id: str) -> list[str]:
+    """By its type, and besides by who did it to another, or else by where it came from."""
+    actor, topics = entry["actor"], [TYPES.get(entry["type"], "rare")]
+    if actor["type"] == "cli":
+        topics.append("cli")
+    elif _is_by_another(actor, account_id):
+        topics.append("operators")
+    elif "ip" in actor:
+        topics.append(f"ip={actor['ip']}")
+    return topics
+
+
+def labels_of(entry: Entry, account_id: str, whose: Entry | None) -> list[str]:
+    """What a question may match it by. They are short, whatever the names behind them."""
+    actor, detail = entry["actor"], entry["detail"]
+    values = {
+        "type": [entry["type"]],
+        "ip": [actor.get("ip")],
+        "app": [actor.get("app"), actor.get("appName"), *map(detail.get, ("clientId", "app"))],
+        "users": [whose and whose["users"]],
+        "role": [whose["role"] if whose else "user"],
+    }
+    if actor["type"] == "cli":
+        values["actor"] = ["cli", actor.get("id")]
+    elif _is_by_another(actor, account_id):
+        keys = ("app", "appName") if actor["type"] == "app" else ("id", "name")
+        values["actor"] = [*map(actor.get, keys)]
+    return sorted({_label(name, text) for name, texts in values.items() for text in texts if text})
+
+
+@dataclass(frozen=True)
+class Question:
+    since: str  # as events give their time, so that they compare as text
+    until: str
+    topics: tuple[str, ...]
+    wanted: tuple[frozenset[str], ...]  # an event must have one label of each
+
+    def matches(self, labels: list[str]) -> bool:
+        return all(each.intersection(labels) for each in self.wanted)
+
+
+def question(filters: Mapping[str, list[str]], level: int, now: int) -> Question:
+    """Each filter has one value or several. `level` is the asker's. Raises Invalid."""
+    given = {name: values for name, values in filters.items() if values}
+    if "type" in given:
+        given["type"] = [_type(each) for text in given["type"] for each in text.split(",")]
+    if "ip" in given:
+        given["ip"] = [*map(_address, given["ip"])]
+    since = moment(given.pop("since")[0], now, "since") if "since" in given else 0
+    until = moment(given.pop("until")[0], now, "until") if "until" in given else None
+    if until is not None and until < since:
+        raise Invalid("invalidFilter", "`until` is before `since`.")
+    given["role"] = [role for role, its_level in ROLE_LEVELS.items() if its_level <= level]
+    wanted = (frozenset(_label(name, text) for text in texts) for name, texts in given.items())
+    return Question(iso(since), "9" if until is None else iso(until), _topics(given), (*wanted,))
+
+
+def moment(text: str, now: int, name: str) -> int:
+    """A time in ISO 8601, or a span back from now such as `7d`. `until` a day takes all of it."""
+    text = text.strip()
+    if found := re.fullmatch("([0-9]{1,4})([mhdw])", text):
+        return max(now - int(found[1]) * _UNITS[found[2]], 0)
+    try:
+        # In a query string, an offset's plus sign arrives as a space.
+        parsed = datetime.fromisoformat(re.sub(r"(:\d\d(\.\d+)?) (?=\d\d:?\d\d$)", r"\1+", text))
+        seconds = int(parsed.replace(tzinfo=parsed.tzinfo or UTC).timestamp())
+    except (ValueError, OverflowError):
+        seconds = -1
+    if not 0 <= seconds < 2**33:
+        message = f"`{name}` is a time such as 2027-03-01T09:30:00Z, a date, or a span such as 7d."
+        raise Invalid("invalidFilter", message)
+    is_a_day = len(text) <= len("2027-03-01")
+    return seconds + _UNITS["d"] - 1 if is_a_day and name == "until" else seconds
+
+
+def _topics(given: Mapping[str, list[str]]) -> tuple[str, ...]:
+    by_type = {TYPES[each] for each in given.get("type", TYPES)}
+    if by_type == {"rare"}:
+        return ("rare",)
+    if "actor" in given:
+        is_cli = any(each in ("cli", "local") or ":" in each for each in given["actor"])
+        return ("operators", "cli") if is_cli else ("operators",)
+    return tuple(sorted({f"ip={ip}" for ip in given.get("ip", ())} or by_type))
+
+
+def _is_by_another(actor: Entry, account_id: str) -> bool:
+    return bool(actor["type"] == "app" or actor.get("id", account_id) != account_id)
+
+
+def _label(name: str, text: str) -> str:
+    if name == "ip":  # in the clear, for the console's list of the most refused
+        return f"ip={text}"
+    folded = f"{name}={names.fold(names.visible(text))}"
+    return hashlib.sha256(folded.encode(errors="replace")).hexdigest()[:12]
+
+
+def _type(text: str) -> str:
+    found = next((kind for kind in TYPES if kind.lower() == text.strip().lower()), None)
+    if found is None:
+        raise Invalid("invalidFilter", f"`type` is one or more of: {', '.join(sorted(TYPES))}.")
+    return found
+
+
+def _address(text: str) -> str:
+    try:
+        return str(ipaddress.ip_address(text.strip().partition("%")[0]))
+    except ValueError:
+        raise Invalid("invalidFilter", "`ip` is one whole IPv4 or IPv6 address.") from None

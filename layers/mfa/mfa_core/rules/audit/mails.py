@@ -1,0 +1,124 @@
+"""Which events an account's owner is told of by mail, and in what words."""
+
+import json
+import time
+from dataclasses import dataclass
+from functools import cache
+from html import escape
+from pathlib import Path
+from typing import Any
+
+from mfa_core.rules.factors import throttle
+
+TEXTS = Path(__file__).parents[2] / "page/text/mail"
+
+
+@dataclass(frozen=True)
+class Brand:
+    name: str
+    help_url: str = ""
+    logo_url: str = ""
+    color: str = ""
+
+
+@dataclass(frozen=True)
+class Mail:
+    subject: str
+    text: str
+    html: str
+
+
+def recipient(events: list[dict[str, Any]], address: str | None) -> str | None:
+    """A write that changes the address is told to the old one, with all else that it did."""
+    return next(filter(None, (each["detail"].get("previousEmail") for each in events)), address)
+
+
+def notice(entry: dict[str, Any], service_name: str, username: str) -> tuple[str, str] | None:
+    """The subject and the plain text in English, or None."""
+    found = mail(entry, Brand(service_name), username, "en")
+    return (found.subject, found.text) if found else None
+
+
+def mail(entry: dict[str, Any], brand: Brand, username: str, language: str) -> Mail | None:
+    """None for an event that is not mailed. A user's own words stay out of the subject."""
+    language = language if language in _languages() else "en"
+    texts = _texts(language)
+    headline = texts.get(f"event.{entry['type']}")
+    if headline is None or _is_covered(entry):
+        return None
+    facts = {texts[f"fact.{k}"]: str(v) for k, v in _facts(entry, username, texts).items()}
+    advice = [texts["expected"], texts["unexpected"].replace("{service}", brand.name)]
+    link = [f"{texts['help']}: {brand.help_url.removeprefix('mailto:')}"] if brand.help_url else []
+    lines = [f"{headline}.", "", *map(": ".join, facts.items()), "", *advice, *link]
+    page = _html(brand, language, headline, facts, advice, texts["help"])
+    return Mail(f"{brand.name}: {headline}", "\n".join(lines) + "\n", page)
+
+
+def _is_covered(entry: dict[str, Any]) -> bool:
+    """The first authenticator and a recovery's code come with another mail, as do later locks."""
+    detail = entry["detail"]
+    return bool(
+        detail.get("first")
+        or (entry["type"] == "profileChanged" and "previousEmail" not in detail)
+        or detail.get("failures", 0) > throttle.FREE_FAILURES
+    )
+
+
+def _facts(entry: dict[str, Any], username: str, texts: dict[str, str]) -> dict[str, Any]:
+    detail, actor = entry["detail"], entry["actor"]
+    at = time.strptime(entry["at"], "%Y-%m-%dT%H:%M:%SZ")
+    day = {"day": at.tm_mday, "month": texts["months"].split()[at.tm_mon - 1], "year": at.tm_year}
+    facts = {
+        "account": username,
+        "app": detail.get("app") or actor.get("appName"),
+        "time": texts["time"].format(**day, clock=time.strftime("%H:%M", at)),
+        "browser": actor.get("browser"),
+        "ip": actor.get("ip"),
+        "email": detail.get("email") or None,
+        "role": detail.get("role"),
+        "apikey": detail.get("name"),
+        "authenticator": detail.get("authenticator", {}).get("name"),
+        "left": detail.get("left"),
+    }
+    return {name: value for name, value in facts.items() if value is not None}
+
+
+def _html(
+    brand: Brand,
+    language: str,
+    headline: str,
+    facts: dict[str, str],
+    advice: list[str],
+    help_text: str,
+) -> str:
+    """It has the system's colours of text and ground, so that a mail program's dark mode works."""
+    color = "#" + escape(brand.color.removeprefix("#") or "3457d5")
+    logo = f'<img src="{escape(brand.logo_url)}" alt="" height="28"> ' if brand.logo_url else ""
+    link = f'<p><a href="{escape(brand.help_url)}">{escape(help_text)}</a></p>'
+    rows = "".join(
+        '<tr><th scope="row" style="padding:4px 16px 4px 0;text-align:left;vertical-align:top">'
+        f"{escape(label)}</th>"
+        f'<td dir="auto" style="padding:4px 0;overflow-wrap:anywhere">{escape(value)}</td></tr>'
+        for label, value in facts.items()
+    )
+    return (
+        f'<!doctype html><html lang="{language}"><head><meta charset="utf-8">'
+        '<meta name="viewport" content="width=device-width, initial-scale=1">'
+        f'<meta name="color-scheme" content="light dark"><title>{escape(headline)}</title></head>'
+        '<body style="background:Canvas;color:CanvasText">'
+        '<main style="max-width:520px;margin:16px auto;padding:8px 16px;'
+        f'border-top:4px solid {color};font:16px/1.5 system-ui,sans-serif">'
+        f"<p>{logo}<strong>{escape(brand.name)}</strong></p>"
+        f'<h1 style="font-size:20px;line-height:1.3">{escape(headline)}</h1><table>{rows}</table>'
+        f"<p>{escape(' '.join(advice))}</p>{link if brand.help_url else ''}</main></body></html>"
+    )
+
+
+@cache
+def _languages() -> set[str]:
+    return {file.stem for file in TEXTS.glob("*.json")}
+
+
+@cache
+def _texts(language: str) -> dict[str, str]:
+    return dict(json.loads((TEXTS / f"{language}.json").read_text("utf-8")))

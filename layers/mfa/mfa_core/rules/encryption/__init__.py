@@ -1,0 +1,1 @@
+"""The key ring, and the values that it encrypts."""

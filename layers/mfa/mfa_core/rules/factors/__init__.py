@@ -1,0 +1,1 @@
+"""Second factors: enrolling each kind, checking it, and limiting guesses."""

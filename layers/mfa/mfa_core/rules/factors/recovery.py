@@ -1,0 +1,58 @@
+"""Support codes: one short-lived stand-in for an authenticator, read out by an operator."""
+
+import secrets
+
+from mfa_core.errors import Invalid
+from mfa_core.rules.accounts import passwords
+from mfa_core.rules.accounts.account import Account
+from mfa_core.rules.factors import codes, throttle
+
+DIGITS = 12  # more than any app's code has
+USUAL_LIFETIME = 3600
+LONGEST_LIFETIME = 24 * 3600
+_KEPT_EPOCHS = 3
+
+
+def new_code() -> tuple[str, str]:
+    """The code and its hash: a password's, since it has only 40 bits."""
+    code = str(10 ** (DIGITS - 1) + secrets.randbelow(9 * 10 ** (DIGITS - 1)))
+    return f"{code[:4]}-{code[4:8]}-{code[8:]}", passwords.hash_new(code)
+
+
+def begin(account: Account) -> None:
+    """Erase whatever a thief may hold, and keep the account closed."""
+    ended = [account.epoch, *account.hints.recovered_epochs][:_KEPT_EPOCHS]
+    account.erase_factors()
+    account.hints.recovered_epochs = ended  # the caller may have a prompt open, to type the code in
+    account.apikeys = []
+    account.recovering = True
+    throttle.unlock(account)
+    account.record("recoveryBegun")
+
+
+def issue(
+    account: Account, code_hash: str, lifetime: int, now: int, *, first: bool = False
+) -> None:
+    """`first` is for the code with which a recovery begins."""
+    if not 0 < lifetime <= LONGEST_LIFETIME:
+        message = f"A support code lasts from 1 to {LONGEST_LIFETIME} seconds (a day)."
+        raise Invalid("invalidExpiresIn", message)
+    account.require_mfa()
+    account.support_hash, account.support_until = code_hash, now + lifetime
+    account.record("supportCodeIssued", seconds=lifetime, first=first)
+
+
+def use(account: Account, code: codes.Code, now: int) -> bool:
+    if now >= account.support_until:
+        withdraw(account)
+    typed = codes.clean(code, DIGITS)
+    if account.support_hash is None or len(typed) != DIGITS:
+        return False
+    if passwords.Password(typed).check(account.support_hash) is None:
+        return False
+    withdraw(account)
+    return True
+
+
+def withdraw(account: Account) -> None:
+    account.support_hash, account.support_until = None, 0

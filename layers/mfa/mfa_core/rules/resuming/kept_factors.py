@@ -1,0 +1,89 @@
+"""The one way to get back factors that were passed, after a lost answer or a closed tab.
+
+The write that uses a factor up keeps it in the account, beside the hash of a secret. Whoever shows
+that secret within a day has passed it. `Account.end_sign_ins` erases all that is kept.
+"""
+
+import hashlib
+import hmac
+from collections.abc import Iterable
+from typing import Literal, NamedTuple
+
+from mfa_core.rules.accounts.account import Account
+from mfa_core.rules.encryption.keyring import KeyRing
+from mfa_core.rules.resuming import resume_tokens
+from mfa_core.rules.sessions import proofs
+from mfa_core.rules.sessions.proofs import Factor, Proof
+
+
+class Holder(NamedTuple):
+    """Who may resume. The account keeps the newest holder of each kind."""
+
+    kind: Literal["prompt", "sign-in", "set-up"]
+    secret: str
+
+    @property
+    def mark(self) -> str:
+        return hashlib.sha256(self.secret.encode(errors="replace")).hexdigest()[:32]
+
+
+def prompt(session_id: str, receipt: str) -> Holder:
+    """The page that sent a factor with this receipt."""
+    return Holder("prompt", session_id + receipt)
+
+
+def sign_in(receipt: str) -> Holder:
+    """Whoever sent a support code to /signin with this receipt."""
+    return Holder("sign-in", f"sign-in {receipt}")
+
+
+def set_up(pending_id: str, *, by_resume: bool = False) -> Holder:
+    """Whoever began this set-up in a recovery. Unless the code came too, they show its `resume`."""
+    return Holder("set-up", f"resumed {pending_id}" if by_resume else pending_id)
+
+
+def keep(account: Account, holder: Holder, factors: Iterable[Factor], now: int) -> None:
+    passed = Proof(factors=tuple(factors)).dumps()
+    account.hints.resumable[holder.kind] = {"mark": holder.mark, "passed": passed, "at": now}
+
+
+def claim(account: Account, holder: Holder, now: int) -> tuple[Factor, ...]:
+    """The factors that are kept for `holder`. Whether they still count is for `Proof` to say."""
+    kept = account.hints.resumable.get(holder.kind) or _kept_by_0_3(account, holder.kind)
+    if not kept or now >= int(kept["at"]) + resume_tokens.LIFETIME:
+        return ()
+    is_theirs = hmac.compare_digest(str(kept["mark"]), holder.mark)
+    return Proof.loads(str(kept["passed"])).factors if is_theirs else ()
+
+
+def claim_by_cookie(account: Account, cookie: str, ring: KeyRing, now: int) -> tuple[Factor, ...]:
+    """In a recovery, a cookie takes the secret of the page that sent the code to other prompts."""
+    if not account.recovering:
+        return ()
+    if sealed := resume_tokens.unpack(ring, "recovery", account, cookie, now):  # of version 0.3.0
+        return (Factor("otp", proofs.SUPPORT_CODE, sealed["at"]),)
+    return claim(account, Holder("prompt", cookie), now)
+
+
+def has_prompt(account: Account) -> bool:
+    """Whether some prompt's page may have a factor to claim."""
+    return "prompt" in account.hints.resumable or bool(_kept_by_0_3(account, "prompt"))
+
+
+def _kept_by_0_3(account: Account, kind: str) -> dict[str, str | int] | None:
+    """What that version stored for the same purpose, in today's form."""
+    hints, old = account.hints, account.hints.receipt or {}
+    support_code = f",otp:{proofs.SUPPORT_CODE}:"
+    if kind == "set-up" and account.pending and hints.pending_came_with_code:
+        mark, at = set_up(account.pending.id).mark, account.pending.created_at
+        return {"mark": mark, "passed": f"{support_code}{at}", "at": at}
+    # It kept a receipt when sign-ins ended, but it did empty `recovered_epochs` then.
+    if account.recovering and not hints.recovered_epochs:
+        return None
+    if kind == "prompt" and "methods" in old:
+        factors = Proof(factors=proofs.unnamed(tuple(old["methods"]), old["at"]))
+        by_support = old["fallback"] == "support" and account.recovering
+        return old | {"passed": f"{support_code}{old['at']}" if by_support else factors.dumps()}
+    if kind == "sign-in" and old and "methods" not in old:
+        return old | {"passed": f"{support_code}{old['at']}"}
+    return None

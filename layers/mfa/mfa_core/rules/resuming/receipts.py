@@ -1,0 +1,36 @@
+"""A page's receipt: the random secret that it sends with each factor and each new set of codes.
+
+By it the page can claim a factor whose answer was lost (`resuming.py`), and say that it has saved
+its scratch codes.
+"""
+
+import hashlib
+import re
+
+from mfa_core.errors import Invalid
+from mfa_core.rules.accounts.account import Account
+
+_RECEIPT = re.compile(r"[A-Za-z0-9_-]{32,128}")
+
+
+def checked(receipt: str | None) -> str | None:
+    if receipt and not _RECEIPT.fullmatch(receipt):
+        raise Invalid("invalidReceipt", "`receipt` is 32 to 128 random letters and digits.")
+    return receipt
+
+
+def await_saving(account: Account, receipt: str | None) -> None:
+    """Note that new scratch codes are going to a page, which will say when they are saved."""
+    if receipt:
+        account.hints.codes_unsaved = _mark(receipt)
+
+
+def mark_saved(account: Account, receipt: str | None) -> None:
+    """Raises Invalid if another page has got newer codes than the page with this receipt."""
+    if receipt and account.hints.codes_unsaved not in ("", _mark(receipt)):
+        raise Invalid("codesReplaced", "Those scratch codes were replaced in another tab.")
+    account.hints.codes_unsaved = ""
+
+
+def _mark(text: str) -> str:
+    return hashlib.sha256(text.encode()).hexdigest()[:32]

@@ -1,0 +1,37 @@
+"""Unfinished work that a browser carries with it, sealed, so that no clock or closed tab undoes it.
+
+Only that browser has it. So a thief of the password can neither read it nor put his own in its
+place, and it opens only while the account is as it was.
+"""
+
+import json
+from typing import Any
+
+from mfa_core.errors import IntegrityFailure
+from mfa_core.rules.accounts.account import Account
+from mfa_core.rules.encryption.keyring import KeyRing
+
+LIFETIME = 24 * 3600
+
+
+def pack(ring: KeyRing, purpose: str, account: Account, values: dict[str, Any], now: int) -> str:
+    content = json.dumps(values | {"until": now + LIFETIME}, separators=(",", ":"))
+    return ring.seal(content, _context(purpose, account), now)
+
+
+def unpack(
+    ring: KeyRing, purpose: str, account: Account, packed: str | None, now: int
+) -> dict[str, Any] | None:
+    """None for anything but what `pack` made for this purpose and account, within a day."""
+    try:
+        values: dict[str, Any] = json.loads(ring.open(packed or "", _context(purpose, account)))
+    except IntegrityFailure:
+        return None
+    return values if now < values["until"] else None
+
+
+def _context(purpose: str, account: Account) -> str:
+    # The label's number rises with each app, so that adding and then removing one changes this too.
+    present = sorted(each.id for each in account.authenticators)
+    counts = account.label_number, account.hints.forgot_at, account.hints.codes_round
+    return "/".join(["carried", purpose, account.id, account.epoch, *map(str, counts), *present])

@@ -1,0 +1,1 @@
+"""Who is calling, what they have proved, and what they may do."""

@@ -1,0 +1,71 @@
+"""Who may call a route. Its declaration drives the check, the OpenAPI file and the tests."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from mfa_core.rules.factors import requirement
+from mfa_core.rules.sessions.callers import Caller
+
+IDENTIFY, READ, CHANGE, SUPPORT, ADMIN = 0, 2, 4, 8, 9
+
+Credential = Literal[
+    "none",
+    "account",  # a token on a /jwt route, or an API key on a /key route
+    "client",  # an app, by OAuth's rules: with its secret, or by its id alone if it is public
+    "app secret",  # an app's id and secret by HTTP Basic, and so never a public app
+    "access token",  # what an app got for a prompt's code
+    "prompt cookie",  # the browser that opened the prompt
+    "duo assertion",  # a Duo app's backend, by a JWT that it signed for this route
+    "duo link",  # a browser, by a request that a Duo app signed
+]
+# What an account must have done about MFA, from the least to the most.
+Mfa = Literal[
+    "any",  # nothing: the route is open even to someone who must enrol and has not
+    "policy",  # it has an authenticator if RequireMfa or a recovery demands one
+    "not first factor",  # besides, while MFA is on, a first factor alone is refused
+    "passed",  # it has an authenticator whatever the policy, and a token has passed one
+]
+# What a browser asks to do in a prompt. `rules/prompt/policy.py` says when it may.
+Action = Literal["look", "remember", "enrol", "renew codes", "manage", "disable", "console"]
+
+
+@dataclass(frozen=True)
+class Access:
+    """The credential, level and second factor that a route demands."""
+
+    credential: Credential
+    level: int = IDENTIFY
+    mfa: Mfa = "policy"
+    in_prompt: Action | None = None  # with an account's route, the prompt serves it too
+    # What a prompt's route does without: an app that is read anew, or a prompt that is still open.
+    lenient: Literal["recent app", "finished"] | None = None
+
+    def require(self, caller: Caller, require_mfa: str, require_passkey: str = "none") -> None:
+        """Raise Forbidden unless this account may call. The last two are the stack's parameters."""
+        caller.require_level(self.level)
+        if self.mfa != "any":
+            requirement.require_met(require_mfa, caller.account)
+        if self.level >= SUPPORT and require_passkey == "operators":
+            caller.require_passkey()
+        if self.mfa == "not first factor" or self.level >= SUPPORT:
+            caller.require_insight()
+        if self.mfa == "passed":
+            caller.require_second_factor()
+
+
+ANYONE = Access("none")
+CLIENT = Access("client")
+APP_SECRET = Access("app secret")
+ACCESS_TOKEN = Access("access token")
+DUO_ASSERTION = Access("duo assertion")
+DUO_LINK = Access("duo link")
+
+
+def account(level: int, mfa: Mfa = "policy", in_prompt: Action | None = None) -> Access:
+    return Access("account", level, mfa, in_prompt)
+
+
+def prompt_cookie(
+    action: Action, lenient: Literal["recent app", "finished"] | None = None
+) -> Access:
+    return Access("prompt cookie", in_prompt=action, lenient=lenient)

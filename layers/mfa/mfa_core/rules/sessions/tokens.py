@@ -1,0 +1,195 @@
+"""Our own JWTs. PyJWT is imported where it is used, since API keys need none of it."""
+
+import secrets
+from dataclasses import dataclass, replace
+from typing import Any
+
+from mfa_core.errors import MfaError, authentication_failed
+from mfa_core.rules.accounts.account import Account
+from mfa_core.rules.encryption.keyring import KeyRing, RootKey
+from mfa_core.rules.sessions import proofs
+from mfa_core.rules.sessions.proofs import PROOF_LIFETIME, Factor, Proof
+
+ALGORITHM = "ES256"
+AUDIENCE = "serverless-mfa"
+# Tokens of other uses have audiences of their own, so that none passes for a sign-in.
+APP_AUDIENCE = "serverless-mfa/first-factor"  # from /apps/token
+PROMPT_AUDIENCE = "serverless-mfa/prompt"  # a prompt's cookie
+_CLAIMS = ["sub", "exp", "sid", "epoch", "amr", "auth_time"]
+_OPTIONAL_CLAIMS = ("app", "ip", "fallback", "address", "secret_mark", "console")
+
+
+@dataclass(frozen=True)
+class Session:
+    """One sign-in, as a token tells of it.
+
+    `methods`, `auth_time` and `fallback` are what others are told. Rules ask `proof` alone.
+    """
+
+    id: str
+    methods: tuple[str, ...]  # RFC 8176
+    auth_time: int
+    expires_at: int
+    epoch: str | None = None  # None where the token is the trusted issuer's
+    audience: str = AUDIENCE
+    app: str | None = None  # the client id of the app that checked the first factor
+    ip: str | None = None  # the user's address, by that app's word
+    fallback: str | None = None  # in a prompt, the kind of code that stood in for an authenticator
+    address: str | None = None  # a new email address, which waits for a second factor
+    secret_mark: str | None = None  # tells which of the app's secrets it ends with
+    console: bool | None = None  # the app opened the console, so the user's role counts
+    passed: tuple[Factor, ...] = ()
+
+    @classmethod
+    def begin(cls, methods: tuple[str, ...], now: int, expires_at: int) -> "Session":
+        return cls(secrets.token_urlsafe(12), methods, now, expires_at)
+
+    @property
+    def proof(self) -> Proof:
+        return Proof(self.id, self.passed or proofs.unnamed(self.methods, self.auth_time))
+
+    def having_passed(self, account: Account, *factors: Factor) -> "Session":
+        session = self
+        for each in sorted(factors, key=lambda each: each.at):
+            passed = session.proof.plus(account, each).factors
+            told = session.after_second_factor(each.method, each.at, each.fallback)
+            session = replace(told, passed=passed, auth_time=max(one.at for one in passed))
+        return session
+
+    def after_second_factor(self, method: str, now: int, fallback: str | None = None) -> "Session":
+        """What others are told of it. `having_passed` names the factor's source besides."""
+        passed = replace(self, auth_time=now, address=None, passed=())
+        if self.audience == PROMPT_AUDIENCE:  # the app is told of the weakest code in its prompt
+            weakest = self.fallback if self.fallback == "support" else fallback or self.fallback
+            return replace(passed, methods=(method, "mfa"), fallback=weakest)
+        first = ("pwd",) if "pwd" in self.methods else ()
+        return replace(passed, methods=(*first, method, "mfa"), audience=AUDIENCE)
+
+    def holds(self, account: Account) -> bool:
+        return self.epoch in (None, account.epoch) or self.id == account.kept_session
+
+    # Released names. Each but the last tells what the token says, and not what still counts.
+
+    @property
+    def is_aal2(self) -> bool:
+        return "mfa" in self.methods
+
+    @property
+    def used_passkey(self) -> bool:
+        return any(each.is_passkey for each in self.proof.factors)
+
+    def is_proof(self, now: int) -> bool:
+        return self.is_aal2 and now - self.auth_time <= PROOF_LIFETIME
+
+    def has_lapsed(self, account: Account) -> bool:
+        return self.proof.has_ended(account)
+
+
+def rejected(check: str = "form") -> MfaError:
+    """Only the log is told which check failed."""
+    message = "Send a valid token as `Authorization: Bearer`. Sign in again."
+    return authentication_failed(message).because(f"token: {check}")
+
+
+def failed_check(error: Exception) -> str:
+    """In our own words, since a library's may quote the token."""
+    import jwt
+
+    checks = {
+        jwt.InvalidSignatureError: "signature by its key",
+        jwt.InvalidAlgorithmError: "algorithm",
+        jwt.InvalidKeyError: "key",
+        jwt.InvalidAudienceError: "audience",
+        jwt.InvalidIssuerError: "issuer",
+        jwt.ImmatureSignatureError: "not valid yet",
+        jwt.MissingRequiredClaimError: "form, a claim is missing",
+    }
+    return next((check for kind, check in checks.items() if isinstance(error, kind)), "form")
+
+
+def issue(
+    key: RootKey,
+    issuer: str,
+    account: Account,
+    session: Session,
+    now: int,
+    outside_issuer: str | None = None,
+) -> str:
+    """`outside_issuer` is the present name of the account's issuer, if it has had another."""
+    import jwt
+
+    claims: dict[str, Any] = {
+        "iss": issuer,
+        "aud": session.audience,
+        "sub": account.id,
+        "iat": now,
+        "exp": session.expires_at,
+        "auth_time": session.auth_time,
+        "amr": session.methods,
+        "aal": "aal2" if session.proof.factors else "aal1",
+        "sid": session.id,
+        "epoch": account.epoch,
+    }
+    if account.subject and session.audience != PROMPT_AUDIENCE:  # cookies must stay small
+        claims |= {"ext_iss": outside_issuer or account.issuer, "ext_sub": account.subject}
+    claims |= {name: value for name in _OPTIONAL_CLAIMS if (value := getattr(session, name))}
+    if session.passed:
+        claims["proof"] = session.proof.dumps()
+    return jwt.encode(claims, key.signing_key, ALGORITHM, headers={"kid": key.id})
+
+
+def peek(token: str) -> tuple[Any, str]:
+    """The issuer and key id that `token` claims, unchecked: only for choosing who checks it."""
+    import jwt
+
+    try:
+        parts = jwt.decode_complete(token, options={"verify_signature": False})
+    except (jwt.PyJWTError, ValueError, RecursionError):
+        raise rejected() from None
+    return parts["payload"].get("iss"), parts["header"].get("kid", "")
+
+
+def read(
+    token: str, key: RootKey, issuer: str, now: int, audiences: tuple[str, ...] = (AUDIENCE,)
+) -> tuple[str, Session]:
+    """The account's id and the session. Raises Unauthenticated."""
+    import jwt
+
+    try:
+        claims = jwt.decode(
+            token,
+            key.public_key,
+            [ALGORITHM],
+            audience=audiences,
+            issuer=issuer,
+            options={"require": _CLAIMS, "verify_exp": False, "verify_iat": False},
+        )
+    except jwt.PyJWTError as error:
+        raise rejected(failed_check(error)) from None
+    if claims["exp"] <= now:
+        raise rejected("expiry")
+    methods = tuple(claims["amr"])
+    optional = {name: claims.get(name) for name in _OPTIONAL_CLAIMS}
+    session = Session(
+        claims["sid"],
+        methods,
+        claims["auth_time"],
+        claims["exp"],
+        claims["epoch"],
+        claims["aud"],
+        **optional,
+        passed=Proof.loads(claims.get("proof", "")).factors,
+    )
+    return claims["sub"], session
+
+
+def key_set(ring: KeyRing) -> dict[str, Any]:
+    import jwt
+
+    to_jwk = jwt.algorithms.ECAlgorithm.to_jwk
+    return {
+        "keys": [
+            to_jwk(key.public_key, as_dict=True) | {"kid": key.id, "alg": ALGORITHM, "use": "sig"}
+            for key in ring.keys.values()
+        ]
+    }

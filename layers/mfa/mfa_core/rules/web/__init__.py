@@ -1,0 +1,1 @@
+"""What browsers and proxies send: addresses, origins and User-Agents."""

@@ -1,0 +1,1 @@
+"""Creating, finding, changing and deleting accounts."""

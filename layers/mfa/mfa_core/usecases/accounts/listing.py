@@ -1,0 +1,76 @@
+"""One page of the directory. It costs the same few calls, however many accounts there are."""
+
+from collections.abc import Callable
+
+from mfa_core.adapters.audit import shortlists
+from mfa_core.adapters.table import directory, items
+from mfa_core.rules.accounts import names
+from mfa_core.rules.accounts.account import Account
+from mfa_core.usecases.service import Service, clock
+
+_Selects = Callable[[Account], bool]
+
+
+def page(
+    service: Service, text: str, selects: _Selects, limit: int, after: str | None
+) -> tuple[list[Account], str | None]:
+    """Accounts whose name, address or a word of them begins with `text`; and where to go on.
+
+    It looks at a bounded number, so a page may be short or empty, and yet not the last.
+    """
+    prefix = items.directory_label(text)
+    if not after and names.ACCOUNT_ID.fullmatch(prefix) and "-" in prefix:
+        by_id = service.accounts.get(prefix)
+        if by_id and selects(by_id):
+            return [by_id], None
+    entries, more = _entries(service, prefix, after)
+    found: list[Account] = []
+    for entry, account in service.directory.follow(entries):
+        if entry == _first_match(account, prefix) and selects(account):
+            found.append(account)
+            if len(found) == limit:
+                return found, entry if more or entry != entries[-1] else None
+    if prefix.isdecimal() and not (after or more):  # an account from FreeSewing has a number
+        by_id = service.accounts.get(prefix)
+        found += [by_id] if by_id and selects(by_id) and by_id not in found else []
+    return found, entries[-1] if more and entries else None
+
+
+def page_of_shortlist(
+    service: Service, name: str, selects: _Selects, limit: int, after: str | None
+) -> tuple[list[Account], str | None]:
+    """The same for one of the short lists, in the order of the accounts' ids."""
+    ids, last = service.shortlists.page(
+        name, after and after.rpartition(items.SEPARATOR)[2], clock()
+    )
+    found = [each for each in service.directory.accounts(ids) if selects(each)]
+    if len(found) > limit:
+        found, last = found[:limit], found[limit - 1].id
+    return found, last and shortlists.PREFIX + name + items.SEPARATOR + last
+
+
+def is_one_page(service: Service) -> bool:
+    """Then the directory is as cheap as a short list, and is never behind."""
+    return not service.directory.entries("username", "", directory.MOST)[1]
+
+
+def _entries(service: Service, prefix: str, after: str | None) -> tuple[list[str], bool]:
+    """Those of names, of addresses and of words, in that order; and whether there may be more."""
+    fields = [*items.DIRECTORY_FIELDS, items.word_field(prefix)] if prefix else ["username"]
+    entries: list[str] = []
+    for field in fields:
+        if after and not after.startswith(items.DIRECTORY_PREFIX + field):
+            continue
+        if len(entries) == directory.MOST:
+            return entries, True
+        found, more = service.directory.entries(field, prefix, directory.MOST - len(entries), after)
+        entries, after = entries + found, None
+        if more:
+            return entries, True
+    return entries, False
+
+
+def _first_match(account: Account, prefix: str) -> str | None:
+    """Whoever matches in several ways is listed once."""
+    own = items.directory_entries(account)
+    return next((each for each in own if each.split(items.SEPARATOR)[1].startswith(prefix)), None)

@@ -1,0 +1,55 @@
+"""The accounts of users who sign in somewhere else: at the trusted issuer, or at an app."""
+
+from dataclasses import replace
+
+from mfa_core.errors import Taken, Unavailable
+from mfa_core.rules.accounts import profiles
+from mfa_core.rules.accounts.account import Account, Hints, new_account, outside_id
+from mfa_core.rules.accounts.profiles import Profile
+from mfa_core.rules.sessions.callers import Actor
+from mfa_core.usecases.accounts.creation import store_new
+from mfa_core.usecases.service import Service, clock
+
+
+def find(service: Service, issuer: str, subject: str) -> Account | None:
+    """Under the issuer or a former name of it. Of several, the one that guards the user."""
+    trust = service.settings.trust
+    former = trust.former_issuers if trust and issuer == trust.issuer else ()
+    found = filter(
+        None, (service.accounts.get(outside_id(each, subject)) for each in (*former, issuer))
+    )
+    return max(found, key=lambda account: (account.blocked, account.mfa_enabled), default=None)
+
+
+def account_for(
+    service: Service, issuer: str, subject: str, profile: Profile, actor: Actor
+) -> Account:
+    """The subject's account, made on first use and kept up with `profile`. `actor` gets its id."""
+    account = find(service, issuer, subject) or _create(service, issuer, subject, profile, actor)
+
+    def follow(account: Account, now: int) -> None:
+        news = profiles.news(account, profile)
+        profiles.change(account, news.username, news.email)
+        account.hints.profile_at = max(account.hints.profile_at, profile.said_at)
+
+    if account.blocked or profiles.news(account, profile) == Profile(said_at=profile.said_at):
+        return account
+    return service.change(account, replace(actor, id=account.id), follow)[0]
+
+
+def _create(service: Service, issuer: str, subject: str, profile: Profile, actor: Actor) -> Account:
+    new = new_account(
+        clock(),
+        issuer=issuer,
+        subject=subject,
+        username=profile.username or profile.email or subject,
+        email=profile.email,
+        hints=Hints(profile.said_at),
+    )
+    try:
+        return store_new(service, replace(actor, id=new.id), new, "accountCreated")
+    except Taken:  # by another first request of the same user
+        account = service.accounts.get(new.id)
+    if account is None:
+        raise Unavailable("contention on one account")
+    return account

@@ -1,0 +1,1 @@
+"""Delivering security events, counting them, and searching them."""

@@ -1,0 +1,1 @@
+"""Managing authenticators, and demanding a second factor before a change."""

@@ -1,0 +1,266 @@
+"""A browser in a prompt: opening it, coming back with its cookie, and leaving it."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from urllib.parse import urljoin
+
+from mfa_core import log_keys
+from mfa_core.adapters.table.accounts import Conflict
+from mfa_core.errors import Unauthenticated, Unavailable, code_required
+from mfa_core.rules.accounts.account import Account
+from mfa_core.rules.prompt import prompts
+from mfa_core.rules.prompt.apps import App
+from mfa_core.rules.prompt.policy import Visit
+from mfa_core.rules.prompt.prompts import Prompt
+from mfa_core.rules.resuming import kept_factors, receipts
+from mfa_core.rules.sessions import remembered_browsers, tokens
+from mfa_core.rules.sessions.callers import Caller
+from mfa_core.rules.sessions.proofs import Factor
+from mfa_core.rules.sessions.tokens import Session
+from mfa_core.usecases.prompt.provider import Provider
+from mfa_core.usecases.service import clock
+from mfa_core.usecases.sessions import authenticate
+
+CONSOLE_LIFETIME = 3600
+_SIGN_INS_ENDED = "prompt: the user's sign-ins were ended after it was pushed"
+
+
+@dataclass(frozen=True)
+class Opened:
+    """The prompt is this browser's now, and `token` is its only way back in."""
+
+    visit: Visit
+    token: str
+
+
+def open_first(
+    provider: Provider,
+    client_id: str,
+    handle: str,
+    cookie_for: Callable[[Account], str],
+    recovery_for: Callable[[Account], str] = lambda _: "",
+) -> Opened | str:
+    """For the first browser to arrive. Returns the way back if there is nothing to ask.
+
+    `cookie_for` gives the secret by which an account may remember that browser, and `recovery_for`
+    the cookie that it got for a support code in an earlier prompt.
+    """
+    service, now = provider.service, clock()
+    app, prompt = _find(provider, handle, "pushed", now, recent=True)
+    account = service.accounts.get(prompt.account)
+    if app.id != client_id:
+        raise prompts.ended().because("prompt: it was pushed by another app than `client_id`")
+    if account is None or not prompt.session(now).holds(account):
+        raise prompts.ended().because(_SIGN_INS_ENDED)
+    prompt.open(now)
+    ring = service.keys.ring()
+    session = _with_recovery(provider, account, prompt.session(now), recovery_for(account), now)
+    browser = remembered_browsers.find(account, cookie_for(account), now)
+    visit = replace(_visit(provider, app, prompt, account, session, now), browser=browser)
+    outcome: Opened | str
+    if account.blocked:
+        outcome = prompt.fail("access_denied", "The user is blocked.")
+    elif visit.step == "done":
+        outcome = visit.finish()
+    elif prompt.silent:
+        outcome = prompt.fail("interaction_required", "The user has to see the prompt.")
+    else:
+        outcome = Opened(visit, service.token(ring, account, session, now))
+    _save(provider, prompt)
+    return outcome
+
+
+def resume(
+    provider: Provider,
+    handle: str,
+    token: str,
+    recovery_for: Callable[[Account], str] = lambda _: "",
+    *,
+    or_finished: bool = False,
+    recent: bool = False,
+) -> Visit:
+    """What a browser has proved is in its own token, and not in the prompt.
+
+    So no other browser gains by it, even one that holds an earlier token of the same prompt.
+    With `recent`, the app may be `Provider.recent_app`.
+    """
+    now = clock()
+    try:
+        account, session = authenticate.ours(
+            provider.service, token, tokens.peek(token)[1], now, tokens.PROMPT_AUDIENCE
+        )
+    except Unauthenticated:
+        raise prompts.ended().because("prompt: its cookie is missing or has expired") from None
+    app, prompt = _find(provider, handle, "open", now, or_finished=or_finished, recent=recent)
+    if session.id != prompt.id:
+        raise prompts.ended().because("prompt: the cookie is another prompt's")
+    if session.epoch in account.hints.recovered_epochs:
+        # Support began a recovery meanwhile. The first factor stands, and whatever was passed not.
+        session = replace(prompt.session(now), epoch=account.epoch)
+    if account.blocked or not session.holds(account):
+        raise prompts.ended().because(_SIGN_INS_ENDED)
+    session = _with_recovery(provider, account, session, recovery_for(account), now)
+    session = replace(session, expires_at=prompt.idle_until(now))
+    return _visit(provider, app, prompt, account, session, now)
+
+
+def renewed_token(provider: Provider, visit: Visit) -> str:
+    """The browser's cookie, good for another hour."""
+    service = provider.service
+    return service.token(service.keys.ring(), visit.account, visit.session, visit.now)
+
+
+def catch_up(visit: Visit, receipt: str | None) -> Visit:
+    """The visit as it is after the factor that came with `receipt`, if one was accepted."""
+    holder = kept_factors.prompt(visit.session.id, receipt or "")
+    if not (receipt and (kept := kept_factors.claim(visit.account, holder, visit.now))):
+        return visit
+    return replace(visit, session=visit.session.having_passed(visit.account, *kept))
+
+
+def mark_codes_saved(provider: Provider, caller: Caller) -> None:
+    if caller.account.hints.codes_unsaved:
+        provider.service.change_own(caller, lambda a, _: receipts.mark_saved(a, caller.receipt))
+
+
+def way_out(
+    provider: Provider, client_id: str, handle: str, *, owned: bool
+) -> tuple[App, str] | None:
+    """The app of a prompt that cannot go on, and where it is, if that is known.
+
+    The browser that `owned` the prompt brings the app an error. Any other goes to its front page.
+    """
+    prompt = provider.prompts.get(prompts.id_of_handle(handle)) if handle else None
+    app = provider.app(prompt.app if prompt else client_id)
+    if app is None or not app.redirect_uris:
+        return None
+    if prompt and app.has_redirect_uri(prompt.redirect_uri):
+        is_native = not prompt.redirect_uri.startswith(("http:", "https:"))
+        return app, prompt.way_out if owned or is_native else urljoin(prompt.redirect_uri, "/")
+    on_the_web = [uri for uri in app.redirect_uris if uri.startswith(("http:", "https:"))]
+    return (app, urljoin(on_the_web[0], "/")) if on_the_web else None
+
+
+def remember(provider: Provider, visit: Visit, caller: Caller, replaced: str) -> str:
+    """Returns the secret for the browser's cookie."""
+    visit.require("remember")
+
+    def rule(account: Account, now: int) -> str:
+        last = max(_transferable(visit, account, now), key=lambda each: each.at)
+        if last.at < account.hints.forgot_at:  # a removal forgets all that came before it
+            raise code_required()
+        days, by_scratch = visit.remember_days, last.fallback == "scratch"
+        return remembered_browsers.add(
+            account, caller.browser, days, replaced, last.at, by_scratch=by_scratch
+        )
+
+    return provider.service.change_own(caller, rule)[1]
+
+
+def console_token(provider: Provider, visit: Visit, caller: Caller | None = None) -> str:
+    """A sign-in to the account page, for staff who have no password here. Its owner is told."""
+    visit.require("console")
+    service, ring = provider.service, provider.service.keys.ring()
+
+    def rule(account: Account, now: int) -> str:
+        expires_at = now + min(CONSOLE_LIFETIME, service.settings.token_lifetime)
+        passed = _transferable(visit, account, now)
+        session = Session.begin((), now, expires_at).having_passed(account, *passed)
+        secret_mark = visit.prompt.secret_mark
+        session = replace(session, app=visit.app.id, secret_mark=secret_mark, console=True)
+        account.record("consoleOpened", app=visit.app.name)
+        return service.token(ring, account, session, now)
+
+    return service.change_own(caller or Caller(visit.account, None, visit.session), rule)[1]
+
+
+def finish(provider: Provider, visit: Visit) -> str:
+    way_back = visit.finish()
+    _save(provider, visit.prompt)
+    return way_back
+
+
+def go_on_to_settings(provider: Provider, visit: Visit) -> None:
+    """At the user's wish, where the app has no way to ask for that. They still must pass."""
+    if visit.prompt.duo_name and not visit.prompt.manage:
+        visit.prompt.manage = True
+        _save(provider, visit.prompt)
+
+
+def finish_if_done(provider: Provider, visit: Visit, account: Account, token: str) -> str | None:
+    """The way back, if the factor that got `token` leaves nothing to show. That saves two calls."""
+    service, key_id = provider.service, tokens.peek(token)[1]
+    key, issuer = service.keys.ring({key_id}).keys[key_id], service.settings.token_issuer
+    session = tokens.read(token, key, issuer, visit.now, (tokens.PROMPT_AUDIENCE,))[1]
+    passed = replace(visit, account=account, session=session, now=clock())
+    # A scratch or support code is too dear to stake on an answer that may be lost.
+    if passed.step != "done" or passed.codes_wanted or passed.has_just_enrolled or session.fallback:
+        return None
+    try:
+        return finish(provider, passed)
+    except (Unauthenticated, Unavailable):  # the factor is used up, so its pass must get out
+        return None
+
+
+def cancel(provider: Provider, visit: Visit) -> str:
+    way_back = visit.prompt.fail("access_denied", "The user cancelled.")
+    _save(provider, visit.prompt)
+    return way_back
+
+
+def _transferable(visit: Visit, account: Account, now: int) -> list[Factor]:
+    """By the account as it is being written, since a stolen factor may just have been removed."""
+    if passed := visit.session.proof.transferable(account, now):
+        return passed
+    raise code_required()
+
+
+def _with_recovery(
+    provider: Provider, account: Account, session: Session, cookie: str, now: int
+) -> Session:
+    """`session`, as passed if this browser has spent the support code in another prompt."""
+    if not cookie or session.proof.counting(account):
+        return session
+    kept = kept_factors.claim_by_cookie(account, cookie, provider.service.keys.ring(), now)
+    return session.having_passed(account, *kept)
+
+
+def _visit(
+    provider: Provider, app: App, prompt: Prompt, account: Account, session: Session, now: int
+) -> Visit:
+    settings = provider.service.settings
+    return Visit(
+        app, prompt, account, session, now, settings.require_mfa, page_served=settings.serve_page
+    )
+
+
+def _find(
+    provider: Provider,
+    handle: str,
+    stage: str,
+    now: int,
+    *,
+    or_finished: bool = False,
+    recent: bool = False,
+) -> tuple[App, Prompt]:
+    prompt = provider.prompts.get(prompts.id_of_handle(handle))
+    if prompt is None:
+        raise prompts.ended().because("prompt: this stack knows no such `request_uri`")
+    log_keys.note(account_id=prompt.account, app=prompt.app)
+    if not (prompt.is_at(stage, now) or (or_finished and prompt.is_at("finished", now))):
+        why = f"it is {prompt.stage} already" if now < prompt.expires_at else "it has expired"
+        raise prompts.ended().because(f"prompt: {why}")
+    # A refusal is never by an older reading: the secret or the URI may be new.
+    for read in (provider.recent_app, provider.app) if recent else (provider.app,):
+        app = read(prompt.app)
+        is_its_own = app and app.has_redirect_uri(prompt.redirect_uri)
+        if app and is_its_own and app.stands_behind(prompt.secret_mark, now):
+            return app, prompt
+    raise prompts.ended().because("prompt: its app, redirect URI or secret is gone")
+
+
+def _save(provider: Provider, prompt: Prompt) -> None:
+    try:
+        provider.prompts.save(prompt)
+    except Conflict:  # each stage is left once, so there is nothing to try again
+        raise prompts.ended() from None

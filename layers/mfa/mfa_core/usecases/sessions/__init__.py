@@ -1,0 +1,1 @@
+"""Signing in, and checking the credential of each later request."""

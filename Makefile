@@ -46,23 +46,23 @@ build: sam ## Build for the samconfig.toml environment ENV
 	$(SAM) build --config-env $(ENV)
 
 invoke: install sam ## Run EVENT, a file of events/, by `sam local invoke`; needs Docker or podman
-	@$(BIN)/python -m mfa_tools.sam_local invoke --event=$(EVENT) $(SAM_LOCAL) -- $(ARGS)
+	@$(BIN)/python -m mfa_dev.sam_local invoke --event=$(EVENT) $(SAM_LOCAL) -- $(ARGS)
 
 start-api: install sam ## Serve the built functions by `sam local start-api`; needs Docker or podman
-	@$(BIN)/python -m mfa_tools.sam_local start-api $(SAM_LOCAL) -- $(ARGS)
+	@$(BIN)/python -m mfa_dev.sam_local start-api $(SAM_LOCAL) -- $(ARGS)
 
 deploy: install sam ## Build and deploy to the AWS account of your shell
 	$(BIN)/python -m mfa_tools.deploy $(ENV) --sam=$(SAM) $(if $(call on,$(SNAPSTART)),--snapstart) $(if $(call on,$(YES)),--yes) $(if $(APPS),--apps=$(APPS)) $(if $(COMMIT),--commit=$(COMMIT)) -- $(ARGS)
 
 rehearse: install sam stand-ins ## Deploy, upgrade and race on MiniStack and DynamoDB Local; run `sam local` on podman
-	$(BIN)/python -m mfa_tools.rehearsal $(ARGS)
+	$(BIN)/python -m mfa_dev.rehearsal $(ARGS)
 
 bench: install sam stand-ins ## Measure the built artifact; ARGS names the parts to run
 	$(BIN)/python -m benchmarks $(ARGS)
 
 openapi: install ## Rewrite the OpenAPI file and the template's route lists after a change of routes
-	$(BIN)/python -m mfa_tools.generate.route_lists
-	$(BIN)/python -m mfa_tools.openapi > functions/public_api/openapi.json
+	$(BIN)/python -m mfa_dev.generate.route_lists
+	$(BIN)/python -m mfa_dev.generate.openapi > functions/public_api/openapi.json
 
 lock: $(UV) ## Pin the requirements again; ARGS=--upgrade takes newer versions
 	$(LOCK) $(ARGS) --python-version 3.13 --python-platform linux layers/mfa/requirements.in -o layers/mfa/requirements.txt

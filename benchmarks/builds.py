@@ -9,8 +9,8 @@ from pathlib import Path
 from typing import Any
 
 import build_layer
-from mfa_tools import artifact
-from mfa_tools.artifact import Artifact
+from mfa_tools.deploy import artifact
+from mfa_tools.deploy.artifact import Artifact
 from mfa_tools.project import ROOT
 
 WORKERS = Path(__file__).parent / "workers"

@@ -22,10 +22,10 @@ from mfa_core.rules.accounts.account import Account
 from mfa_core.rules.encryption import sealed
 from mfa_core.rules.factors import scratch
 from mfa_core.rules.sessions.callers import Actor
+from mfa_dev.rehearsal import namespace, stand_ins
 from mfa_tools.local import functions
 from mfa_tools.local.isolation import forget_shell
 from mfa_tools.local.stack import LocalStack
-from mfa_tools.rehearsal import namespace, stand_ins
 
 SECONDS, WORKERS, ACCOUNTS, HUNTED = 60, 4, 100, 10
 KILL_EVERY = 2  # seconds, on average

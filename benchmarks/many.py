@@ -24,10 +24,11 @@ from mfa_core.rules.encryption import sealed
 from mfa_core.rules.factors import scratch
 from mfa_core.rules.times import iso
 from mfa_core.usecases.service import clock
-from mfa_tools import bulk, rotation
+from mfa_dev.rehearsal import namespace, stand_ins
 from mfa_tools.local.isolation import forget_shell
 from mfa_tools.local.stack import LocalStack
-from mfa_tools.rehearsal import namespace, stand_ins
+from mfa_tools.stack import bulk
+from mfa_tools.upkeep import rotation
 
 SIZES, EVENTS, LOCKED = (10_000, 100_000), 2, 20
 _COMMANDS = (

@@ -10,8 +10,8 @@ from urllib.parse import parse_qs, urlencode, urlsplit
 
 import pyotp
 
-from mfa_tools.client import basic
 from mfa_tools.local.stack import LocalStack
+from mfa_tools.smoke.client import basic
 
 STEPS = ("push", "page", "verify", "tokens")
 BACK = "https://app.example/back"

@@ -19,8 +19,8 @@ from mfa_core.rules.accounts import passwords
 from mfa_core.rules.accounts.account import new_account
 from mfa_core.rules.sessions.callers import Actor
 from mfa_core.usecases.accounts.creation import store_new
+from mfa_tools.deploy import releases
 from mfa_tools.local.stack import LocalStack
-from mfa_tools.rehearsal import release
 
 _IMPORT = """
 import time, botocore.handlers
@@ -64,9 +64,9 @@ def growth() -> None:
 def importing(folder: Path) -> None:
     password_hash = passwords.hash_new("a password")
     rows: list[list[object]] = []
-    releases = release.FIRST_COMMIT, release.SECOND_COMMIT
-    paths = {each: release.python_path(release.unpack(folder / each, each)) for each in releases}
-    for who, count in (*((each, 2_000) for each in (*releases, "ours")), ("ours", 20_000)):
+    commits = releases.FIRST_COMMIT, releases.SECOND_COMMIT
+    paths = {each: releases.python_path(releases.unpack(folder / each, each)) for each in commits}
+    for who, count in (*((each, 2_000) for each in (*commits, "ours")), ("ours", 20_000)):
         with (folder / "users.csv").open("w") as file:
             file.write("username,email,password_hash,totp\n")
             for n in range(count):

@@ -8,8 +8,8 @@ from typing import Any
 import pyotp
 
 from mfa_core.adapters.table import items
-from mfa_tools.client import basic
 from mfa_tools.local.stack import LocalStack
+from mfa_tools.smoke.client import basic
 
 _numbers = itertools.count(100_000)  # of one length, as the name is part of the item
 

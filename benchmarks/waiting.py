@@ -16,10 +16,10 @@ from typing import Any
 from playwright.sync_api import Browser, sync_playwright
 
 from benchmarks import report
+from mfa_tools.deploy import releases
 from mfa_tools.local.server import Server
-from mfa_tools.prompt.browser import Tab
-from mfa_tools.prompt.relying_party import RelyingParty, expect
-from mfa_tools.rehearsal import release
+from mfa_tools.smoke.browser import Tab
+from mfa_tools.smoke.relying_party import RelyingParty, expect
 
 ROUNDS, ROUND_TRIP_MILLISECONDS = 41, 100
 # `mfa serve`, with a round trip before each request and 5 ms before each AWS call. Chromium's own
@@ -52,7 +52,7 @@ _ARRIVED = "performance.timeOrigin + performance.getEntriesByType('navigation')[
 
 
 def run(folder: Path) -> None:
-    older = release.python_path(release.unpack(folder / "older", release.SECOND_COMMIT))
+    older = releases.python_path(releases.unpack(folder / "older", releases.SECOND_COMMIT))
     seen: dict[tuple[str, str], list[float]] = defaultdict(list)
     with ExitStack() as cleanup:
         app = cleanup.enter_context(closing(Server()))
@@ -77,7 +77,7 @@ def run(folder: Path) -> None:
         for name in dict.fromkeys(name for name, _ in seen)
     ]
     report.table(
-        f"A prompt in Chromium, {ROUNDS} pairs", ["", "Ours", release.SECOND_COMMIT, "Ratio"], rows
+        f"A prompt in Chromium, {ROUNDS} pairs", ["", "Ours", releases.SECOND_COMMIT, "Ratio"], rows
     )
 
 

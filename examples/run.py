@@ -5,8 +5,8 @@ import sys
 from pathlib import Path
 from urllib.parse import urlsplit
 
-from mfa_tools.deployment import read_info
 from mfa_tools.problem import Problem
+from mfa_tools.stack.deployment import read_info
 
 HERE = Path(__file__).parent
 COMMANDS = {

@@ -7,10 +7,10 @@ import secrets
 from os import environ as env
 from pathlib import Path
 
-from mfa_tools import template
 from mfa_tools.local.authorizer import Authorizer
-from mfa_tools.prompt.browser import Tab
-from mfa_tools.prompt.relying_party import RelyingParty, expect
+from mfa_tools.smoke.browser import Tab
+from mfa_tools.smoke.relying_party import RelyingParty, expect
+from mfa_tools.stack import template
 
 issuer, client_id = env["MFA_ISSUER"], env["MFA_CLIENT_ID"]
 api = template.load(Path(__file__).with_name("template.yaml"))["Resources"]["Api"]["Properties"]

@@ -16,11 +16,11 @@ import flask
 from moto.moto_server.werkzeug_app import create_backend_app
 from moto.utilities.utils import load_resource
 
-from mfa_tools import template
 from mfa_tools.local.authorizer import Authorizer
 from mfa_tools.local.gateway import Gateway
 from mfa_tools.local.server import Server
 from mfa_tools.project import ROOT
+from mfa_tools.stack import template
 
 HERE = Path(__file__).parent
 RESOURCES = template.load(HERE / "template.yaml")["Resources"]

@@ -12,8 +12,9 @@ import bcrypt
 import pytest
 
 import build_layer
-from mfa_tools import artifact, snapstart, template
+from mfa_tools.deploy import artifact, snapstart
 from mfa_tools.project import ROOT
+from mfa_tools.stack import template
 from tests.support import commands
 from tests.support.emulator import Emulators
 from tests.support.harness import Harness

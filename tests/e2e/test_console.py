@@ -4,7 +4,7 @@ import re
 
 from playwright.sync_api import expect
 
-from mfa_tools.client import basic
+from mfa_tools.smoke.client import basic
 from tests.support.browser import needs_chromium, needs_node
 from tests.support.filling import fill
 from tests.support.prompt import App

@@ -7,11 +7,10 @@ import sys
 
 import pytest
 
-from mfa_tools import artifact
-from mfa_tools.deploy import wishes
+from mfa_tools.deploy import artifact, config
 from mfa_tools.problem import Problem
 from mfa_tools.project import ROOT
-from mfa_tools.template import Template
+from mfa_tools.stack.template import Template
 
 pytestmark = pytest.mark.skipif(
     not (artifact.SAM_HOME / ".done").exists(), reason="needs the SAM CLI: run `make test-all`"
@@ -67,7 +66,7 @@ def deploy(stack, tmp_path):
         )
         done.calls = [json.loads(line) for line in log.read_text().splitlines()]
         done.sent = [
-            wishes._parsed(call[call.index("--parameter-overrides") + 1 :]) for call in done.calls
+            config._parsed(call[call.index("--parameter-overrides") + 1 :]) for call in done.calls
         ]
         return done
 
@@ -141,7 +140,7 @@ def test_snapstart_is_not_turned_off_in_silence(deploy):
 
 def wished(folder, lines, *arguments):
     (folder / "s.toml").write_text(f'[dev.global.parameters]\nstack_name = "s"\n{lines}')
-    return wishes.read("dev", [f"--config-file={folder / 's.toml'}", *arguments])
+    return config.read("dev", [f"--config-file={folder / 's.toml'}", *arguments])
 
 
 @pytest.mark.parametrize(

@@ -16,11 +16,11 @@ import jwt
 import pyotp
 import pytest
 
-from mfa_tools.client import Client, basic
 from mfa_tools.local.isolation import isolated
 from mfa_tools.local.server import Server
 from mfa_tools.project import ROOT
-from mfa_tools.walkthrough import Walkthrough
+from mfa_tools.smoke.client import Client, basic
+from mfa_tools.smoke.walkthrough import Walkthrough
 from tests.support.browser import needs_chromium
 from tests.support.serving import MFA, serving
 

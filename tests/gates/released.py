@@ -4,8 +4,8 @@ import re
 import shutil
 import subprocess
 
+from mfa_tools.deploy import releases
 from mfa_tools.project import ROOT
-from mfa_tools.rehearsal import release
 
 # They make up a secret at each start, and must keep one to be started twice.
 _SECRETS = {r"secrets\.token_hex\(\)$": "'k' * 32", r"= crypto\.randomUUID\(\)": "= 'k'"}
@@ -13,7 +13,7 @@ _SECRETS = {r"secrets\.token_hex\(\)$": "'k' * 32", r"= crypto\.randomUUID\(\)":
 
 class Released:
     def __init__(self, folder):
-        self._source = release.unpack(folder)
+        self._source = releases.unpack(folder)
 
     def install(self, installed, *, old):
         """Returns the apps' folder, with a gate in it. `installed` has the other packages."""

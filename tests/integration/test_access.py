@@ -7,7 +7,7 @@ import pytest
 from mfa_core.http import public
 from mfa_core.http.account import ROUTES
 from mfa_core.http.prompt.api import ROUTES as PROMPT_ROUTES
-from mfa_tools.client import basic
+from mfa_tools.smoke.client import basic
 from tests.support.access_table import TABLE
 from tests.support.issuer import outsider, shared_secret_token
 from tests.support.prompt import FORM, App

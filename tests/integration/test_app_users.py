@@ -6,7 +6,7 @@ from urllib.parse import urlencode
 
 import pytest
 
-from mfa_tools.client import basic
+from mfa_tools.smoke.client import basic
 from tests.support.issuer import outsider, shared_secret_token
 from tests.support.prompt import App, answer, claims
 

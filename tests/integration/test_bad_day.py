@@ -9,8 +9,8 @@ import pytest
 
 from mfa_core.adapters.audit import audit_log as index
 from mfa_core.rules.audit import audit_log
-from mfa_tools import census
 from mfa_tools.project import ROOT
+from mfa_tools.stack import census
 from tests.integration.test_aws_use import write_units
 from tests.support import bad_day, commands
 from tests.support.bad_day import ATTACKER, MARKUP, THIEF

@@ -4,8 +4,8 @@ import json
 
 import pytest
 
-from mfa_tools import sample_events
-from mfa_tools.client import basic
+from mfa_tools.local import sample_events
+from mfa_tools.smoke.client import basic
 from tests.support import commands
 from tests.support.faults import is_write, throttled
 from tests.support.harness import reply_from

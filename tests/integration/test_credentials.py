@@ -12,7 +12,7 @@ import pytest
 from cryptography.hazmat.primitives import serialization
 from cryptography.hazmat.primitives.asymmetric import ec
 
-from mfa_tools.client import basic
+from mfa_tools.smoke.client import basic
 from tests.support.passkey import encode
 
 REJECTED = (401, "authenticationFailed")

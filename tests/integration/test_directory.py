@@ -13,7 +13,7 @@ from mfa_core.adapters.table import items
 from mfa_core.errors import Forbidden
 from mfa_core.rules.sessions.callers import Actor
 from mfa_core.usecases.accounts.operators import Operator
-from mfa_tools.census import Census
+from mfa_tools.stack.census import Census
 from tests.support import commands
 from tests.support.filling import fill
 from tests.support.issuer import outsider, shared_secret_token

@@ -8,8 +8,8 @@ import pytest
 import urllib3
 
 from mfa_core.errors import Invalid
-from mfa_tools import bulk
-from mfa_tools.census import Census
+from mfa_tools.stack import bulk
+from mfa_tools.stack.census import Census
 from tests.support import commands
 from tests.support.duo import HEALTH, TOKEN, DuoApp
 from tests.support.prompt import BACK, FORM, App, answer

@@ -11,7 +11,7 @@ import pyotp
 import pytest
 from cryptography.hazmat.primitives.ciphers import Cipher, algorithms, modes
 
-from mfa_tools.client import basic
+from mfa_tools.smoke.client import basic
 from tests.support import commands
 
 KEY, SECRET, SCRATCH = "a made-up backend key", "MFRGGZDFMZTWQ2LK", ["0a1b2c3d", "01234567"]

@@ -8,7 +8,7 @@ import openpyxl
 import pyotp
 import pytest
 
-from mfa_tools.transfer import dates
+from mfa_tools.transfer.values import dates
 from tests.support.imports import (
     HASH,
     KEY,

@@ -9,7 +9,7 @@ import jsonschema
 import openapi_spec_validator
 import pytest
 
-from mfa_tools import openapi
+from mfa_dev.generate import openapi
 from tests.support.prompt import App
 from tests.support.tour import STOPS, is_success
 

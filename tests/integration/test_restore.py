@@ -5,8 +5,8 @@ from types import SimpleNamespace
 import jwt
 import pytest
 
-from mfa_tools import bulk
 from mfa_tools.problem import Problem
+from mfa_tools.stack import bulk
 from tests.support import commands
 from tests.support.duo import DuoApp
 from tests.support.prompt import App

@@ -8,10 +8,10 @@ import pytest
 from mfa_core.adapters import keys
 from mfa_core.adapters.table import items
 from mfa_core.rules.encryption import sealed
-from mfa_tools import bulk, deployment
-from mfa_tools.census import Census
 from mfa_tools.problem import Problem
-from mfa_tools.rotation import ACTIVATION_DELAY, Rotation
+from mfa_tools.stack import bulk, deployment
+from mfa_tools.stack.census import Census
+from mfa_tools.upkeep.rotation import ACTIVATION_DELAY, Rotation
 from tests.support import commands
 
 

@@ -4,7 +4,7 @@ import pytest
 
 from mfa_core.settings import Settings
 from mfa_tools.problem import Problem
-from mfa_tools.template import Template
+from mfa_tools.stack.template import Template
 from mfa_tools.upkeep import settings_check
 from tests.support import commands
 from tests.support.issuer import Issuer

@@ -7,10 +7,11 @@ import boto3
 import pytest
 import urllib3
 
-from mfa_tools.artifact import SAM_HOME
+from mfa_dev.rehearsal import bridges, stand_ins
+from mfa_tools.deploy import releases
+from mfa_tools.deploy.artifact import SAM_HOME
 from mfa_tools.local.isolation import variables
 from mfa_tools.project import ROOT
-from mfa_tools.rehearsal import bridges, release, stand_ins
 from tests.support.commands import Result
 from tests.support.harness import Harness
 
@@ -27,7 +28,7 @@ class Account:
         self._endpoint, self._clients = endpoint, {}
         self.built = {
             name: bridges.bridge_template(folder / name / "build/template.yaml")
-            for name in ("present", *release.COMMITS)
+            for name in ("present", *releases.COMMITS)
         }
 
     def client(self, service):
@@ -78,7 +79,7 @@ class Account:
 
     def mfa(self, stack, *arguments, stdin="", older=None):
         """`older` is the commit of a release whose command shall run."""
-        path = {"PYTHONPATH": release.python_path(self.folder / older)} if older else {}
+        path = {"PYTHONPATH": releases.python_path(self.folder / older)} if older else {}
         command = [Path(sys.executable).with_name("mfa"), *arguments, "--json", "--stack", stack]
         return self.run(*command, stdin=stdin, **path)
 

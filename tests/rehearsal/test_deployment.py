@@ -5,8 +5,8 @@ import time
 import jwt
 import pyotp
 
-from mfa_tools.rehearsal.bridges import DOMAIN
-from mfa_tools.rehearsal.release import COMMIT, FIRST_COMMIT, SECOND_COMMIT
+from mfa_dev.rehearsal.bridges import DOMAIN
+from mfa_tools.deploy.releases import COMMIT, FIRST_COMMIT, SECOND_COMMIT
 from tests.support.harness import User
 from tests.support.issuer import SHARED_SECRET, outsider
 from tests.support.prompt import BACK, App

@@ -2,7 +2,7 @@
 
 import pytest
 
-from mfa_tools.rehearsal import stand_ins
+from mfa_dev.rehearsal import stand_ins
 from tests.integration.test_races import *  # noqa: F403 - the very same tests
 from tests.support.harness import Harness
 

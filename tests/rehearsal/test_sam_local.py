@@ -13,10 +13,11 @@ import pytest
 import urllib3
 from playwright.sync_api import sync_playwright
 
-from mfa_tools import deployment, sample_events
+from mfa_dev.rehearsal import containers
+from mfa_tools.local import sample_events
 from mfa_tools.project import ROOT
-from mfa_tools.rehearsal import containers
-from mfa_tools.template import Template
+from mfa_tools.stack import deployment
+from mfa_tools.stack.template import Template
 from tests.support.browser import CHROMIUM, FLAGS, Visitor
 from tests.support.harness import Harness, User
 from tests.support.prompt import App

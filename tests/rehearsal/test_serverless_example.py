@@ -2,8 +2,8 @@
 
 from types import SimpleNamespace
 
-from mfa_tools.artifact import SAM_HOME
-from mfa_tools.rehearsal import bridges
+from mfa_dev.rehearsal import bridges
+from mfa_tools.deploy.artifact import SAM_HOME
 from tests.gates.sites import PASSWORD
 from tests.gates.token_client import Client
 from tests.rehearsal.test_deployment import succeeded

@@ -13,8 +13,8 @@ from mfa_core.rules.factors import scratch
 from mfa_core.rules.sessions.callers import Actor
 from mfa_core.usecases.accounts.creation import store_together
 from mfa_core.usecases.service import clock
-from mfa_tools import bulk
-from mfa_tools.client import basic
+from mfa_tools.smoke.client import basic
+from mfa_tools.stack import bulk
 from tests.support.harness import User
 from tests.support.prompt import App
 

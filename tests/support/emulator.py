@@ -10,7 +10,7 @@ from contextlib import ExitStack
 import urllib3
 
 import build_layer
-from mfa_tools.artifact import SAM_HOME
+from mfa_tools.deploy.artifact import SAM_HOME
 from tests.support.processes import await_port
 
 

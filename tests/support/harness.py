@@ -12,10 +12,10 @@ from moto.dynamodb.models import dynamodb_backends
 
 from mfa_core.rules.sessions.callers import Actor
 from mfa_core.usecases.accounts.operators import Operator
-from mfa_tools.client import basic
 from mfa_tools.local import functions
 from mfa_tools.local.isolation import REGION
 from mfa_tools.local.stack import LocalStack
+from mfa_tools.smoke.client import basic
 from tests.support.passkey import SoftPasskey
 from tests.support.spy import Spy
 

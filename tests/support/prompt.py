@@ -13,7 +13,7 @@ from urllib.parse import parse_qsl, urlencode, urlsplit
 import jwt
 import pyotp
 
-from mfa_tools.client import basic
+from mfa_tools.smoke.client import basic
 from tests.support.passkey import SoftPasskey
 
 BACK = "https://app.example/back"

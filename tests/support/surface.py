@@ -18,9 +18,10 @@ import mfa_client
 import mfa_core
 import mfa_tools
 from mfa_core.rules.accounts import account
-from mfa_tools import openapi, template
+from mfa_dev.generate import openapi
 from mfa_tools.cli.main import mfa
 from mfa_tools.project import ROOT
+from mfa_tools.stack import template
 from tests.support import npm_surface
 
 CORE = "".join(file.read_text() for file in Path(mfa_core.__file__).parent.rglob("*.py"))

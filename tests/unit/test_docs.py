@@ -7,9 +7,9 @@ import click
 import pytest
 
 from mfa_core.http.pages import languages
-from mfa_tools import template
 from mfa_tools.cli.main import mfa
 from mfa_tools.project import ROOT
+from mfa_tools.stack import template
 
 PAGES = [*ROOT.glob("*.md"), ROOT / "examples/README.md", *(ROOT / "docs").glob("*.md")]
 CORE = "".join(file.read_text() for file in (ROOT / "layers/mfa/mfa_core").rglob("*.py"))

@@ -8,10 +8,10 @@ import tomllib
 
 import pytest
 
-from mfa_tools import openapi, template
-from mfa_tools.generate import route_lists
+from mfa_dev.generate import openapi, route_lists
 from mfa_tools.problem import Problem
 from mfa_tools.project import ROOT
+from mfa_tools.stack import template
 
 CORE = ROOT / "layers/mfa/mfa_core"
 SOURCE = template.load()

@@ -6,8 +6,8 @@ import sys
 
 import pytest
 
+from mfa_tools.deploy import releases
 from mfa_tools.project import ROOT
-from mfa_tools.rehearsal import release
 from tests.support import session_model
 
 
@@ -21,8 +21,8 @@ def test_a_session_may_do_exactly_what_it_has_proved_enough_for(model, runs):
 
 @pytest.mark.slow
 def test_the_model_finds_the_faults_of_version_0_3(tmp_path):
-    source = release.unpack(tmp_path, "32b4b1e")
-    shell = os.environ | {"PYTHONPATH": release.python_path(source)}
+    source = releases.unpack(tmp_path, "32b4b1e")
+    shell = os.environ | {"PYTHONPATH": releases.python_path(source)}
     command = [sys.executable, "-m", "tests.support.session_model"]
     found = subprocess.check_output(command, cwd=ROOT, env=shell, text=True)
     for fault in (

@@ -1,1 +1,5 @@
-"""The `mfa` command and the local stack. Never deployed."""
+"""What operators and an app's developers run: `mfa`, `make deploy` and the local stack."""
+
+from mfa_tools import old_names as _old_names
+
+_old_names.install()

@@ -14,9 +14,10 @@ from mfa_core.rules.times import iso
 from mfa_core.usecases.accounts.credentials import KeyOrder
 from mfa_core.usecases.accounts.operators import Operator
 from mfa_core.usecases.service import clock
-from mfa_tools import files, inquiries
+from mfa_tools import files
 from mfa_tools.cli import options, tables
 from mfa_tools.cli.options import Command, Target, ask
+from mfa_tools.stack import queries
 
 
 @click.group()
@@ -89,7 +90,7 @@ def export_one(target: Target, reference: str, subject: bool, file: Path, yes: b
     if file.exists():
         ask(f"Replace {file}?", yes=yes)
     with files.private(file) as output:
-        data = inquiries.personal_data(target.connect().service, found)
+        data = queries.personal_data(target.connect().service, found)
         output.write(json.dumps(data, indent=2, ensure_ascii=False) + "\n")
     target.show({"file": str(file)}, f"Wrote the data of {found.username} to {file}.")
 

@@ -15,8 +15,8 @@ from mfa_core.usecases.service import clock
 from mfa_tools.cli import options
 from mfa_tools.cli.options import Command, Target, ask
 from mfa_tools.declared import applying, reading
-from mfa_tools.deployment import Deployment
 from mfa_tools.problem import Problem
+from mfa_tools.stack.deployment import Deployment
 
 
 @click.group()

@@ -14,9 +14,9 @@ from mfa_core.rules.accounts.account import Account
 from mfa_core.rules.times import iso
 from mfa_core.usecases.audit import overview
 from mfa_core.usecases.service import clock
-from mfa_tools.census import Census
 from mfa_tools.cli import options, tables
 from mfa_tools.cli.options import Target
+from mfa_tools.stack.census import Census
 
 _FIRST = ("id", "username", "email", "users", "role", "mfa", "factors", "locked", "blocked")
 _COLUMNS = (*_FIRST, "scratchCodesLeft", "subject", "createdAt", "lastUsedAt")

@@ -8,9 +8,9 @@ from typing import Any
 import click
 
 from mfa_core.adapters.audit.history import Entry
-from mfa_tools import inquiries
 from mfa_tools.cli import options, tables
 from mfa_tools.cli.options import Target
+from mfa_tools.stack import queries
 
 _ON_A_TERMINAL = ("at", "type", "account", "users", "by", "app", "ip", "reason", "detail")
 _COLUMNS = (*_ON_A_TERMINAL, "accountId", "actorId", "apikey", "browser", "id")
@@ -48,7 +48,7 @@ def events(target: Target, limit: int, as_csv: bool, **given: Any) -> None:
         raise click.UsageError("Give either --csv or --json.")
     filters = {"type": list(given.pop("type"))}
     filters |= {name: [text] for name, text in (given | {"users": target.users}).items() if text}
-    found = list(islice(inquiries.events(target.connect(), filters), limit + 1 if limit else None))
+    found = list(islice(queries.events(target.connect(), filters), limit + 1 if limit else None))
     if limit and len(found) > limit:
         found.pop()
         click.echo(f"These are the newest {limit}. For all, give --limit 0.", err=True)

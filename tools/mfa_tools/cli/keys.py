@@ -7,7 +7,7 @@ from mfa_core.usecases.service import clock
 from mfa_tools.cli import options
 from mfa_tools.cli.options import Target, ask
 from mfa_tools.problem import Problem
-from mfa_tools.rotation import Rotation
+from mfa_tools.upkeep.rotation import Rotation
 
 
 @click.group()

@@ -7,10 +7,10 @@ from mfa_core.rules.audit import audit_log
 from mfa_core.rules.times import iso
 from mfa_core.usecases.accounts.operators import Operator
 from mfa_core.usecases.service import clock
-from mfa_tools import inquiries
 from mfa_tools.cli import events, options, tables
 from mfa_tools.cli.options import Target, ask
-from mfa_tools.deployment import Deployment
+from mfa_tools.stack import queries
+from mfa_tools.stack.deployment import Deployment
 from mfa_tools.upkeep import leak as undoing
 
 _STILL_WORKS = (
@@ -90,7 +90,7 @@ def _client_id(deployment: Deployment, reference: str) -> str:
     try:
         return deployment.registry.find(reference).id
     except NotFound:
-        deleted = inquiries.events(deployment, {"app": [reference], "type": ["appDeleted"]})
+        deleted = queries.events(deployment, {"app": [reference], "type": ["appDeleted"]})
         if event := next(deleted, None):
             return str(event["detail"]["clientId"])
         raise

@@ -10,8 +10,9 @@ from typing import Any, TypeVar
 
 import click
 
-from mfa_tools import deployment, progress
+from mfa_tools import progress
 from mfa_tools.problem import Problem
+from mfa_tools.stack import deployment
 
 Command = Callable[..., None]
 T = TypeVar("T")

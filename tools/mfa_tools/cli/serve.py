@@ -12,13 +12,14 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from mfa_tools import deployment, files, sample_events
+from mfa_tools import files
 from mfa_tools.cli import options
 from mfa_tools.declared import applying, reading
-from mfa_tools.local import tls
+from mfa_tools.local import sample_events, tls
 from mfa_tools.local.isolation import forget_shell
 from mfa_tools.local.server import Server
-from mfa_tools.prompt.relying_party import RelyingParty
+from mfa_tools.smoke.relying_party import RelyingParty
+from mfa_tools.stack import deployment
 
 if TYPE_CHECKING:
     from mfa_tools.local.seeding import Seeder
@@ -183,7 +184,7 @@ def _apply(info: dict[str, Any], declared: list[reading.Declaration]) -> dict[st
 
 
 def _seed(stack: "LocalStack", seeder: "Seeder", stand_in: Server) -> dict[str, Any]:
-    from mfa_tools.prompt import tryout
+    from mfa_tools.local import tryout
 
     # Browsers allow passkeys on the name localhost, and not on an address.
     issuer, own = (f"http://localhost:{port}" for port in (stack.port, stand_in.port))

@@ -18,13 +18,14 @@ from mfa_core.usecases.service import clock
 from mfa_tools import files
 from mfa_tools.cli import options
 from mfa_tools.cli.options import Target, ask
-from mfa_tools.deployment import Deployment
 from mfa_tools.problem import Problem
-from mfa_tools.transfer import archive, freesewing, importer, rows
-from mfa_tools.transfer.columns import Choices
-from mfa_tools.transfer.opening import STANDARD_INPUT
+from mfa_tools.stack.deployment import Deployment
+from mfa_tools.transfer import archive, importer
+from mfa_tools.transfer.files import rows
+from mfa_tools.transfer.files.opening import STANDARD_INPUT
+from mfa_tools.transfer.mapping.columns import Choices
 from mfa_tools.transfer.plan import Plan
-from mfa_tools.transfer.readers import django
+from mfa_tools.transfer.readers import django, freesewing
 
 _REFUSALS_IN_JSON = 1000
 _FIGURES = (

@@ -5,9 +5,9 @@ from pathlib import Path
 
 import click
 
-from mfa_tools.census import Census
 from mfa_tools.cli import options
 from mfa_tools.cli.options import Target
+from mfa_tools.stack.census import Census
 from mfa_tools.upkeep import reindex as directory
 from mfa_tools.upkeep import restore as restoring
 

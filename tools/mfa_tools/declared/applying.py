@@ -17,7 +17,7 @@ from mfa_core.rules.prompt.apps import App
 from mfa_core.rules.times import iso
 from mfa_core.usecases.service import clock
 from mfa_tools.declared.reading import SETTINGS, Declaration
-from mfa_tools.deployment import Deployment
+from mfa_tools.stack.deployment import Deployment
 
 
 @dataclass

@@ -13,13 +13,12 @@ from botocore.exceptions import BotoCoreError, ClientError
 
 from mfa_core.adapters.aws import error_code
 from mfa_core.errors import MfaError
-from mfa_tools import deployment, snapstart, template
-from mfa_tools.artifact import SAM_HOME
 from mfa_tools.cli.options import ask
 from mfa_tools.declared import applying, reading
-from mfa_tools.deploy import changes, repairs, wishes
+from mfa_tools.deploy import changes, config, releases, repairs, snapstart
+from mfa_tools.deploy.artifact import SAM_HOME
 from mfa_tools.problem import Problem
-from mfa_tools.rehearsal import release
+from mfa_tools.stack import deployment, template
 from mfa_tools.upkeep import settings_check
 
 _BUILT = Path(".aws-sam/build/template.yaml")
@@ -48,7 +47,7 @@ def deploy(
 ) -> None:
     has_apps = str(apps) != "none" and (apps or (_APPS.exists() and not commit))
     declared = reading.read(apps or _APPS) if has_apps else []
-    asked = wishes.read(environment, list(arguments))
+    asked = config.read(environment, list(arguments))
     settings_check.require_sound(template.Template(asked.parameters, {}))
     session = deployment.session(asked.region, asked.profile)
     if not session.region_name:
@@ -56,14 +55,14 @@ def deploy(
     with ExitStack() as cleanup:
         folder = Path.cwd()
         if commit:
-            folder = release.unpack(Path(cleanup.enter_context(TemporaryDirectory())), commit)
+            folder = releases.unpack(Path(cleanup.enter_context(TemporaryDirectory())), commit)
         source = template.load(folder / "template.yaml")
         defaults = {name: str(each["Default"]) for name, each in source["Parameters"].items()}
         wanted = {name: asked.parameters.get(name, value) for name, value in defaults.items()}
         status = _agree(session, asked, wanted, with_snapstart=with_snapstart, yes=yes)
 
         # Every parameter, since SAM keeps the old value of any that it is not given.
-        overrides = wishes.as_arguments(wanted)
+        overrides = config.as_arguments(wanted)
         if built is None:
             built = folder / _BUILT
             _run(sam, "build", *asked.config, *overrides, folder=folder)
@@ -80,7 +79,7 @@ def deploy(
         where += [f"--profile={asked.profile}"] if asked.profile else []
         own = [f"--template-file={built}", *asked.config, *where]
         _run(sam, "deploy", *own, *asked.others, *overrides)
-    if commit and not commit.startswith(release.COMMIT):
+    if commit and not commit.startswith(releases.COMMIT):
         click.echo(
             "Before anyone acts on an account by name, run `mfa reindex` from a checkout of "
             f"{commit}, if it has that command. Until then its search misses newer accounts."
@@ -90,7 +89,7 @@ def deploy(
 
 
 def _agree(
-    session: Any, asked: wishes.Wishes, wanted: dict[str, str], *, with_snapstart: bool, yes: bool
+    session: Any, asked: config.Wishes, wanted: dict[str, str], *, with_snapstart: bool, yes: bool
 ) -> str | None:
     """Show what would change, and ask if it is dangerous. Returns the stack's status."""
     account = session.client("sts").get_caller_identity()["Account"]

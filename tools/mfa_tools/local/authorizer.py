@@ -6,7 +6,7 @@ from typing import Any
 
 import jwt
 
-from mfa_tools.client import Client
+from mfa_tools.smoke.client import Client
 
 KEY_CACHE_SECONDS = 2 * 3600
 _RSA = ["RS256", "RS384", "RS512"]

@@ -17,7 +17,7 @@ from moto.ses.models import ses_backends
 from mfa_tools.local.data import DataFolder
 from mfa_tools.local.isolation import REGION, LocalAws
 from mfa_tools.local.server import Server
-from mfa_tools.template import Template
+from mfa_tools.stack.template import Template
 
 
 class Cloud:

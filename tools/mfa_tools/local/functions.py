@@ -7,7 +7,7 @@ from types import SimpleNamespace
 from typing import Any
 
 from mfa_tools.local.isolation import isolated
-from mfa_tools.template import Function
+from mfa_tools.stack.template import Function
 
 Invoke = Callable[[dict[str, Any]], Any]
 

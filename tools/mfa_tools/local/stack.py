@@ -23,7 +23,7 @@ from mfa_tools.local.gateway import Gateway
 from mfa_tools.local.isolation import REGION
 from mfa_tools.local.server import Server
 from mfa_tools.local.stream import Stream
-from mfa_tools.template import Function
+from mfa_tools.stack.template import Function
 from mfa_tools.upkeep import settings_check
 
 _SEEDED_KEY_LIFETIME = 30 * 24 * 3600

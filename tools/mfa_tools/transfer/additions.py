@@ -12,9 +12,9 @@ from mfa_core.rules.encryption import sealed
 from mfa_core.rules.factors import checking, enrolment
 from mfa_core.rules.sessions.callers import Actor
 from mfa_core.usecases.service import Service, clock
-from mfa_tools.transfer import duplicates
-from mfa_tools.transfer.otp import refusal
 from mfa_tools.transfer.user_record import marked
+from mfa_tools.transfer.values import duplicates
+from mfa_tools.transfer.values.otp import refusal
 
 
 @dataclass

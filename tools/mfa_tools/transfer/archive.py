@@ -21,10 +21,10 @@ from mfa_core.rules.encryption import sealed
 from mfa_core.rules.factors import enrolment
 from mfa_core.rules.prompt.apps import App
 from mfa_core.usecases.service import Service, clock
-from mfa_tools import bulk
-from mfa_tools.deployment import Deployment
-from mfa_tools.transfer import duplicates
-from mfa_tools.transfer.otp import refusal, require_usable
+from mfa_tools.stack import bulk
+from mfa_tools.stack.deployment import Deployment
+from mfa_tools.transfer.values import duplicates
+from mfa_tools.transfer.values.otp import refusal, require_usable
 
 FORMAT = 2  # the newest that this release reads. A line has the oldest that can hold it
 

@@ -23,10 +23,11 @@ from mfa_core.settings import Trust
 from mfa_core.usecases.accounts import outside_users
 from mfa_core.usecases.accounts.creation import store_new, store_together
 from mfa_core.usecases.service import clock
-from mfa_tools.deployment import Deployment
-from mfa_tools.transfer import additions, archive, duplicates, records
+from mfa_tools.stack.deployment import Deployment
+from mfa_tools.transfer import additions, archive, records
 from mfa_tools.transfer.archive import HistoryLine
-from mfa_tools.transfer.rows import Row
+from mfa_tools.transfer.files.rows import Row
+from mfa_tools.transfer.values import duplicates
 
 T = TypeVar("T")
 WRITERS = 8

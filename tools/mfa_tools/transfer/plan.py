@@ -13,19 +13,21 @@ from mfa_core.rules.accounts.account import Account
 from mfa_core.settings import Trust
 from mfa_core.usecases.service import clock
 from mfa_tools.problem import Problem
-from mfa_tools.transfer import advice, archive, ids, user_record
-from mfa_tools.transfer.cells import cell_text
-from mfa_tools.transfer.columns import Choices
-from mfa_tools.transfer.dates import DateOrders
-from mfa_tools.transfer.documents import Document
-from mfa_tools.transfer.headings import plain
+from mfa_tools.transfer import archive, user_record
+from mfa_tools.transfer.files.documents import Document
+from mfa_tools.transfer.files.rows import Row, Source
 from mfa_tools.transfer.importer import Candidate
-from mfa_tools.transfer.owners import Owners
+from mfa_tools.transfer.mapping import advice
+from mfa_tools.transfer.mapping.columns import Choices
+from mfa_tools.transfer.mapping.headings import plain
+from mfa_tools.transfer.mapping.unmapped_columns import Suspicious
 from mfa_tools.transfer.readers import auth0, clerk, django, keycloak, pskc, seeds, table
-from mfa_tools.transfer.rows import Row, Source
+from mfa_tools.transfer.readers.owners import Owners
 from mfa_tools.transfer.staging import Staging
-from mfa_tools.transfer.suspicions import Suspicious
 from mfa_tools.transfer.user_record import Record
+from mfa_tools.transfer.values import ids
+from mfa_tools.transfer.values.cells import cell_text
+from mfa_tools.transfer.values.dates import DateOrders
 
 _MALFORMED = (KeyError, TypeError, ValueError, AttributeError, IndexError)
 

@@ -7,7 +7,6 @@ from typing import Any
 
 from mfa_core.rules.accounts.account import Account
 from mfa_core.settings import Trust
-from mfa_tools.transfer.otp import authenticator_from, refusal, require_usable
 from mfa_tools.transfer.readers import table
 from mfa_tools.transfer.user_record import (
     MAX_RECOVERY_CODES,
@@ -18,6 +17,7 @@ from mfa_tools.transfer.user_record import (
     moved,
     settings_of,
 )
+from mfa_tools.transfer.values.otp import authenticator_from, refusal, require_usable
 
 __all__ = [
     "MAX_RECOVERY_CODES",

@@ -11,9 +11,9 @@ from mfa_core.rules.accounts import imported_hashes, names, user_sets
 from mfa_core.rules.accounts.account import Account, Authenticator, new_account, outside_id
 from mfa_core.rules.factors import codes, enrolment, scratch
 from mfa_core.settings import Trust
-from mfa_tools.transfer import cells, duplicates
-from mfa_tools.transfer.dates import DateOrders, Deadline
-from mfa_tools.transfer.otp import Unusable, authenticator_from, refusal
+from mfa_tools.transfer.values import cells, duplicates
+from mfa_tools.transfer.values.dates import DateOrders, Deadline
+from mfa_tools.transfer.values.otp import Unusable, authenticator_from, refusal
 
 MAX_RECOVERY_CODES = 20
 _SHORTEST_RECOVERY_CODE = 8

@@ -11,10 +11,10 @@ from mfa_core.errors import Unavailable
 from mfa_core.rules.accounts import user_sets
 from mfa_core.rules.accounts.account import Account
 from mfa_core.rules.web import origins
-from mfa_tools import bulk
-from mfa_tools.census import Census
-from mfa_tools.deployment import Deployment
 from mfa_tools.problem import Problem
+from mfa_tools.stack import bulk
+from mfa_tools.stack.census import Census
+from mfa_tools.stack.deployment import Deployment
 
 _MISSING = ("ResourceNotFoundException", "NotFoundException", "NotFound")
 

@@ -12,8 +12,8 @@ from mfa_core.rules.accounts.account import Account
 from mfa_core.rules.audit import audit_log
 from mfa_core.rules.times import iso
 from mfa_core.usecases.accounts.operators import Operator
-from mfa_tools import inquiries
-from mfa_tools.deployment import Deployment
+from mfa_tools.stack import queries
+from mfa_tools.stack.deployment import Deployment
 
 # An ordinary sign-in's events. `mfa events --app` has those too.
 _EVERYDAY = ("codeAccepted", "signedIn", "secondFactorAsked")
@@ -38,7 +38,7 @@ class Damage:
 def deeds(deployment: Deployment, app: str, since: int) -> list[Entry]:
     """What was done through the app, newest first. `app` is a name or a client id."""
     types = [each for each in audit_log.TYPES if each not in _EVERYDAY]
-    found = inquiries.events(deployment, {"app": [app], "since": [iso(since)], "type": types})
+    found = queries.events(deployment, {"app": [app], "since": [iso(since)], "type": types})
     return [event for event in found if "app" in event["actor"]]
 
 
@@ -71,7 +71,7 @@ def undo(operator: Operator, found: Damage) -> None:
 def _damage(deployment: Deployment, account: Account, suspect: set[str]) -> Damage:
     """A key can make keys and enrol, so what a suspect key did is suspect too."""
     found = Damage(account)
-    for event in reversed(list(inquiries.history(deployment.service, account.id))):
+    for event in reversed(list(queries.history(deployment.service, account.id))):
         is_suspect = event["id"] in suspect or event["actor"].get("apikey") in found.apikeys
         if event["type"] == "recoveryBegun" and not is_suspect:
             found = Damage(account)

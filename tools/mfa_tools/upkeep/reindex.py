@@ -10,9 +10,9 @@ from mfa_core.adapters.table.items import Item
 from mfa_core.rules.accounts.account import Account
 from mfa_core.rules.audit import audit_log as filing
 from mfa_core.usecases.service import clock
-from mfa_tools import bulk
-from mfa_tools.deployment import Deployment
 from mfa_tools.progress import counted
+from mfa_tools.stack import bulk
+from mfa_tools.stack.deployment import Deployment
 
 _Progress = Callable[[Iterable[Item]], Iterable[Item]]
 

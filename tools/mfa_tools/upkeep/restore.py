@@ -8,10 +8,10 @@ from mfa_core.errors import IntegrityFailure
 from mfa_core.rules.encryption import sealed
 from mfa_core.rules.encryption.keyring import KeyRing
 from mfa_core.rules.prompt import signing
-from mfa_tools import bulk
-from mfa_tools.deployment import Deployment
 from mfa_tools.problem import Problem
-from mfa_tools.rotation import Rotation
+from mfa_tools.stack import bulk
+from mfa_tools.stack.deployment import Deployment
+from mfa_tools.upkeep.rotation import Rotation
 
 # It stands while a restore is unfinished, so that only that one may be run again.
 _MARK = {"pk": {"S": "RESTORE#"}, "sk": {"S": "STATE"}}

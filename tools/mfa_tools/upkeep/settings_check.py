@@ -8,7 +8,7 @@ from mfa_core.rules.accounts import names
 from mfa_core.rules.web import origins
 from mfa_core.settings import Settings
 from mfa_tools.problem import Problem
-from mfa_tools.template import Template
+from mfa_tools.stack.template import Template
 
 _HOST = r"(\[[0-9a-f:]+\]|[a-z0-9_]([a-z0-9_.-]*[a-z0-9])?)(:[0-9]+)?"
 _PASSKEY_ORIGIN = re.compile(

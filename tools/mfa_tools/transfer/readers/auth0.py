@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterator
 from typing import Any
 
-from mfa_tools.transfer.columns import Columns
+from mfa_tools.transfer.mapping.columns import Columns
 from mfa_tools.transfer.user_record import Record
 
 NAME = "Auth0's bulk file"

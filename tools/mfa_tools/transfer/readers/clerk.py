@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 from typing import Any
 
-from mfa_tools.transfer.columns import Columns
-from mfa_tools.transfer.presets import CLERK_JSON
+from mfa_tools.transfer.mapping.columns import Columns
+from mfa_tools.transfer.mapping.presets import CLERK_JSON
 from mfa_tools.transfer.user_record import Record
 
 NAME = CLERK_JSON

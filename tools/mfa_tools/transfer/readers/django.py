@@ -9,9 +9,9 @@ from typing import Any
 
 from mfa_core.errors import Invalid
 from mfa_tools.problem import Problem
-from mfa_tools.transfer import cells, duplicates
-from mfa_tools.transfer.columns import Columns
+from mfa_tools.transfer.mapping.columns import Columns
 from mfa_tools.transfer.user_record import Record
+from mfa_tools.transfer.values import cells, duplicates
 
 NAME = "Django's dumpdata"
 LIVE = ("allauth", "django-otp", "per-user")  # which library a site asks, for --django-mfa

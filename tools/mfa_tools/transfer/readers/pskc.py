@@ -9,8 +9,8 @@ from pathlib import Path
 from typing import Any
 
 from mfa_tools.problem import Problem
-from mfa_tools.transfer.columns import Columns
-from mfa_tools.transfer.owners import Owners
+from mfa_tools.transfer.mapping.columns import Columns
+from mfa_tools.transfer.readers.owners import Owners
 from mfa_tools.transfer.user_record import LATER_EXPIRY, Record
 
 NAME = "PSKC"

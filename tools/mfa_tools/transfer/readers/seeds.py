@@ -6,8 +6,8 @@ A line is `serial, seed in hex, type, digits, period, algorithm`, and may end af
 import re
 from collections.abc import Iterable, Iterator
 
-from mfa_tools.transfer.columns import Columns
-from mfa_tools.transfer.owners import Owners, is_serial_heading, split
+from mfa_tools.transfer.mapping.columns import Columns
+from mfa_tools.transfer.readers.owners import Owners, is_serial_heading, split
 from mfa_tools.transfer.user_record import Record
 
 NAME = "a file of token seeds"

@@ -4,12 +4,13 @@ from typing import Any
 
 from mfa_core.errors import Invalid
 from mfa_core.rules.factors import scratch
-from mfa_tools.transfer import cells, duplicates, headings, ids, presets
-from mfa_tools.transfer.cells import cell_text
-from mfa_tools.transfer.dates import Deadline
-from mfa_tools.transfer.headings import ENCODINGS, plain
-from mfa_tools.transfer.otp import Unusable, authenticator_from, refusal
+from mfa_tools.transfer.mapping import headings, presets
+from mfa_tools.transfer.mapping.headings import ENCODINGS, plain
 from mfa_tools.transfer.user_record import LATER_START, Record, accepted_hash
+from mfa_tools.transfer.values import cells, duplicates, ids
+from mfa_tools.transfer.values.cells import cell_text
+from mfa_tools.transfer.values.dates import Deadline
+from mfa_tools.transfer.values.otp import Unusable, authenticator_from, refusal
 
 _PARAMETERS = ("digits", "period", "algorithm", "t0", "drift", "last_step", "device_name")
 _APPS = ("", "totp", "otp", "app", "authenticator", "authenticatorapp", "softwaretoken", "none")

@@ -29,7 +29,7 @@ def sign_in(
     browser: str | None = None,
     receipt: str | None = None,
 ) -> tuple[Account, str]:
-    """Returns the account and its new token. For `receipt`, see `rules/resuming/kept_factors.py`."""
+    """Returns the account and its new token. For `receipt`, see `rules/resuming/`."""
     key = service.keys.ring().active(clock())
     # Keyed, since people type their passwords into the name field.
     placeholder_id = "unknown-" + key.fingerprint(names.fold(names.visible(login)))

@@ -1,1 +1,0 @@
-"""The hosted prompt from an app's side, for `mfa smoke` and `mfa serve`."""

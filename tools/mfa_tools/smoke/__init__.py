@@ -1,0 +1,1 @@
+"""The clients by which `mfa smoke` and `mfa demo` go through the flows over HTTP."""

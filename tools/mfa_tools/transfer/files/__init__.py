@@ -1,0 +1,1 @@
+"""From a file, in whichever encoding and container, to rows or JSON objects."""

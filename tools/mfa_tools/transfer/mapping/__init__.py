@@ -1,0 +1,1 @@
+"""Which column holds what, and stopping at those that may decide who gets in."""

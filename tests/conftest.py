@@ -92,7 +92,7 @@ def pytest_addoption(parser):
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
     for item in items:
-        if item.path.parent.name == "e2e":
+        if item.path.parent.parent.name == "e2e":
             item.add_marker("slow")
 
 

@@ -3,7 +3,7 @@
 import pytest
 
 from mfa_dev.rehearsal import stand_ins
-from tests.integration.test_races import *  # noqa: F403 - the very same tests
+from tests.integration.table.test_races import *  # noqa: F403 - the very same tests
 from tests.support.harness import Harness
 
 

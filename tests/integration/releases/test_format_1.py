@@ -16,7 +16,7 @@ from tests.support.harness import User
 from tests.support.issuer import outsider, shared_secret_token
 from tests.support.passkey import SoftPasskey
 
-FIXTURE = Path(__file__).parents[1] / "fixtures/format-1"
+FIXTURE = Path(__file__).parents[2] / "fixtures/format-1"
 KNOWN = json.loads((FIXTURE / "known.json").read_text("utf-8"))
 TABLE = [json.loads(line) for line in (FIXTURE / "table.jsonl").read_text("utf-8").splitlines()]
 

@@ -15,7 +15,7 @@ from tests.support import commands
 from tests.support.imports import SECRET, sign_in
 from tests.support.prompt import App
 
-FIXTURES = Path(__file__).parents[1] / "fixtures"
+FIXTURES = Path(__file__).parents[2] / "fixtures"
 FIXTURE = FIXTURES / "format-2"
 KNOWN = json.loads((FIXTURE / "known.json").read_text("utf-8"))
 TABLE = [json.loads(line) for line in (FIXTURE / "table.jsonl").read_text("utf-8").splitlines()]

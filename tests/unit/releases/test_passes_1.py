@@ -16,7 +16,7 @@ from mfa_client import starlette as starlette_gate
 from mfa_client.logins import Login
 from mfa_client.service import Service
 
-KNOWN = json.loads((Path(__file__).parents[1] / "fixtures/passes-1/passes.json").read_text())
+KNOWN = json.loads((Path(__file__).parents[2] / "fixtures/passes-1/passes.json").read_text())
 KEPT, SCRIPT = KNOWN["python"], {"Accept": "application/json"}
 CONFIRMATION = [{"type": "confirmation", "text": "Pay 5 EUR"}]
 

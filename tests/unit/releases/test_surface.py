@@ -13,7 +13,7 @@ import pytest
 
 from tests.support import surface
 
-FIXTURES = Path(__file__).parents[1] / "fixtures"
+FIXTURES = Path(__file__).parents[2] / "fixtures"
 NOW = surface.describe()
 
 

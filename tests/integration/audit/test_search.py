@@ -11,7 +11,7 @@ from mfa_core.adapters.audit import audit_log as index
 from mfa_core.rules.audit import audit_log
 from mfa_tools.project import ROOT
 from mfa_tools.stack import census
-from tests.integration.test_aws_use import write_units
+from tests.integration.table.test_aws_use import write_units
 from tests.support import bad_day, commands
 from tests.support.bad_day import ATTACKER, MARKUP, THIEF
 from tests.support.prompt import BACK, App

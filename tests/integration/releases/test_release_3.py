@@ -16,7 +16,7 @@ from tests.support.harness import Harness, User
 from tests.support.issuer import outsider
 from tests.support.prompt import App, Tab
 
-FIXTURE = Path(__file__).parents[1] / "fixtures/release-3"
+FIXTURE = Path(__file__).parents[2] / "fixtures/release-3"
 KNOWN = json.loads((FIXTURE / "known.json").read_text())
 RECEIPT = KNOWN["receiptValue"]
 

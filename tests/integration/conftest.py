@@ -1,6 +1,6 @@
 import pytest
 
-from tests.support import commands
+from tests.support import bad_day, commands
 
 
 @pytest.fixture
@@ -18,3 +18,15 @@ def load(stack, tmp_path):
     for account in stack.service.accounts.scan():
         if account.import_mark:
             stack.operator.delete(account)
+
+
+@pytest.fixture
+def day(new_stack, tmp_path):
+    """A stack on which an attack, a leak and a doubtful reset have happened."""
+    stack = new_stack()
+    found = bad_day.stage(stack, users=9, attacked=3)
+    stack.info = stack.description() | {"demo": {}}
+    found.stack, found.mfa = stack, commands.on(stack, tmp_path)
+    found.events = lambda *filters: found.mfa("events", *filters, "--json").json["events"]
+    found.admin.token = found.admin.sign_in(token=found.admin.code())["token"]
+    return found

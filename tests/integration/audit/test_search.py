@@ -1,4 +1,4 @@
-"""The questions of a bad day, by command and by route, and what the audit log costs."""
+"""Searching the audit log, by command and by route, and what its index costs."""
 
 import csv
 import io
@@ -10,24 +10,12 @@ import pytest
 from mfa_core.adapters.audit import audit_log as index
 from mfa_core.rules.audit import audit_log
 from mfa_tools.project import ROOT
-from mfa_tools.stack import census
 from tests.integration.table.test_aws_use import write_units
-from tests.support import bad_day, commands
+from tests.support import commands
 from tests.support.bad_day import ATTACKER, MARKUP, THIEF
-from tests.support.prompt import BACK, App
+from tests.support.prompt import BACK
 
 pytestmark = pytest.mark.slow
-
-
-@pytest.fixture
-def day(new_stack, tmp_path):
-    stack = new_stack()
-    found = bad_day.stage(stack, users=9, attacked=3)
-    stack.info = stack.description() | {"demo": {}}
-    found.stack, found.mfa = stack, commands.on(stack, tmp_path)
-    found.events = lambda *filters: found.mfa("events", *filters, "--json").json["events"]
-    found.admin.token = found.admin.sign_in(token=found.admin.code())["token"]
-    return found
 
 
 def test_each_question_has_its_answer(day, tmp_path):
@@ -70,60 +58,6 @@ def test_each_question_has_its_answer(day, tmp_path):
 
     for filters in (("--type", "mfaRest"), ("--ip", "203.0.113"), ("--since", "last week")):
         assert filters[0][2:] in day.mfa("events", *filters).mistake
-
-
-def test_a_leak_is_listed_and_undone_and_leaves_the_account_closed(day):
-    stack, leak = day.stack, ("app", "leak", "Shop", "--since", "1h", "--json")
-    other = day.thief.using("jwt", token=day.shop.first_factor("keyed")["token"])
-    other.post("/apikeys", name="k", level=2, expiresIn=60)
-    day.wiki.enrolled("bystander")
-    stack.audit()
-    listed = day.mfa(*leak).json
-    assert THIEF in {each["actor"].get("ip") for each in listed["events"]}
-    found = {
-        each["username"]: (len(each["apikeys"]), len(each["authenticators"]))
-        for each in listed["accounts"]
-    }
-    assert found == {MARKUP: (2, 1), "keyed": (1, 0)}
-    assert day.mfa(*leak, "--except", "keyed").json["accounts"][0]["username"] == MARKUP
-    assert (day.mfa(*leak, "--revoke").status, day.thief.get("/whoami").status) == (1, 200)
-    assert "No app has" in day.mfa("app", "leak", "Shpo", "--since", "1h").mistake
-
-    assert day.mfa(*leak, "--revoke", "--yes").status == 0
-    assert [stack.send("GET", "/whoami/key", None, key).status for key in day.keys] == [401, 401]
-    tab = day.shop.open("victim")
-    assert (tab.state["step"], tab.add().status, tab.verify(day.thief.scratch[0]).status) == (
-        "verify",
-        403,
-        403,
-    )
-    assert (day.shop.account("keyed").apikeys, day.wiki.account("bystander").recovering) == (
-        [],
-        False,
-    )
-    assert day.mfa(*leak).json["accounts"] == []
-
-
-def test_a_leak_is_undone_for_a_thiefs_email_and_a_support_code_from_the_console(
-    new_stack, tmp_path
-):
-    stack = new_stack()
-    app, mfa, local = App(stack, console=True), commands.on(stack, tmp_path), stack.user().enable()
-    app.first_factor("bob", email="bob@example.com")
-    staff = app.enrolled("ida")
-    stack.operator.edit(app.account("ida"), None, None, "admin")
-    stack.clock.shift(7200)
-    app.enrolled("bob", email="thief@example.com")
-    tab = app.open("ida", scope="openid manage")
-    tab.verify(staff.code())
-    console = local.using("jwt", token=tab.post("/console")["signIn"])
-    code = console.post(f"/admin/accounts/{local.account.id}/recover")["code"]
-    console.post("/admin/accounts", username="planted", password="a password", role="admin")
-    stack.audit()
-    done = mfa("app", "leak", app.id, "--since", "1h", "--revoke", "--yes", "--json").json
-    assert "planted" in [each["account"]["username"] for each in done["checkByHand"]]
-    assert (app.account("bob").email, app.account("bob").recovering) == ("bob@example.com", True)
-    assert local.sign_in(token=code).status == 401
 
 
 def test_the_route_pages_through_everything_once_and_keeps_to_the_callers_level(day, monkeypatch):
@@ -238,38 +172,6 @@ def test_older_history_joins_by_reindex_and_what_an_older_erasure_left_goes(day)
     assert "can now be found in the audit log" in day.mfa("reindex").err
     assert (day.events("--users", "shop"), gone in str(day.stack.items())) == (before, False)
     assert day.mfa("reindex").err == ""
-
-
-@pytest.mark.parametrize("text", ["berg", "BERG", "u-1001", "{id}", "{name}", "{email}"])
-def test_the_search_finds_a_surname_an_apps_id_and_an_account_id(new_stack, text):
-    stack = new_stack()
-    app = App(stack)
-    app.first_factor("u-1001", username="Ann van den Berg", email="ann.berg@example.com")
-    text = text.format(id=app.account("u-1001").id, name="ann", email="ann.b")
-    found = stack.staff().get("/admin/directory", f"?q={text}")["accounts"]
-    assert [each["account"]["subject"] for each in found] == ["u-1001"]
-
-
-def test_on_a_large_table_the_commands_use_the_indexes_and_agree_with_a_scan(day, monkeypatch):
-    def answers():
-        listed = [day.mfa("account", "list", *filters, "--json").json for filters in questions]
-        return listed, day.mfa("report", "--json").json, day.mfa("keys", "list", "--json").json
-
-    questions = [(), ("--locked",), ("--blocked",), ("--role", "admin"), ("--mfa", "recovering")]
-    day.stack.operator.block(day.stack.operator.by_id(day.accounts[4].id))
-    day.stack.operator.recover(day.stack.operator.by_id(day.accounts[5].id))
-    day.stack.clock.shift(-20)  # the lock is still on
-    day.mfa("reindex")
-    day.stack.audit()
-    small = answers()
-    monkeypatch.setattr(census, "SAMPLE_ITEMS", 4)
-    monkeypatch.setattr(census.Census, "scanned", None)
-    large = answers()
-    assert [sorted(a["id"] for a in each["accounts"]) for each in large[0]] == [
-        sorted(a["id"] for a in each["accounts"]) for each in small[0]
-    ]
-    assert (large[1]["total"], large[2]) == (small[1]["total"], small[2])
-    assert [len(each["accounts"]) for each in large[0][1:]] == [1, 1, 1, 1]
 
 
 def test_every_type_of_event_is_filed_and_described():

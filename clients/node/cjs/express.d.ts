@@ -1,5 +1,6 @@
 import { Gate } from './gate.js';
-export type Answer = import('./pages.js').Answer;
+export type Reply = import('./pages.js').Reply;
+export type Answer = import('./pages.js').Reply;
 export type Found = import('./visits.js').Found;
 export type Middleware = import('./express-router.js').Middleware;
 export type ExpressOptions = import('./express-visit.js').ExpressOptions;

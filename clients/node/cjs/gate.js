@@ -114,7 +114,7 @@ class Gate {
             await visit.signOut();
             return this.#prompts(visit).toFrontPage();
         }
-        return this.#prompts(visit).ask(visit, login, this.#errand(visit));
+        return this.#prompts(visit).ask(visit, login, this.#promptState(visit));
     }
     async serveAnyone(visit) {
         const file = visit.query.get('file');
@@ -127,7 +127,7 @@ class Gate {
         if (!held || visit.isExempt())
             return null;
         visit.isSettled = true;
-        return this.#tokens.ask(visit, held, this.#errand(visit));
+        return this.#tokens.ask(visit, held, this.#promptState(visit));
     }
     noticeTokens(visit, status) {
         const isUnchecked = visit.hasBearer ? !this.settings.tokens : visit.header('authorization') && !visit.cameWith;
@@ -143,15 +143,15 @@ class Gate {
         if (visit.hasSignInPath && !visit.isPage)
             return null;
         const prompts = this.#prompts(visit);
-        return prompts.tell(visit, prompts.plainLink(visit.isPage && visit.method !== 'GET' ? { purpose: 'login', next: '/' } : this.#errand(visit)));
+        return prompts.tell(visit, prompts.plainLink(visit.isPage && visit.method !== 'GET' ? { purpose: 'login', next: '/' } : this.#promptState(visit)));
     }
     async requirePassed(visit) {
         const [user, login, held] = [visit.user(), this.#sessions.load(visit), await this.#tokens.held(visit)];
         if (held)
-            throw new errors_js_1.Held(await this.#tokens.link(visit, held, this.#errand(visit)));
+            throw new errors_js_1.Held(await this.#tokens.link(visit, held, this.#promptState(visit)));
         if (user ? (0, logins_js_1.isOf)(login, user) && (await this.#rechecked(visit, login)) : visit.bearers().length)
             return;
-        throw new errors_js_1.Held(user && this.#prompts(visit).plainLink(this.#errand(visit)));
+        throw new errors_js_1.Held(user && this.#prompts(visit).plainLink(this.#promptState(visit)));
     }
     signedIn(visit, before = this.#sessions.load(visit) ?? visit.cameWith) {
         this.#sessions.store(visit, visit.method === 'GET' && (0, logins_js_1.hasJustLandedAt)(before, visit.target) ? before : undefined);
@@ -168,17 +168,17 @@ class Gate {
             return { status: 403, headers: { 'Content-Type': 'text/plain' }, body: 'Sign in first.' };
         if (confirm !== undefined && !SHOWABLE.test(confirm))
             return prompts.unshowable(visit, login);
-        const errand = { ...this.#errand(visit), purpose: 'step-up', text: confirm };
+        const promptState = { ...this.#promptState(visit), purpose: 'step-up', text: confirm };
         if (form && visit.method === 'POST' && visit.isFrom(prompts.redirectUri))
-            errand.post = { action: (0, visits_js_1.local)(visit.target), form };
+            promptState.post = { action: (0, visits_js_1.local)(visit.target), form };
         try {
             if (await this.#hasSteppedUp(visit, login, confirm, (kept) => this.#sessions.store(visit, kept)))
                 return null;
         }
         catch (error) {
-            return prompts.failure(login, errand, error);
+            return prompts.failure(login, promptState, error);
         }
-        return prompts.ask(visit, login, errand);
+        return prompts.ask(visit, login, promptState);
     }
     settingsUrl(backTo) {
         const [{ prompts: first }, ...others] = this.#byHost.values();
@@ -187,7 +187,7 @@ class Gate {
     }
     async settingsUrlOf(visit) {
         const [bearer] = this.#tokens.bearers(visit);
-        return (bearer && (await this.#tokens.link(visit, bearer, { ...this.#errand(visit), purpose: 'settings' }))) || this.settingsUrl();
+        return (bearer && (await this.#tokens.link(visit, bearer, { ...this.#promptState(visit), purpose: 'settings' }))) || this.settingsUrl();
     }
     #prompts(visit) {
         return this.#atHost(visit).prompts;
@@ -239,7 +239,7 @@ class Gate {
         catch (error) {
             return this.#tokens.readable(visit, pages.ofReason((0, prompts_js_1.logged)(error)));
         }
-        return this.#tokens.ask(visit, bearer, login ? { ...this.#errand(visit), purpose: 'step-up', text } : this.#errand(visit));
+        return this.#tokens.ask(visit, bearer, login ? { ...this.#promptState(visit), purpose: 'step-up', text } : this.#promptState(visit));
     }
     async #hasSteppedUp(visit, login, text, keep) {
         if (!text)
@@ -262,7 +262,7 @@ class Gate {
             await keep(rest);
         }
     }
-    #errand(visit) {
+    #promptState(visit) {
         return { purpose: 'login', next: visit.isNavigation ? (0, visits_js_1.local)(visit.target) : visit.referrer(this.redirectUriOf(visit)) };
     }
 }

@@ -1,8 +1,8 @@
 import { Origins } from './origins.js';
 export type Login = import('./logins.js').Login;
-export type Answer = import('./pages.js').Answer;
+export type Reply = import('./pages.js').Reply;
 export type Visit = import('./visits.js').Visit;
-export type Errand = import('./prompts.js').Errand & {
+export type PromptState = import('./prompts.js').PromptState & {
     user: import('./visits.js').User;
     issued: number;
     browser?: string;
@@ -12,6 +12,6 @@ export declare class Links {
     #private;
     origins: Origins;
     constructor(settings: import('./settings.js').Settings, prompts: import('./prompts.js').Prompts, passes: import('./passes.js').Passes, options: Pick<import('./gate.js').GateOptions, 'page' | 'signOutUrl'>);
-    link(visit: Visit, user: import('./visits.js').User, asked: import('./prompts.js').Errand): Promise<string>;
-    serve(visit: Visit): Promise<Answer | null>;
+    link(visit: Visit, user: import('./visits.js').User, asked: import('./prompts.js').PromptState): Promise<string>;
+    serve(visit: Visit): Promise<Reply | null>;
 }

@@ -64,9 +64,9 @@ class Links {
     async link(visit, user, asked) {
         const [page, { user: id, subject, login }] = [visit.header('referer'), (0, logins_js_1.newLogin)(user)];
         const next = !visit.isNavigation && this.origins.allow(page) ? page : asked.next;
-        const errand = { ...asked, next, subject, user: { id, subject, login }, issued: Date.now() };
+        const promptState = { ...asked, next, subject, user: { id, subject, login }, issued: Date.now() };
         const isForeign = visit.header('sec-fetch-site') === 'cross-site' && !visit.isPage;
-        return `${this.#prompts.redirectUri}?link=${await this.#links.seal({ errand, labels: (0, prompts_js_1.labelsOf)(visit, user), hadPass: visit.hadPass, isForeign })}`;
+        return `${this.#prompts.redirectUri}?link=${await this.#links.seal({ promptState, labels: (0, prompts_js_1.labelsOf)(visit, user), hadPass: visit.hadPass, isForeign })}`;
     }
     async serve(visit) {
         const { query } = visit;
@@ -83,64 +83,64 @@ class Links {
         return query.has('forget') ? this.#forget(visit, await this.#links.open(query.get('forget'))) : null;
     }
     async #begin(visit, link) {
-        if (!link?.errand)
+        if (!link?.promptState)
             return this.#problem('/', 'expired');
-        let errand = link.errand;
+        let promptState = link.promptState;
         try {
-            errand = this.#asThePageAsks(visit, errand, link.isForeign);
-            if (Date.now() >= errand.issued + LINK_MS)
-                return this.#problem(errand.next, 'expired');
-            const needless = link.hadPass ? null : await this.#unlessPassed(visit, errand);
+            promptState = this.#asThePageAsks(visit, promptState, link.isForeign);
+            if (Date.now() >= promptState.issued + LINK_MS)
+                return this.#problem(promptState.next, 'expired');
+            const needless = link.hadPass ? null : await this.#unlessPassed(visit, promptState);
             if (needless)
                 return needless;
             const browser = this.#browsers(visit)[0] ?? (0, sealing_js_1.randomText)(24);
             this.#passes.setCookie(visit, BROWSER + browser.slice(0, 6), browser, PROMPT_MS);
-            const bound = { ...errand, browser, login: await (0, sealing_js_1.sha256)(browser + JSON.stringify(errand.user)) };
+            const bound = { ...promptState, browser, login: await (0, sealing_js_1.sha256)(browser + JSON.stringify(promptState.user)) };
             return leaving.go(visit, await this.#prompts.push(bound, link.labels, STATE));
         }
         catch (error) {
-            return this.#problem(errand.next, (0, prompts_js_1.logged)(error));
+            return this.#problem(promptState.next, (0, prompts_js_1.logged)(error));
         }
     }
-    #asThePageAsks(visit, errand, isForeign) {
+    #asThePageAsks(visit, promptState, isForeign) {
         const [asked, challenge] = ['return', 'challenge'].map((name) => visit.query.get(name) ?? '');
         if (!challenge && isForeign)
             throw new errors_js_1.Misconfigured('A page on another site gets no cookie. Use the browser wrapper.');
         if (!challenge && !asked)
-            return errand;
+            return promptState;
         const next = challenge ? this.origins.wayForTicket(visit, asked) : this.origins.allow(asked) && asked;
         if (!next)
             throw new errors_js_1.Misconfigured(`MFA_ORIGINS does not name ${JSON.stringify((0, origins_js_1.originOf)(asked).slice(0, 200))}.`);
-        return { ...errand, next, challenge: challenge.slice(0, 64) || undefined };
+        return { ...promptState, next, challenge: challenge.slice(0, 64) || undefined };
     }
-    async #unlessPassed(visit, errand) {
+    async #unlessPassed(visit, promptState) {
         const login = await this.#passes.brought(visit);
-        if (errand.purpose !== 'login' || errand.challenge || !login?.epoch || !(0, logins_js_1.isOf)(login, errand.user))
+        if (promptState.purpose !== 'login' || promptState.challenge || !login?.epoch || !(0, logins_js_1.isOf)(login, promptState.user))
             return null;
-        if ((login.until ?? 0) - passes_js_1.LIFETIME_MS >= errand.issued - IN_FLIGHT_MS)
-            return leaving.back(visit, errand.next);
+        if ((login.until ?? 0) - passes_js_1.LIFETIME_MS >= promptState.issued - IN_FLIGHT_MS)
+            return leaving.back(visit, promptState.next);
         console.warn("MFA: a page does not send the gate's cookie. Use the browser wrapper.");
-        return this.#problem(errand.next, 'expired');
+        return this.#problem(promptState.next, 'expired');
     }
-    async #comeBack(visit, errand) {
+    async #comeBack(visit, promptState) {
         const { query } = visit;
-        if (!errand?.browser || !this.#browsers(visit).includes(errand.browser))
-            return this.#problem(errand?.next, 'expired');
-        const inAnotherTab = Number(visit.cookies().get(this.#passes.nameOf(PASSED_AT))) >= errand.issued;
-        const isNeedless = errand.purpose === 'settings' || (errand.purpose === 'login' && inAnotherTab);
+        if (!promptState?.browser || !this.#browsers(visit).includes(promptState.browser))
+            return this.#problem(promptState?.next, 'expired');
+        const inAnotherTab = Number(visit.cookies().get(this.#passes.nameOf(PASSED_AT))) >= promptState.issued;
+        const isNeedless = promptState.purpose === 'settings' || (promptState.purpose === 'login' && inAnotherTab);
         if (!query.has('code') && isNeedless)
-            return leaving.back(visit, errand.next);
-        let wayBack = errand.next;
+            return leaving.back(visit, promptState.next);
+        let wayBack = promptState.next;
         try {
-            if (errand.challenge && query.has('code')) {
+            if (promptState.challenge && query.has('code')) {
                 const answer = Object.fromEntries(['code', 'iss'].map((name) => [name, query.get(name)?.slice(0, 200) ?? '']));
-                wayBack += `#mfa=${await this.#tickets.seal({ errand: { ...errand, next: '/' }, answer })}`;
+                wayBack += `#mfa=${await this.#tickets.seal({ promptState: { ...promptState, next: '/' }, answer })}`;
             }
             else
-                await this.#passes.give(visit, await this.#accepted(await this.#passes.brought(visit), errand, query));
+                await this.#passes.give(visit, await this.#accepted(await this.#passes.brought(visit), promptState, query));
         }
         catch (error) {
-            return this.#problem(errand.next, (0, prompts_js_1.logged)(error));
+            return this.#problem(promptState.next, (0, prompts_js_1.logged)(error));
         }
         this.#passes.setCookie(visit, PASSED_AT, String(Date.now()), PROMPT_MS);
         return leaving.back(visit, wayBack);
@@ -149,9 +149,9 @@ class Links {
         const [sealed, secret = '', present] = visit.header('mfa-pass').split(/\s+/);
         const ticket = await this.#tickets.open(sealed);
         try {
-            if (ticket?.errand.challenge !== (await (0, sealing_js_1.sha256)(secret)))
+            if (ticket?.promptState.challenge !== (await (0, sealing_js_1.sha256)(secret)))
                 throw new errors_js_1.Refused('A ticket came without the secret of the page that asked for it.');
-            const login = await this.#accepted(await this.#passes.open(present), ticket.errand, new URLSearchParams(ticket.answer));
+            const login = await this.#accepted(await this.#passes.open(present), ticket.promptState, new URLSearchParams(ticket.answer));
             return pages.ofJson(200, { pass: await this.#passes.seal(login) });
         }
         catch (error) {
@@ -162,10 +162,10 @@ class Links {
         this.#passes.takeBack(visit);
         return link?.back ? pages.redirect(`${link.back.split('#')[0]}#mfa=signout`) : this.origins.readable(visit, pages.ofJson(200, {}));
     }
-    async #accepted(present, errand, answer) {
-        const theirs = present && (0, logins_js_1.isOf)(present, errand.user) ? present : null;
-        const login = await this.#prompts.accept(theirs ?? (0, logins_js_1.newLogin)(errand.user), errand, answer);
-        return errand.text && theirs ? login : { ...login, until: Date.now() + passes_js_1.LIFETIME_MS };
+    async #accepted(present, promptState, answer) {
+        const theirs = present && (0, logins_js_1.isOf)(present, promptState.user) ? present : null;
+        const login = await this.#prompts.accept(theirs ?? (0, logins_js_1.newLogin)(promptState.user), promptState, answer);
+        return promptState.text && theirs ? login : { ...login, until: Date.now() + passes_js_1.LIFETIME_MS };
     }
     #browsers(visit) {
         const prefix = this.#passes.nameOf(BROWSER);

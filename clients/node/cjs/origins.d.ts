@@ -5,5 +5,5 @@ export declare class Origins {
     constructor({ redirectUri, origins }: import('./settings.js').Settings);
     allow(url: string): boolean;
     wayForTicket(visit: Visit, asked: string): string | undefined;
-    readable(visit: Visit, answer: import('./pages.js').Answer): import("./pages.js").Answer;
+    readable(visit: Visit, answer: import('./pages.js').Reply): import("./pages.js").Reply;
 }

@@ -1,4 +1,4 @@
-export type Answer = {
+export type Reply = {
     status: number;
     headers: Record<string, string>;
     body: string;
@@ -39,12 +39,12 @@ declare const WORDS: {
         text: string;
     };
 };
-export declare const redirect: (location: string) => Answer;
-export declare const unauthorized: (location: string) => Answer;
-export declare const ofJson: (status: number, content: object) => Answer;
-export declare const ofReason: (reason: Reason) => Answer;
-export declare function onward(location: string, status: number): Answer;
-export declare function ofProblem(reason: Reason, retryUrl: string, signOutUrl: string, ownPage?: (problem: Problem) => string, redirectUri?: string): Answer;
-export declare function postAgain(action: string, form: string[][]): Answer;
-export declare function file(name: string): Answer;
+export declare const redirect: (location: string) => Reply;
+export declare const unauthorized: (location: string) => Reply;
+export declare const ofJson: (status: number, content: object) => Reply;
+export declare const ofReason: (reason: Reason) => Reply;
+export declare function onward(location: string, status: number): Reply;
+export declare function ofProblem(reason: Reason, retryUrl: string, signOutUrl: string, ownPage?: (problem: Problem) => string, redirectUri?: string): Reply;
+export declare function postAgain(action: string, form: string[][]): Reply;
+export declare function file(name: string): Reply;
 export {};

@@ -50,20 +50,20 @@ class Prompts {
     #service;
     #sessions;
     #page;
-    #errands;
+    #states;
     constructor(settings, sessions, page) {
         this.redirectUri = settings.redirectUri;
         this.#settings = settings;
         this.#service = new service_js_1.Service(settings);
         this.#sessions = sessions;
         this.#page = page;
-        this.#errands = new sealing_js_1.Sealer(settings.clientSecret, 'errand');
+        this.#states = new sealing_js_1.Sealer(settings.clientSecret, 'errand');
     }
     plainLink({ purpose, next }) {
         return `${this.redirectUri}?${new URLSearchParams(purpose === 'settings' ? { settings: '1', next } : { next })}`;
     }
-    async ask(visit, login, errand) {
-        return visit.isPage ? this.#begin(visit, login, errand) : this.tell(visit, await this.#link(errand, login));
+    async ask(visit, login, promptState) {
+        return visit.isPage ? this.#begin(visit, login, promptState) : this.tell(visit, await this.#link(promptState, login));
     }
     tell(visit, link) {
         const mark = visit.isOfABrowser || visit.header('authorization') ? '&held=1' : '';
@@ -82,38 +82,38 @@ class Prompts {
             return this.toFrontPage();
         }
         const begun = await this.open(query.get('begin'));
-        const errand = begun?.login === login.id ? begun : { purpose: query.has('settings') ? 'settings' : 'login', next };
-        if (errand.purpose === 'login' && login.epoch)
+        const promptState = begun?.login === login.id ? begun : { purpose: query.has('settings') ? 'settings' : 'login', next };
+        if (promptState.purpose === 'login' && login.epoch)
             return pages.redirect(next);
-        return visit.showsHtml ? this.#begin(visit, login, errand) : this.ask(visit, login, errand);
+        return visit.showsHtml ? this.#begin(visit, login, promptState) : this.ask(visit, login, promptState);
     }
     open(sealed) {
-        return this.#errands.open(sealed);
+        return this.#states.open(sealed);
     }
     toFrontPage() {
         return pages.redirect(/^(.*\/)mfa\/callback$/.exec(new URL(this.redirectUri).pathname)?.[1] ?? '/');
     }
     async push(asked, labels, prefix = '') {
-        const errand = { ...asked, verifier: (0, sealing_js_1.randomText)(32) };
-        const fields = { login_hint: errand.subject, ...labels, ...demands(errand) };
-        const state = await this.#seal(errand);
-        return this.#service.push(errand.verifier, { ...fields, state: prefix + state }).catch(async (error) => {
+        const promptState = { ...asked, verifier: (0, sealing_js_1.randomText)(32) };
+        const fields = { login_hint: promptState.subject, ...labels, ...demands(promptState) };
+        const state = await this.#seal(promptState);
+        return this.#service.push(promptState.verifier, { ...fields, state: prefix + state }).catch(async (error) => {
             if (!(error instanceof errors_js_1.Misconfigured) || state.length <= LONGEST_STATE_OF_0_3)
                 throw error;
-            return this.#service.push(errand.verifier, { ...fields, state: prefix + (await this.#seal(errand, LONGEST_STATE_OF_0_3)) });
+            return this.#service.push(promptState.verifier, { ...fields, state: prefix + (await this.#seal(promptState, LONGEST_STATE_OF_0_3)) });
         });
     }
-    async accept(login, errand, query) {
+    async accept(login, promptState, query) {
         const code = query.get('code')?.slice(0, 200);
         const quoted = (name) => JSON.stringify(query.get(name)?.slice(0, 200));
         if (!code)
             throw new errors_js_1.Refused(`The prompt came back with ${quoted('error_description')}`);
         if (query.get('iss') !== this.#settings.issuer)
             throw new errors_js_1.Refused(`The answer's issuer is not MFA_ISSUER, but ${quoted('iss')}.`);
-        if (errand.text)
-            return (0, logins_js_1.withConfirmation)(login, { text: errand.text, code, verifier: errand.verifier });
-        const passed = (0, logins_js_1.admitted)(login, await this.redeem(login, code, errand), errand.next);
-        return errand.purpose === 'step-up' ? { ...passed, freshUntil: Date.now() + logins_js_1.FRESH_MS } : passed;
+        if (promptState.text)
+            return (0, logins_js_1.withConfirmation)(login, { text: promptState.text, code, verifier: promptState.verifier });
+        const passed = (0, logins_js_1.admitted)(login, await this.redeem(login, code, promptState), promptState.next);
+        return promptState.purpose === 'step-up' ? { ...passed, freshUntil: Date.now() + logins_js_1.FRESH_MS } : passed;
     }
     async redeem(login, code, { purpose, text, verifier = '', required }) {
         const claims = await this.#service.redeem(code, verifier, login.subject);
@@ -126,20 +126,20 @@ class Prompts {
         }
         return claims;
     }
-    async failure(login, errand, error) {
-        return this.#problem(login, errand, logged(error));
+    async failure(login, promptState, error) {
+        return this.#problem(login, promptState, logged(error));
     }
     unshowable(visit, login) {
         console.warn('MFA: a text to confirm must have 1 to 200 characters, and no control character.');
         return this.#problem(login, { purpose: 'login', next: visit.referrer(this.redirectUri) }, 'invalid');
     }
     async #begin(visit, login, asked) {
-        const errand = { ...asked, login: login.id, subject: login.subject, required: visit.requiresMfa() || undefined };
+        const promptState = { ...asked, login: login.id, subject: login.subject, required: visit.requiresMfa() || undefined };
         try {
-            return leaving.go(visit, await this.push(errand, labelsOf(visit, visit.user())));
+            return leaving.go(visit, await this.push(promptState, labelsOf(visit, visit.user())));
         }
         catch (error) {
-            return this.failure(login, errand, error);
+            return this.failure(login, promptState, error);
         }
     }
     #unseen(next) {
@@ -148,40 +148,40 @@ class Prompts {
         return this.#problem(null, { purpose: 'login', next }, 'expired');
     }
     async #comeBack(visit, login, query) {
-        const errand = await this.open(query.get('state'));
+        const promptState = await this.open(query.get('state'));
         if (!login)
-            return this.#unseen(errand?.purpose === 'login' ? (0, visits_js_1.local)(errand.next) : '/');
-        const next = errand?.purpose === 'login' && (errand.subject ?? login.subject) === login.subject ? (0, visits_js_1.local)(errand.next) : null;
+            return this.#unseen(promptState?.purpose === 'login' ? (0, visits_js_1.local)(promptState.next) : '/');
+        const next = promptState?.purpose === 'login' && (promptState.subject ?? login.subject) === login.subject ? (0, visits_js_1.local)(promptState.next) : null;
         if (next && login.epoch)
             return pages.redirect(next);
-        if (errand?.login !== login.id || !errand.verifier)
+        if (promptState?.login !== login.id || !promptState.verifier)
             return this.#problem(login, { purpose: 'login', next: next ?? '/' }, 'expired');
-        if (errand.purpose === 'settings' && login.epoch && !query.has('code'))
-            return pages.redirect(errand.next);
+        if (promptState.purpose === 'settings' && login.epoch && !query.has('code'))
+            return pages.redirect(promptState.next);
         let passed;
         try {
-            passed = await this.accept(login, errand, query);
+            passed = await this.accept(login, promptState, query);
         }
         catch (error) {
-            return this.failure(login, errand, error);
+            return this.failure(login, promptState, error);
         }
         await visit.renewSession();
         this.#sessions.store(visit, passed);
-        return errand.post ? pages.postAgain(errand.post.action, errand.post.form) : pages.redirect(errand.next);
+        return promptState.post ? pages.postAgain(promptState.post.action, promptState.post.form) : pages.redirect(promptState.next);
     }
-    async #problem(login, errand, reason) {
+    async #problem(login, promptState, reason) {
         const signOutUrl = `${this.redirectUri}?signout=${login?.id ?? ''}`;
-        return pages.ofProblem(reason, await this.#link(errand, login), signOutUrl, this.#page);
+        return pages.ofProblem(reason, await this.#link(promptState, login), signOutUrl, this.#page);
     }
-    async #link(errand, login) {
-        if (!login || errand.purpose !== 'step-up')
-            return this.plainLink(errand);
-        return `${this.redirectUri}?begin=${await this.#seal({ ...errand, login: login.id, verifier: undefined })}`;
+    async #link(promptState, login) {
+        if (!login || promptState.purpose !== 'step-up')
+            return this.plainLink(promptState);
+        return `${this.redirectUri}?begin=${await this.#seal({ ...promptState, login: login.id, verifier: undefined })}`;
     }
-    async #seal(errand, longest = LONGEST_STATE) {
+    async #seal(promptState, longest = LONGEST_STATE) {
         let sealed = '';
         for (const less of [{}, { post: undefined }, { post: undefined, next: '/' }]) {
-            sealed = await this.#errands.seal({ ...errand, ...less });
+            sealed = await this.#states.seal({ ...promptState, ...less });
             if (sealed.length <= longest)
                 break;
         }

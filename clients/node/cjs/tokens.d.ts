@@ -1,6 +1,6 @@
 import * as pages from './pages.js';
 export type Login = import('./logins.js').Login;
-export type Errand = import('./prompts.js').Errand;
+export type PromptState = import('./prompts.js').PromptState;
 export type Bearer = import('./visits.js').Bearer;
 export type Visit = import('./visits.js').Visit;
 export declare class Tokens {
@@ -11,7 +11,7 @@ export declare class Tokens {
     held(visit: Visit): Promise<import("./visits.js").Bearer | null>;
     passed(visit: Visit, { user, isRequired }: Bearer): Promise<import("./logins.js").Login | null>;
     keep(visit: Visit, login: Login): Promise<void>;
-    link(visit: Visit, { user, isRequired }: Bearer, errand: Errand): Promise<string | null>;
-    ask(visit: Visit, bearer: Bearer, errand: Errand): Promise<pages.Answer>;
-    readable(visit: Visit, answer: import('./pages.js').Answer): pages.Answer;
+    link(visit: Visit, { user, isRequired }: Bearer, promptState: PromptState): Promise<string | null>;
+    ask(visit: Visit, bearer: Bearer, promptState: PromptState): Promise<pages.Reply>;
+    readable(visit: Visit, answer: import('./pages.js').Reply): pages.Reply;
 }

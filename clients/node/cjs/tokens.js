@@ -88,12 +88,12 @@ class Tokens {
     keep(visit, login) {
         return this.#passes.give(visit, login);
     }
-    async link(visit, { user, isRequired }, errand) {
-        return user && this.#links(visit).link(visit, user, { ...errand, required: isRequired || undefined });
+    async link(visit, { user, isRequired }, promptState) {
+        return user && this.#links(visit).link(visit, user, { ...promptState, required: isRequired || undefined });
     }
-    async ask(visit, bearer, errand) {
+    async ask(visit, bearer, promptState) {
         try {
-            const link = await this.link(visit, bearer, errand);
+            const link = await this.link(visit, bearer, promptState);
             if (link)
                 return this.readable(visit, (visit.isPage ? leaving.go : leaving.tell)(visit, link));
             console.error(UNNAMED);

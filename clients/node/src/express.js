@@ -8,7 +8,8 @@ import { SESSION_KEY, isOf } from './logins.js';
 import { userOf } from './visits.js';
 import { warnOnce } from './warnings.js';
 
-/** @typedef {import('./pages.js').Answer} Answer */
+/** @typedef {import('./pages.js').Reply} Reply */
+/** @typedef {import('./pages.js').Reply} Answer The released name of `Reply`. */
 /** @typedef {import('./visits.js').Found} Found */
 /** @typedef {import('./express-router.js').Middleware} Middleware */
 /** @typedef {import('./express-visit.js').ExpressOptions} ExpressOptions */
@@ -192,7 +193,7 @@ function watchResponse(res, visit) {
   res.end = (/** @type {any[]} */ ...given) => (holds(res.statusCode) ? res : end.apply(res, given));
 }
 
-/** @param {ExpressVisit} visit @param {number} status @returns {Answer | null} */
+/** @param {ExpressVisit} visit @param {number} status @returns {Reply | null} */
 function checkResponse(visit, status) {
   try {
     if (visit.hasMissedToken && !visit.isSettled && !visit.isExempt()) {
@@ -209,13 +210,13 @@ function checkResponse(visit, status) {
 
 /**
  * Sends the gate's answer if there is one, and otherwise goes on.
- * @param {Promise<Answer | null>} answering @param {ExpressVisit} visit @param {any} res @param {() => void} goOn @param {(error: unknown) => void} fail
+ * @param {Promise<Reply | null>} answering @param {ExpressVisit} visit @param {any} res @param {() => void} goOn @param {(error: unknown) => void} fail
  */
 function respond(answering, visit, res, goOn, fail) {
   answering.then((answer) => (answer ? send(visit, res, answer) : goOn())).catch(fail);
 }
 
-/** @param {ExpressVisit} visit @param {any} res @param {Answer} answer */
+/** @param {ExpressVisit} visit @param {any} res @param {Reply} answer */
 async function send(visit, res, answer) {
   await visit.saveSession(); // a browser follows a redirect before express-session would have saved
   addHeaders(res, visit);

@@ -110,6 +110,6 @@ class FetchVisit extends Visit {
   }
 }
 
-/** @param {import('./pages.js').Answer | null} answer @param {Visit} visit */
+/** @param {import('./pages.js').Reply | null} answer @param {Visit} visit */
 const responseOf = (answer, visit) =>
   answer && new Response(answer.body || null, { status: answer.status, headers: [...Object.entries(answer.headers), ...visit.replyHeaders] });

@@ -16,8 +16,8 @@ import { Users } from './users.js';
 import { local } from './visits.js';
 
 /** @typedef {import('./logins.js').Login} Login */
-/** @typedef {import('./pages.js').Answer} Answer */
-/** @typedef {import('./prompts.js').Errand} Errand */
+/** @typedef {import('./pages.js').Reply} Reply */
+/** @typedef {import('./prompts.js').PromptState} PromptState */
 /** @typedef {import('./visits.js').Visit} Visit */
 /**
  * Settings that are left out come from the environment. `page` returns the HTML for a problem, in
@@ -85,7 +85,7 @@ export class Gate {
     return visit.tellsOfSignIns || !visit.hasSignInPath;
   }
 
-  /** @param {Visit} visit @returns {Promise<Answer | null>} */
+  /** @param {Visit} visit @returns {Promise<Reply | null>} */
   async check(visit) {
     if (this.letsThrough(visit)) return null;
     if (this.isOwn(visit.path)) {
@@ -106,22 +106,22 @@ export class Gate {
       await visit.signOut();
       return this.#prompts(visit).toFrontPage();
     }
-    return this.#prompts(visit).ask(visit, login, this.#errand(visit));
+    return this.#prompts(visit).ask(visit, login, this.#promptState(visit));
   }
 
-  /** The answer at the gate's own path, if that does not depend on who is signed in. @param {Visit} visit @returns {Promise<Answer | null>} */
+  /** The answer at the gate's own path, if that does not depend on who is signed in. @param {Visit} visit @returns {Promise<Reply | null>} */
   async serveAnyone(visit) {
     const file = visit.query.get('file');
     if (file !== null) return pages.file(file);
     return (await this.#atHost(visit).links.serve(visit)) ?? reenter(visit, this.redirectUriOf(visit));
   }
 
-  /** Holds a request whose user has no session, and brings no pass. @param {Visit} visit @returns {Promise<Answer | null>} */
+  /** Holds a request whose user has no session, and brings no pass. @param {Visit} visit @returns {Promise<Reply | null>} */
   async checkTokens(visit) {
     const held = this.isOwn(visit.path) ? null : await this.#tokens.held(visit);
     if (!held || visit.isExempt()) return null;
     visit.isSettled = true;
-    return this.#tokens.ask(visit, held, this.#errand(visit));
+    return this.#tokens.ask(visit, held, this.#promptState(visit));
   }
 
   /** Call it with each response, so that the log names a token login that is not held. @param {Visit} visit @param {number} status */
@@ -133,7 +133,7 @@ export class Gate {
   /**
    * Holds back what the app has answered to someone whom it signed in during the request. A
    * redirect may leave, and so may the answer to a script's sign-in.
-   * @param {Visit} visit @param {number} status @returns {Answer | null}
+   * @param {Visit} visit @param {number} status @returns {Reply | null}
    */
   checkResponse(visit, status) {
     if (visit.isSettled || this.letsThrough(visit)) return null;
@@ -141,7 +141,7 @@ export class Gate {
     if (!login || login.epoch || (status >= 300 && status < 400) || visit.isExempt()) return null;
     if (visit.hasSignInPath && !visit.isPage) return null;
     const prompts = this.#prompts(visit);
-    return prompts.tell(visit, prompts.plainLink(visit.isPage && visit.method !== 'GET' ? { purpose: 'login', next: '/' } : this.#errand(visit)));
+    return prompts.tell(visit, prompts.plainLink(visit.isPage && visit.method !== 'GET' ? { purpose: 'login', next: '/' } : this.#promptState(visit)));
   }
 
   /**
@@ -151,9 +151,9 @@ export class Gate {
    */
   async requirePassed(visit) {
     const [user, login, held] = [visit.user(), this.#sessions.load(visit), await this.#tokens.held(visit)];
-    if (held) throw new Held(await this.#tokens.link(visit, held, this.#errand(visit)));
+    if (held) throw new Held(await this.#tokens.link(visit, held, this.#promptState(visit)));
     if (user ? isOf(login, user) && (await this.#rechecked(visit, login)) : visit.bearers().length) return;
-    throw new Held(user && this.#prompts(visit).plainLink(this.#errand(visit)));
+    throw new Held(user && this.#prompts(visit).plainLink(this.#promptState(visit)));
   }
 
   /** Call it whenever the app has signed someone in. That voids the session's pass. @param {Visit} visit @param {Login} [before] */
@@ -171,7 +171,7 @@ export class Gate {
    * Resolves to null if the handler may run: after a step-up in the last five minutes. With `confirm`,
    * only after one that showed this text, and only once. A posted `form` is posted again after the prompt.
    * @param {Visit} visit @param {string} [confirm] @param {string[][]} [form]
-   * @returns {Promise<Answer | null>}
+   * @returns {Promise<Reply | null>}
    */
   async stepUp(visit, confirm, form) {
     const [bearer] = this.#tokens.bearers(visit);
@@ -179,16 +179,16 @@ export class Gate {
     const [prompts, login] = [this.#prompts(visit), await this.#checkedLogin(visit)];
     if (!login) return { status: 403, headers: { 'Content-Type': 'text/plain' }, body: 'Sign in first.' };
     if (confirm !== undefined && !SHOWABLE.test(confirm)) return prompts.unshowable(visit, login);
-    /** @type {Errand} */
-    const errand = { ...this.#errand(visit), purpose: 'step-up', text: confirm };
+    /** @type {PromptState} */
+    const promptState = { ...this.#promptState(visit), purpose: 'step-up', text: confirm };
     // A form from another site must not come back as one of this site's own.
-    if (form && visit.method === 'POST' && visit.isFrom(prompts.redirectUri)) errand.post = { action: local(visit.target), form };
+    if (form && visit.method === 'POST' && visit.isFrom(prompts.redirectUri)) promptState.post = { action: local(visit.target), form };
     try {
       if (await this.#hasSteppedUp(visit, login, confirm, (kept) => this.#sessions.store(visit, kept))) return null;
     } catch (error) {
-      return prompts.failure(login, errand, error);
+      return prompts.failure(login, promptState, error);
     }
-    return prompts.ask(visit, login, errand);
+    return prompts.ask(visit, login, promptState);
   }
 
   /** The link to the user's settings, which lead `backTo` a path or to the linking page. @param {string} [backTo] */
@@ -201,7 +201,7 @@ export class Gate {
   /** The same for any login. Without a session the link names its user, and is good for five minutes. @param {Visit} visit */
   async settingsUrlOf(visit) {
     const [bearer] = this.#tokens.bearers(visit);
-    return (bearer && (await this.#tokens.link(visit, bearer, { ...this.#errand(visit), purpose: 'settings' }))) || this.settingsUrl();
+    return (bearer && (await this.#tokens.link(visit, bearer, { ...this.#promptState(visit), purpose: 'settings' }))) || this.settingsUrl();
   }
 
   /** @param {Visit} visit */
@@ -258,7 +258,7 @@ export class Gate {
     } catch (error) {
       return this.#tokens.readable(visit, pages.ofReason(logged(error)));
     }
-    return this.#tokens.ask(visit, bearer, login ? { ...this.#errand(visit), purpose: 'step-up', text } : this.#errand(visit));
+    return this.#tokens.ask(visit, bearer, login ? { ...this.#promptState(visit), purpose: 'step-up', text } : this.#promptState(visit));
   }
 
   /** With a text, this uses its confirmation up. @param {Visit} visit @param {Login} login @param {string | undefined} text @param {(login: Login) => unknown} keep */
@@ -279,8 +279,8 @@ export class Gate {
     }
   }
 
-  /** A page comes back to where it was going. Anything else, to the page that sent it. @param {Visit} visit @returns {Errand} */
-  #errand(visit) {
+  /** A page comes back to where it was going. Anything else, to the page that sent it. @param {Visit} visit @returns {PromptState} */
+  #promptState(visit) {
     return { purpose: 'login', next: visit.isNavigation ? local(visit.target) : visit.referrer(this.redirectUriOf(visit)) };
   }
 }

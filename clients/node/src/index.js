@@ -5,7 +5,8 @@ export { Gate } from './gate.js';
 export { Users } from './users.js';
 export { Visit } from './visits.js';
 
-/** @typedef {import('./pages.js').Answer} Answer */
+/** @typedef {import('./pages.js').Reply} Reply */
+/** @typedef {import('./pages.js').Reply} Answer The released name of `Reply`. */
 /** @typedef {import('./pages.js').Problem} Problem */
 /** @typedef {import('./settings.js').Settings} Settings */
 /** @typedef {import('./visits.js').Bearer} Bearer */

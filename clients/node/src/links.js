@@ -14,9 +14,9 @@ import { labelsOf, logged } from './prompts.js';
 import { Sealer, randomText, sha256 } from './sealing.js';
 
 /** @typedef {import('./logins.js').Login} Login */
-/** @typedef {import('./pages.js').Answer} Answer */
+/** @typedef {import('./pages.js').Reply} Reply */
 /** @typedef {import('./visits.js').Visit} Visit */
-/** @typedef {import('./prompts.js').Errand & { user: import('./visits.js').User, issued: number, browser?: string, challenge?: string }} Errand */
+/** @typedef {import('./prompts.js').PromptState & { user: import('./visits.js').User, issued: number, browser?: string, challenge?: string }} PromptState */
 
 const LINK_MS = 5 * 60 * 1000;
 const PROMPT_MS = 5 * 3600 * 1000; // a little longer than a prompt can last
@@ -47,17 +47,17 @@ export class Links {
 
   /**
    * Resolves to an address that begins the prompt for `user` in any browser, for a few minutes.
-   * @param {Visit} visit @param {import('./visits.js').User} user @param {import('./prompts.js').Errand} asked
+   * @param {Visit} visit @param {import('./visits.js').User} user @param {import('./prompts.js').PromptState} asked
    */
   async link(visit, user, asked) {
     const [page, { user: id, subject, login }] = [visit.header('referer'), newLogin(user)];
     const next = !visit.isNavigation && this.origins.allow(page) ? page : asked.next;
-    const errand = { ...asked, next, subject, user: { id, subject, login }, issued: Date.now() };
+    const promptState = { ...asked, next, subject, user: { id, subject, login }, issued: Date.now() };
     const isForeign = visit.header('sec-fetch-site') === 'cross-site' && !visit.isPage;
-    return `${this.#prompts.redirectUri}?link=${await this.#links.seal({ errand, labels: labelsOf(visit, user), hadPass: visit.hadPass, isForeign })}`;
+    return `${this.#prompts.redirectUri}?link=${await this.#links.seal({ promptState, labels: labelsOf(visit, user), hadPass: visit.hadPass, isForeign })}`;
   }
 
-  /** Answers a request to the redirect URI's path, if it belongs to such a login. @param {Visit} visit @returns {Promise<Answer | null>} */
+  /** Answers a request to the redirect URI's path, if it belongs to such a login. @param {Visit} visit @returns {Promise<Reply | null>} */
   async serve(visit) {
     const { query } = visit;
     const state = query.get('state') ?? '';
@@ -72,57 +72,57 @@ export class Links {
 
   /** @param {Visit} visit @param {any} link */
   async #begin(visit, link) {
-    if (!link?.errand) return this.#problem('/', 'expired');
-    /** @type {Errand} */
-    let errand = link.errand;
+    if (!link?.promptState) return this.#problem('/', 'expired');
+    /** @type {PromptState} */
+    let promptState = link.promptState;
     try {
-      errand = this.#asThePageAsks(visit, errand, link.isForeign);
-      if (Date.now() >= errand.issued + LINK_MS) return this.#problem(errand.next, 'expired');
-      const needless = link.hadPass ? null : await this.#unlessPassed(visit, errand);
+      promptState = this.#asThePageAsks(visit, promptState, link.isForeign);
+      if (Date.now() >= promptState.issued + LINK_MS) return this.#problem(promptState.next, 'expired');
+      const needless = link.hadPass ? null : await this.#unlessPassed(visit, promptState);
       if (needless) return needless;
       const browser = this.#browsers(visit)[0] ?? randomText(24);
       this.#passes.setCookie(visit, BROWSER + browser.slice(0, 6), browser, PROMPT_MS);
-      const bound = { ...errand, browser, login: await sha256(browser + JSON.stringify(errand.user)) };
+      const bound = { ...promptState, browser, login: await sha256(browser + JSON.stringify(promptState.user)) };
       return leaving.go(visit, await this.#prompts.push(bound, link.labels, STATE));
     } catch (error) {
-      return this.#problem(errand.next, logged(error));
+      return this.#problem(promptState.next, logged(error));
     }
   }
 
-  /** A page that wants the pass itself adds `challenge` to the link. Any may add `return`. @param {Visit} visit @param {Errand} errand @param {boolean} isForeign */
-  #asThePageAsks(visit, errand, isForeign) {
+  /** A page that wants the pass itself adds `challenge` to the link. Any may add `return`. @param {Visit} visit @param {PromptState} promptState @param {boolean} isForeign */
+  #asThePageAsks(visit, promptState, isForeign) {
     const [asked, challenge] = ['return', 'challenge'].map((name) => visit.query.get(name) ?? '');
     if (!challenge && isForeign) throw new Misconfigured('A page on another site gets no cookie. Use the browser wrapper.');
-    if (!challenge && !asked) return errand;
+    if (!challenge && !asked) return promptState;
     const next = challenge ? this.origins.wayForTicket(visit, asked) : this.origins.allow(asked) && asked;
     if (!next) throw new Misconfigured(`MFA_ORIGINS does not name ${JSON.stringify(originOf(asked).slice(0, 200))}.`);
-    return { ...errand, next, challenge: challenge.slice(0, 64) || undefined };
+    return { ...promptState, next, challenge: challenge.slice(0, 64) || undefined };
   }
 
-  /** The request brought no pass, and yet this browser may have one. @param {Visit} visit @param {Errand} errand */
-  async #unlessPassed(visit, errand) {
+  /** The request brought no pass, and yet this browser may have one. @param {Visit} visit @param {PromptState} promptState */
+  async #unlessPassed(visit, promptState) {
     const login = await this.#passes.brought(visit);
-    if (errand.purpose !== 'login' || errand.challenge || !login?.epoch || !isOf(login, errand.user)) return null;
-    if ((login.until ?? 0) - LIFETIME_MS >= errand.issued - IN_FLIGHT_MS) return leaving.back(visit, errand.next); // another tab has passed
+    if (promptState.purpose !== 'login' || promptState.challenge || !login?.epoch || !isOf(login, promptState.user)) return null;
+    if ((login.until ?? 0) - LIFETIME_MS >= promptState.issued - IN_FLIGHT_MS) return leaving.back(visit, promptState.next); // another tab has passed
     console.warn("MFA: a page does not send the gate's cookie. Use the browser wrapper.");
-    return this.#problem(errand.next, 'expired');
+    return this.#problem(promptState.next, 'expired');
   }
 
-  /** @param {Visit} visit @param {Errand | null} errand */
-  async #comeBack(visit, errand) {
+  /** @param {Visit} visit @param {PromptState | null} promptState */
+  async #comeBack(visit, promptState) {
     const { query } = visit;
-    if (!errand?.browser || !this.#browsers(visit).includes(errand.browser)) return this.#problem(errand?.next, 'expired');
-    const inAnotherTab = Number(visit.cookies().get(this.#passes.nameOf(PASSED_AT))) >= errand.issued;
-    const isNeedless = errand.purpose === 'settings' || (errand.purpose === 'login' && inAnotherTab);
-    if (!query.has('code') && isNeedless) return leaving.back(visit, errand.next);
-    let wayBack = errand.next;
+    if (!promptState?.browser || !this.#browsers(visit).includes(promptState.browser)) return this.#problem(promptState?.next, 'expired');
+    const inAnotherTab = Number(visit.cookies().get(this.#passes.nameOf(PASSED_AT))) >= promptState.issued;
+    const isNeedless = promptState.purpose === 'settings' || (promptState.purpose === 'login' && inAnotherTab);
+    if (!query.has('code') && isNeedless) return leaving.back(visit, promptState.next);
+    let wayBack = promptState.next;
     try {
-      if (errand.challenge && query.has('code')) {
+      if (promptState.challenge && query.has('code')) {
         const answer = Object.fromEntries(['code', 'iss'].map((name) => [name, query.get(name)?.slice(0, 200) ?? '']));
-        wayBack += `#mfa=${await this.#tickets.seal({ errand: { ...errand, next: '/' }, answer })}`;
-      } else await this.#passes.give(visit, await this.#accepted(await this.#passes.brought(visit), errand, query));
+        wayBack += `#mfa=${await this.#tickets.seal({ promptState: { ...promptState, next: '/' }, answer })}`;
+      } else await this.#passes.give(visit, await this.#accepted(await this.#passes.brought(visit), promptState, query));
     } catch (error) {
-      return this.#problem(errand.next, logged(error));
+      return this.#problem(promptState.next, logged(error));
     }
     this.#passes.setCookie(visit, PASSED_AT, String(Date.now()), PROMPT_MS);
     return leaving.back(visit, wayBack);
@@ -133,8 +133,8 @@ export class Links {
     const [sealed, secret = '', present] = visit.header('mfa-pass').split(/\s+/);
     const ticket = await this.#tickets.open(sealed);
     try {
-      if (ticket?.errand.challenge !== (await sha256(secret))) throw new Refused('A ticket came without the secret of the page that asked for it.');
-      const login = await this.#accepted(await this.#passes.open(present), ticket.errand, new URLSearchParams(ticket.answer));
+      if (ticket?.promptState.challenge !== (await sha256(secret))) throw new Refused('A ticket came without the secret of the page that asked for it.');
+      const login = await this.#accepted(await this.#passes.open(present), ticket.promptState, new URLSearchParams(ticket.answer));
       return pages.ofJson(200, { pass: await this.#passes.seal(login) });
     } catch (error) {
       return pages.ofReason(logged(error));
@@ -148,12 +148,12 @@ export class Links {
     return link?.back ? pages.redirect(`${link.back.split('#')[0]}#mfa=signout`) : this.origins.readable(visit, pages.ofJson(200, {}));
   }
 
-  /** @param {Login | null} present @param {Errand} errand @param {URLSearchParams} answer */
-  async #accepted(present, errand, answer) {
-    const theirs = present && isOf(present, errand.user) ? present : null;
-    const login = await this.#prompts.accept(theirs ?? newLogin(errand.user), errand, answer);
+  /** @param {Login | null} present @param {PromptState} promptState @param {URLSearchParams} answer */
+  async #accepted(present, promptState, answer) {
+    const theirs = present && isOf(present, promptState.user) ? present : null;
+    const login = await this.#prompts.accept(theirs ?? newLogin(promptState.user), promptState, answer);
     // A confirmation is not redeemed yet, and renews nothing.
-    return errand.text && theirs ? login : { ...login, until: Date.now() + LIFETIME_MS };
+    return promptState.text && theirs ? login : { ...login, until: Date.now() + LIFETIME_MS };
   }
 
   /** There are several only if two tabs have begun at the same moment. @param {Visit} visit */

@@ -227,7 +227,7 @@ function targetOf(request) {
   return pathname + search;
 }
 
-/** Next.js takes only whole URLs as a Location. @param {import('./pages.js').Answer} answer @param {Gate} gate @param {Visit} visit */
+/** Next.js takes only whole URLs as a Location. @param {import('./pages.js').Reply} answer @param {Gate} gate @param {Visit} visit */
 function responseOf({ status, headers, body }, gate, visit) {
   const location = headers.Location && { Location: new URL(headers.Location, gate.redirectUriOf(visit)).href };
   return new Response(body || null, { status, headers: { ...headers, ...location } });

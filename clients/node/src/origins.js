@@ -34,7 +34,7 @@ export class Origins {
     return this.allow(page) && page === visit.header('referer') ? page : this.#named.get(originOf(page) || page);
   }
 
-  /** @param {Visit} visit @param {import('./pages.js').Answer} answer */
+  /** @param {Visit} visit @param {import('./pages.js').Reply} answer */
   readable(visit, answer) {
     const origin = visit.header('origin');
     if (!this.allow(origin)) return answer;

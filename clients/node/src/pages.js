@@ -2,7 +2,7 @@
 
 /**
  * A response that the adapter sends in place of the app's.
- * @typedef {{ status: number, headers: Record<string, string>, body: string }} Answer
+ * @typedef {{ status: number, headers: Record<string, string>, body: string }} Reply
  */
 /** @typedef {keyof typeof WORDS} Reason */
 /**
@@ -25,17 +25,17 @@ const WORDS = {
   misconfigured: { status: 500, title: 'The second step is not set up right', text: "Tell this site's support." },
 };
 
-/** @param {string} location @returns {Answer} */
+/** @param {string} location @returns {Reply} */
 export const redirect = (location) => ({ status: 303, headers: { ...HEADERS, Location: location }, body: '' });
 
-/** For a script or a socket, which cannot show the prompt. @param {string} location @returns {Answer} */
+/** For a script or a socket, which cannot show the prompt. @param {string} location @returns {Reply} */
 export const unauthorized = (location) => ({
   status: 401,
   headers: { ...HEADERS, 'Content-Type': 'application/json', 'WWW-Authenticate': 'MFA', Location: location },
   body: JSON.stringify({ error: 'mfa_required', location }),
 });
 
-/** @param {number} status @param {object} content @returns {Answer} */
+/** @param {number} status @param {object} content @returns {Reply} */
 export const ofJson = (status, content) => ({ status, headers: { ...HEADERS, 'Content-Type': 'application/json' }, body: JSON.stringify(content) });
 
 /** A problem, for a script. @param {Reason} reason */
@@ -69,7 +69,7 @@ export function postAgain(action, form) {
   return styled(200, 'Confirmed', `<form method="post" action="${escape(action)}">${fields.join('')}<button>Continue</button></form>\n${script}`, '');
 }
 
-/** @param {string} name @returns {Answer} */
+/** @param {string} name @returns {Reply} */
 export function file(name) {
   const found = FILES.get(name);
   return found ? { status: 200, headers: { ...HEADERS, 'Content-Type': found[0] }, body: found[1] } : { status: 404, headers: HEADERS, body: '' };
@@ -78,7 +78,7 @@ export function file(name) {
 /** @param {string} text */
 const escape = (text) => text.replace(/[&<>"']/g, (char) => `&#${char.charCodeAt(0)};`);
 
-/** @param {number} status @param {string} body @param {Record<string, string>} headers @returns {Answer} */
+/** @param {number} status @param {string} body @param {Record<string, string>} headers @returns {Reply} */
 const html = (status, body, headers) => ({ status, headers: { ...HEADERS, ...headers, 'Content-Type': 'text/html; charset=utf-8' }, body });
 
 /** @param {number} status @param {string} title @param {string} content @param {string} redirectUri */

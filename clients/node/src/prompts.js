@@ -9,12 +9,12 @@ import { Service, confirmation } from './service.js';
 import { local } from './visits.js';
 
 /** @typedef {import('./logins.js').Login} Login */
-/** @typedef {import('./pages.js').Answer} Answer */
+/** @typedef {import('./pages.js').Reply} Reply */
 /** @typedef {import('./visits.js').Visit} Visit */
 /**
  * What a prompt is for, and what comes after it. It travels, sealed, as the prompt's `state`, so
  * any number of tabs can each have one.
- * @typedef {object} Errand
+ * @typedef {object} PromptState
  * @property {'login' | 'step-up' | 'settings'} purpose
  * @property {string} next
  * @property {string} [text] To confirm.
@@ -35,7 +35,7 @@ export class Prompts {
   #service;
   #sessions;
   #page;
-  #errands;
+  #states;
 
   /**
    * @param {import('./settings.js').Settings} settings With one redirect URI.
@@ -48,17 +48,17 @@ export class Prompts {
     this.#service = new Service(settings);
     this.#sessions = sessions;
     this.#page = page;
-    this.#errands = new Sealer(settings.clientSecret, 'errand');
+    this.#states = new Sealer(settings.clientSecret, 'errand'); // as released states were sealed
   }
 
-  /** An address of this site that begins a prompt for a login or for the settings. @param {Errand} errand */
+  /** An address of this site that begins a prompt for a login or for the settings. @param {PromptState} promptState */
   plainLink({ purpose, next }) {
     return `${this.redirectUri}?${new URLSearchParams(purpose === 'settings' ? { settings: '1', next } : { next })}`;
   }
 
-  /** Sends a page to the prompt. A script or a socket is only told where to go. @param {Visit} visit @param {Login} login @param {Errand} errand */
-  async ask(visit, login, errand) {
-    return visit.isPage ? this.#begin(visit, login, errand) : this.tell(visit, await this.#link(errand, login));
+  /** Sends a page to the prompt. A script or a socket is only told where to go. @param {Visit} visit @param {Login} login @param {PromptState} promptState */
+  async ask(visit, login, promptState) {
+    return visit.isPage ? this.#begin(visit, login, promptState) : this.tell(visit, await this.#link(promptState, login));
   }
 
   /** Answers with the link, and makes no call. @param {Visit} visit @param {string} link */
@@ -68,7 +68,7 @@ export class Prompts {
     return (visit.isPage ? leaving.go : leaving.tell)(visit, link + mark);
   }
 
-  /** Answers a request to the redirect URI's path. @param {Visit} visit @param {Login | null} login @returns {Promise<Answer>} */
+  /** Answers a request to the redirect URI's path. @param {Visit} visit @param {Login | null} login @returns {Promise<Reply>} */
   async serve(visit, login) {
     const { query } = visit;
     if (['state', 'code', 'error'].some((name) => query.has(name))) return this.#comeBack(visit, login, query);
@@ -79,52 +79,52 @@ export class Prompts {
       return this.toFrontPage();
     }
     const begun = await this.open(query.get('begin'));
-    /** @type {Errand} */
-    const errand = begun?.login === login.id ? begun : { purpose: query.has('settings') ? 'settings' : 'login', next };
-    if (errand.purpose === 'login' && login.epoch) return pages.redirect(next);
-    return visit.showsHtml ? this.#begin(visit, login, errand) : this.ask(visit, login, errand);
+    /** @type {PromptState} */
+    const promptState = begun?.login === login.id ? begun : { purpose: query.has('settings') ? 'settings' : 'login', next };
+    if (promptState.purpose === 'login' && login.epoch) return pages.redirect(next);
+    return visit.showsHtml ? this.#begin(visit, login, promptState) : this.ask(visit, login, promptState);
   }
 
   /** @param {unknown} sealed @returns {Promise<any>} */
   open(sealed) {
-    return this.#errands.open(sealed);
+    return this.#states.open(sealed);
   }
 
   toFrontPage() {
     return pages.redirect(/^(.*\/)mfa\/callback$/.exec(new URL(this.redirectUri).pathname)?.[1] ?? '/');
   }
 
-  /** Resolves to the prompt's address. Its `state` is the errand, behind `prefix`. @param {Errand} asked @param {Labels} labels */
+  /** Resolves to the prompt's address. Its `state` is `asked`, behind `prefix`. @param {PromptState} asked @param {Labels} labels */
   async push(asked, labels, prefix = '') {
-    const errand = { ...asked, verifier: randomText(32) };
-    const fields = { login_hint: errand.subject, ...labels, ...demands(errand) };
-    const state = await this.#seal(errand);
-    return this.#service.push(errand.verifier, { ...fields, state: prefix + state }).catch(async (error) => {
+    const promptState = { ...asked, verifier: randomText(32) };
+    const fields = { login_hint: promptState.subject, ...labels, ...demands(promptState) };
+    const state = await this.#seal(promptState);
+    return this.#service.push(promptState.verifier, { ...fields, state: prefix + state }).catch(async (error) => {
       if (!(error instanceof Misconfigured) || state.length <= LONGEST_STATE_OF_0_3) throw error;
       // The stack may be of that version.
-      return this.#service.push(errand.verifier, { ...fields, state: prefix + (await this.#seal(errand, LONGEST_STATE_OF_0_3)) });
+      return this.#service.push(promptState.verifier, { ...fields, state: prefix + (await this.#seal(promptState, LONGEST_STATE_OF_0_3)) });
     });
   }
 
   /**
    * Resolves to the login with what the prompt's answer is good for, or rejects with an MfaError.
-   * @param {Login} login @param {Errand} errand @param {URLSearchParams} query @returns {Promise<Login>}
+   * @param {Login} login @param {PromptState} promptState @param {URLSearchParams} query @returns {Promise<Login>}
    */
-  async accept(login, errand, query) {
+  async accept(login, promptState, query) {
     const code = query.get('code')?.slice(0, 200);
     const quoted = (/** @type {string} */ name) => JSON.stringify(query.get(name)?.slice(0, 200));
     if (!code) throw new Refused(`The prompt came back with ${quoted('error_description')}`);
     // RFC 9207
     if (query.get('iss') !== this.#settings.issuer) throw new Refused(`The answer's issuer is not MFA_ISSUER, but ${quoted('iss')}.`);
     // It is redeemed when the handler runs, and so runs it once.
-    if (errand.text) return withConfirmation(login, { text: errand.text, code, verifier: errand.verifier });
-    const passed = admitted(login, await this.redeem(login, code, errand), errand.next);
-    return errand.purpose === 'step-up' ? { ...passed, freshUntil: Date.now() + FRESH_MS } : passed;
+    if (promptState.text) return withConfirmation(login, { text: promptState.text, code, verifier: promptState.verifier });
+    const passed = admitted(login, await this.redeem(login, code, promptState), promptState.next);
+    return promptState.purpose === 'step-up' ? { ...passed, freshUntil: Date.now() + FRESH_MS } : passed;
   }
 
   /**
    * Resolves to the ID token's claims. Rejects with an MfaError unless the prompt was passed as asked.
-   * @param {Login} login @param {string} code @param {Pick<Errand, 'purpose' | 'text' | 'verifier' | 'required'>} errand
+   * @param {Login} login @param {string} code @param {Pick<PromptState, 'purpose' | 'text' | 'verifier' | 'required'>} promptState
    */
   async redeem(login, code, { purpose, text, verifier = '', required }) {
     const claims = await this.#service.redeem(code, verifier, login.subject);
@@ -136,9 +136,9 @@ export class Prompts {
     return claims;
   }
 
-  /** @param {Login} login @param {Errand} errand @param {unknown} error */
-  async failure(login, errand, error) {
-    return this.#problem(login, errand, logged(error));
+  /** @param {Login} login @param {PromptState} promptState @param {unknown} error */
+  async failure(login, promptState, error) {
+    return this.#problem(login, promptState, logged(error));
   }
 
   /** For a text that the prompt would refuse. As a rule, the user typed part of it. @param {Visit} visit @param {Login} login */
@@ -147,13 +147,13 @@ export class Prompts {
     return this.#problem(login, { purpose: 'login', next: visit.referrer(this.redirectUri) }, 'invalid');
   }
 
-  /** @param {Visit} visit @param {Login} login @param {Errand} asked */
+  /** @param {Visit} visit @param {Login} login @param {PromptState} asked */
   async #begin(visit, login, asked) {
-    const errand = { ...asked, login: login.id, subject: login.subject, required: visit.requiresMfa() || undefined };
+    const promptState = { ...asked, login: login.id, subject: login.subject, required: visit.requiresMfa() || undefined };
     try {
-      return leaving.go(visit, await this.push(errand, labelsOf(visit, visit.user())));
+      return leaving.go(visit, await this.push(promptState, labelsOf(visit, visit.user())));
     } catch (error) {
-      return this.failure(login, errand, error);
+      return this.failure(login, promptState, error);
     }
   }
 
@@ -168,42 +168,42 @@ export class Prompts {
 
   /** @param {Visit} visit @param {Login | null} login @param {URLSearchParams} query */
   async #comeBack(visit, login, query) {
-    /** @type {Errand | null} */
-    const errand = await this.open(query.get('state'));
-    if (!login) return this.#unseen(errand?.purpose === 'login' ? local(errand.next) : '/');
+    /** @type {PromptState | null} */
+    const promptState = await this.open(query.get('state'));
+    if (!login) return this.#unseen(promptState?.purpose === 'login' ? local(promptState.next) : '/');
     // Another user's `state` must not send this browser anywhere with its Strict cookies.
-    const next = errand?.purpose === 'login' && (errand.subject ?? login.subject) === login.subject ? local(errand.next) : null;
+    const next = promptState?.purpose === 'login' && (promptState.subject ?? login.subject) === login.subject ? local(promptState.next) : null;
     if (next && login.epoch) return pages.redirect(next); // another tab has passed
-    if (errand?.login !== login.id || !errand.verifier) return this.#problem(login, { purpose: 'login', next: next ?? '/' }, 'expired');
-    if (errand.purpose === 'settings' && login.epoch && !query.has('code')) return pages.redirect(errand.next);
+    if (promptState?.login !== login.id || !promptState.verifier) return this.#problem(login, { purpose: 'login', next: next ?? '/' }, 'expired');
+    if (promptState.purpose === 'settings' && login.epoch && !query.has('code')) return pages.redirect(promptState.next);
     let passed;
     try {
-      passed = await this.accept(login, errand, query);
+      passed = await this.accept(login, promptState, query);
     } catch (error) {
-      return this.failure(login, errand, error);
+      return this.failure(login, promptState, error);
     }
     await visit.renewSession();
     this.#sessions.store(visit, passed);
-    return errand.post ? pages.postAgain(errand.post.action, errand.post.form) : pages.redirect(errand.next);
+    return promptState.post ? pages.postAgain(promptState.post.action, promptState.post.form) : pages.redirect(promptState.next);
   }
 
-  /** @param {Login | null} login @param {Errand} errand @param {import('./pages.js').Reason} reason */
-  async #problem(login, errand, reason) {
+  /** @param {Login | null} login @param {PromptState} promptState @param {import('./pages.js').Reason} reason */
+  async #problem(login, promptState, reason) {
     const signOutUrl = `${this.redirectUri}?signout=${login?.id ?? ''}`;
-    return pages.ofProblem(reason, await this.#link(errand, login), signOutUrl, this.#page);
+    return pages.ofProblem(reason, await this.#link(promptState, login), signOutUrl, this.#page);
   }
 
-  /** @param {Errand} errand @param {Login | null} login */
-  async #link(errand, login) {
-    if (!login || errand.purpose !== 'step-up') return this.plainLink(errand);
-    return `${this.redirectUri}?begin=${await this.#seal({ ...errand, login: login.id, verifier: undefined })}`;
+  /** @param {PromptState} promptState @param {Login | null} login */
+  async #link(promptState, login) {
+    if (!login || promptState.purpose !== 'step-up') return this.plainLink(promptState);
+    return `${this.redirectUri}?begin=${await this.#seal({ ...promptState, login: login.id, verifier: undefined })}`;
   }
 
-  /** What does not fit is left behind: first the form, and then the way back. @param {Errand} errand */
-  async #seal(errand, longest = LONGEST_STATE) {
+  /** What does not fit is left behind: first the form, and then the way back. @param {PromptState} promptState */
+  async #seal(promptState, longest = LONGEST_STATE) {
     let sealed = '';
     for (const less of [{}, { post: undefined }, { post: undefined, next: '/' }]) {
-      sealed = await this.#errands.seal({ ...errand, ...less });
+      sealed = await this.#states.seal({ ...promptState, ...less });
       if (sealed.length <= longest) break;
     }
     return sealed;
@@ -225,7 +225,7 @@ export function logged(error) {
   return reason;
 }
 
-/** @param {Errand} errand @returns {Record<string, string | undefined>} */
+/** @param {PromptState} promptState @returns {Record<string, string | undefined>} */
 function demands({ purpose, text, login, required }) {
   if (purpose === 'step-up') return { max_age: '0', authorization_details: text && confirmation(text) };
   const mfa = required ? 'required' : undefined;

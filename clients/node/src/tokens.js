@@ -7,7 +7,7 @@ import { logged } from './prompts.js';
 import { warnOnce } from './warnings.js';
 
 /** @typedef {import('./logins.js').Login} Login */
-/** @typedef {import('./prompts.js').Errand} Errand */
+/** @typedef {import('./prompts.js').PromptState} PromptState */
 /** @typedef {import('./visits.js').Bearer} Bearer */
 /** @typedef {import('./visits.js').Visit} Visit */
 
@@ -76,15 +76,15 @@ export class Tokens {
     return this.#passes.give(visit, login);
   }
 
-  /** @param {Visit} visit @param {Bearer} bearer @param {Errand} errand */
-  async link(visit, { user, isRequired }, errand) {
-    return user && this.#links(visit).link(visit, user, { ...errand, required: isRequired || undefined });
+  /** @param {Visit} visit @param {Bearer} bearer @param {PromptState} promptState */
+  async link(visit, { user, isRequired }, promptState) {
+    return user && this.#links(visit).link(visit, user, { ...promptState, required: isRequired || undefined });
   }
 
-  /** Says where the prompt is. This makes no call. @param {Visit} visit @param {Bearer} bearer @param {Errand} errand */
-  async ask(visit, bearer, errand) {
+  /** Says where the prompt is. This makes no call. @param {Visit} visit @param {Bearer} bearer @param {PromptState} promptState */
+  async ask(visit, bearer, promptState) {
     try {
-      const link = await this.link(visit, bearer, errand);
+      const link = await this.link(visit, bearer, promptState);
       if (link) return this.readable(visit, (visit.isPage ? leaving.go : leaving.tell)(visit, link));
       console.error(UNNAMED);
     } catch (error) {
@@ -93,7 +93,7 @@ export class Tokens {
     return this.readable(visit, pages.ofReason('misconfigured'));
   }
 
-  /** @param {Visit} visit @param {import('./pages.js').Answer} answer */
+  /** @param {Visit} visit @param {import('./pages.js').Reply} answer */
   readable(visit, answer) {
     return this.#links(visit).origins.readable(visit, answer);
   }

@@ -1,7 +1,7 @@
 import { Users } from './users.js';
 export type Login = import('./logins.js').Login;
-export type Answer = import('./pages.js').Answer;
-export type Errand = import('./prompts.js').Errand;
+export type Reply = import('./pages.js').Reply;
+export type PromptState = import('./prompts.js').PromptState;
 export type Visit = import('./visits.js').Visit;
 export type GateOptions = Partial<import('./settings.js').Settings> & {
     page?: (problem: import('./pages.js').Problem) => string;
@@ -26,20 +26,20 @@ export declare class Gate {
     knows(visit: Visit): boolean;
     /** Whether `check` has nothing to do: nobody is signed in, or their pass is recent. @param {Visit} visit */
     letsThrough(visit: Visit): boolean;
-    /** @param {Visit} visit @returns {Promise<Answer | null>} */
-    check(visit: Visit): Promise<Answer | null>;
-    /** The answer at the gate's own path, if that does not depend on who is signed in. @param {Visit} visit @returns {Promise<Answer | null>} */
-    serveAnyone(visit: Visit): Promise<Answer | null>;
-    /** Holds a request whose user has no session, and brings no pass. @param {Visit} visit @returns {Promise<Answer | null>} */
-    checkTokens(visit: Visit): Promise<Answer | null>;
+    /** @param {Visit} visit @returns {Promise<Reply | null>} */
+    check(visit: Visit): Promise<Reply | null>;
+    /** The answer at the gate's own path, if that does not depend on who is signed in. @param {Visit} visit @returns {Promise<Reply | null>} */
+    serveAnyone(visit: Visit): Promise<Reply | null>;
+    /** Holds a request whose user has no session, and brings no pass. @param {Visit} visit @returns {Promise<Reply | null>} */
+    checkTokens(visit: Visit): Promise<Reply | null>;
     /** Call it with each response, so that the log names a token login that is not held. @param {Visit} visit @param {number} status */
     noticeTokens(visit: Visit, status: number): void;
     /**
      * Holds back what the app has answered to someone whom it signed in during the request. A
      * redirect may leave, and so may the answer to a script's sign-in.
-     * @param {Visit} visit @param {number} status @returns {Answer | null}
+     * @param {Visit} visit @param {number} status @returns {Reply | null}
      */
-    checkResponse(visit: Visit, status: number): Answer | null;
+    checkResponse(visit: Visit, status: number): Reply | null;
     /**
      * For code that `check` does not guard. It makes the same checks, changes nothing, and rejects
      * with Held unless someone is signed in and has passed.
@@ -54,9 +54,9 @@ export declare class Gate {
      * Resolves to null if the handler may run: after a step-up in the last five minutes. With `confirm`,
      * only after one that showed this text, and only once. A posted `form` is posted again after the prompt.
      * @param {Visit} visit @param {string} [confirm] @param {string[][]} [form]
-     * @returns {Promise<Answer | null>}
+     * @returns {Promise<Reply | null>}
      */
-    stepUp(visit: Visit, confirm?: string, form?: string[][]): Promise<Answer | null>;
+    stepUp(visit: Visit, confirm?: string, form?: string[][]): Promise<Reply | null>;
     /** The link to the user's settings, which lead `backTo` a path or to the linking page. @param {string} [backTo] */
     settingsUrl(backTo?: string): string;
     /** The same for any login. Without a session the link names its user, and is good for five minutes. @param {Visit} visit */

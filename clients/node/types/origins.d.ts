@@ -14,6 +14,6 @@ export declare class Origins {
      * @param {Visit} visit @param {string} asked
      */
     wayForTicket(visit: Visit, asked: string): string | undefined;
-    /** @param {Visit} visit @param {import('./pages.js').Answer} answer */
-    readable(visit: Visit, answer: import('./pages.js').Answer): import("./pages.js").Answer;
+    /** @param {Visit} visit @param {import('./pages.js').Reply} answer */
+    readable(visit: Visit, answer: import('./pages.js').Reply): import("./pages.js").Reply;
 }

@@ -1,8 +1,8 @@
 import * as pages from './pages.js';
 export type Login = import('./logins.js').Login;
-export type Answer = import('./pages.js').Answer;
+export type Reply = import('./pages.js').Reply;
 export type Visit = import('./visits.js').Visit;
-export type Errand = {
+export type PromptState = {
     purpose: 'login' | 'step-up' | 'settings';
     next: string;
     /**
@@ -37,33 +37,33 @@ export declare class Prompts {
      * @param {(problem: import('./pages.js').Problem) => string} [page]
      */
     constructor(settings: import('./settings.js').Settings, sessions: import('./sessions.js').Sessions, page?: (problem: import('./pages.js').Problem) => string);
-    /** An address of this site that begins a prompt for a login or for the settings. @param {Errand} errand */
-    plainLink({ purpose, next }: Errand): string;
-    /** Sends a page to the prompt. A script or a socket is only told where to go. @param {Visit} visit @param {Login} login @param {Errand} errand */
-    ask(visit: Visit, login: Login, errand: Errand): Promise<pages.Answer>;
+    /** An address of this site that begins a prompt for a login or for the settings. @param {PromptState} promptState */
+    plainLink({ purpose, next }: PromptState): string;
+    /** Sends a page to the prompt. A script or a socket is only told where to go. @param {Visit} visit @param {Login} login @param {PromptState} promptState */
+    ask(visit: Visit, login: Login, promptState: PromptState): Promise<pages.Reply>;
     /** Answers with the link, and makes no call. @param {Visit} visit @param {string} link */
-    tell(visit: Visit, link: string): pages.Answer;
-    /** Answers a request to the redirect URI's path. @param {Visit} visit @param {Login | null} login @returns {Promise<Answer>} */
-    serve(visit: Visit, login: Login | null): Promise<Answer>;
+    tell(visit: Visit, link: string): pages.Reply;
+    /** Answers a request to the redirect URI's path. @param {Visit} visit @param {Login | null} login @returns {Promise<Reply>} */
+    serve(visit: Visit, login: Login | null): Promise<Reply>;
     /** @param {unknown} sealed @returns {Promise<any>} */
     open(sealed: unknown): Promise<any>;
-    toFrontPage(): pages.Answer;
-    /** Resolves to the prompt's address. Its `state` is the errand, behind `prefix`. @param {Errand} asked @param {Labels} labels */
-    push(asked: Errand, labels: Labels, prefix?: string): Promise<string>;
+    toFrontPage(): pages.Reply;
+    /** Resolves to the prompt's address. Its `state` is `asked`, behind `prefix`. @param {PromptState} asked @param {Labels} labels */
+    push(asked: PromptState, labels: Labels, prefix?: string): Promise<string>;
     /**
      * Resolves to the login with what the prompt's answer is good for, or rejects with an MfaError.
-     * @param {Login} login @param {Errand} errand @param {URLSearchParams} query @returns {Promise<Login>}
+     * @param {Login} login @param {PromptState} promptState @param {URLSearchParams} query @returns {Promise<Login>}
      */
-    accept(login: Login, errand: Errand, query: URLSearchParams): Promise<Login>;
+    accept(login: Login, promptState: PromptState, query: URLSearchParams): Promise<Login>;
     /**
      * Resolves to the ID token's claims. Rejects with an MfaError unless the prompt was passed as asked.
-     * @param {Login} login @param {string} code @param {Pick<Errand, 'purpose' | 'text' | 'verifier' | 'required'>} errand
+     * @param {Login} login @param {string} code @param {Pick<PromptState, 'purpose' | 'text' | 'verifier' | 'required'>} promptState
      */
-    redeem(login: Login, code: string, { purpose, text, verifier, required }: Pick<Errand, 'purpose' | 'text' | 'verifier' | 'required'>): Promise<import("jose").JWTPayload>;
-    /** @param {Login} login @param {Errand} errand @param {unknown} error */
-    failure(login: Login, errand: Errand, error: unknown): Promise<pages.Answer>;
+    redeem(login: Login, code: string, { purpose, text, verifier, required }: Pick<PromptState, 'purpose' | 'text' | 'verifier' | 'required'>): Promise<import("jose").JWTPayload>;
+    /** @param {Login} login @param {PromptState} promptState @param {unknown} error */
+    failure(login: Login, promptState: PromptState, error: unknown): Promise<pages.Reply>;
     /** For a text that the prompt would refuse. As a rule, the user typed part of it. @param {Visit} visit @param {Login} login */
-    unshowable(visit: Visit, login: Login): Promise<pages.Answer>;
+    unshowable(visit: Visit, login: Login): Promise<pages.Reply>;
 }
 /** What the service is told of the user. An impersonator keeps their own labels. @param {Visit} visit @param {import('./visits.js').User | null} user @returns {Labels} */
 export declare function labelsOf(visit: Visit, user: import('./visits.js').User | null): Labels;

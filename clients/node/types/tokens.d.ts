@@ -1,6 +1,6 @@
 import * as pages from './pages.js';
 export type Login = import('./logins.js').Login;
-export type Errand = import('./prompts.js').Errand;
+export type PromptState = import('./prompts.js').PromptState;
 export type Bearer = import('./visits.js').Bearer;
 export type Visit = import('./visits.js').Visit;
 export declare class Tokens {
@@ -20,10 +20,10 @@ export declare class Tokens {
     passed(visit: Visit, { user, isRequired }: Bearer): Promise<import("./logins.js").Login | null>;
     /** @param {Visit} visit @param {Login} login */
     keep(visit: Visit, login: Login): Promise<void>;
-    /** @param {Visit} visit @param {Bearer} bearer @param {Errand} errand */
-    link(visit: Visit, { user, isRequired }: Bearer, errand: Errand): Promise<string | null>;
-    /** Says where the prompt is. This makes no call. @param {Visit} visit @param {Bearer} bearer @param {Errand} errand */
-    ask(visit: Visit, bearer: Bearer, errand: Errand): Promise<pages.Answer>;
-    /** @param {Visit} visit @param {import('./pages.js').Answer} answer */
-    readable(visit: Visit, answer: import('./pages.js').Answer): pages.Answer;
+    /** @param {Visit} visit @param {Bearer} bearer @param {PromptState} promptState */
+    link(visit: Visit, { user, isRequired }: Bearer, promptState: PromptState): Promise<string | null>;
+    /** Says where the prompt is. This makes no call. @param {Visit} visit @param {Bearer} bearer @param {PromptState} promptState */
+    ask(visit: Visit, bearer: Bearer, promptState: PromptState): Promise<pages.Reply>;
+    /** @param {Visit} visit @param {import('./pages.js').Reply} answer */
+    readable(visit: Visit, answer: import('./pages.js').Reply): pages.Reply;
 }

@@ -6,7 +6,8 @@ For another framework, subclass `Visit` and hand it to a `Gate`.
 
 from mfa_client.errors import Held, MfaError, Misconfigured, Refused, Unavailable
 from mfa_client.gate import Gate
-from mfa_client.pages import Answer, Problem
+from mfa_client.old_names import Answer
+from mfa_client.pages import Problem, Reply
 from mfa_client.settings import Settings
 from mfa_client.users import Users
 from mfa_client.visits import Bearer, User, Visit
@@ -20,6 +21,7 @@ __all__ = [
     "Misconfigured",
     "Problem",
     "Refused",
+    "Reply",
     "Settings",
     "Unavailable",
     "User",

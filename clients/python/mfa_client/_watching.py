@@ -7,7 +7,7 @@ from collections.abc import Callable
 from functools import cache
 from typing import Any
 
-from mfa_client.pages import Answer
+from mfa_client.pages import Reply
 
 _LOOK = "_mfa_look"
 
@@ -15,11 +15,11 @@ _LOOK = "_mfa_look"
 class Stop(BaseException):
     """It is no Exception, so that no `except Exception` can swallow it and let the view go on."""
 
-    def __init__(self, answer: Answer) -> None:
+    def __init__(self, answer: Reply) -> None:
         self.answer = answer
 
 
-def watch(target: Any, look: Callable[[str], Answer | None]) -> None:
+def watch(target: Any, look: Callable[[str], Reply | None]) -> None:
     """Call `look` with the name of each attribute that is set. An answer is raised as Stop."""
     kind: Any = type(target)
     if _LOOK not in vars(target):

@@ -13,7 +13,7 @@ from werkzeug.exceptions import HTTPException
 from mfa_client import _flask_bearers, _watching
 from mfa_client.errors import Misconfigured
 from mfa_client.gate import Gate
-from mfa_client.pages import Answer, Problem
+from mfa_client.pages import Problem, Reply
 from mfa_client.settings import Settings
 from mfa_client.visits import Bearer, Id, User, Visit
 
@@ -267,7 +267,7 @@ def _dispatch(gate: Gate, usual: Callable[[], Any]) -> Any:
         _watching.unwatch(noted)
 
 
-def _unnoticed(look: Callable[[Visit], Answer | None]) -> Answer | None:
+def _unnoticed(look: Callable[[Visit], Reply | None]) -> Reply | None:
     """Look without adding `Vary: Cookie` to a page that does not itself depend on the session."""
     session = _session()
     was_accessed, cached = session.accessed, len(g.__dict__)
@@ -293,5 +293,5 @@ def _check_response(response: Response) -> Response:
     return response
 
 
-def _response(answer: Answer) -> Response:
+def _response(answer: Reply) -> Response:
     return current_app.response_class(answer.body, answer.status, answer.headers)

@@ -11,9 +11,9 @@ from mfa_client import leaving, pages
 from mfa_client.errors import Held, MfaError, Refused
 from mfa_client.links import Links
 from mfa_client.logins import Login
-from mfa_client.pages import Answer, Problem
+from mfa_client.pages import Problem, Reply
 from mfa_client.passes import Passes
-from mfa_client.prompts import Errand, Prompts, logged
+from mfa_client.prompts import Prompts, PromptState, logged
 from mfa_client.rechecks import Rechecks
 from mfa_client.service import Service
 from mfa_client.sessions import Sessions
@@ -75,7 +75,7 @@ class Gate:
         visit.came_with = kept
         return visit.tells_of_sign_ins or not visit.has_sign_in_path
 
-    def check(self, visit: Visit) -> Answer | None:
+    def check(self, visit: Visit) -> Reply | None:
         if self.lets_through(visit):
             return None
         prompts = self._prompts(visit)
@@ -97,9 +97,9 @@ class Gate:
             # The view does not run: it may do anything, and may get the user from a cache.
             visit.sign_out()
             return prompts.to_front_page()
-        return prompts.ask(visit, login, self._errand(visit))
+        return prompts.ask(visit, login, self._prompt_state(visit))
 
-    def serve_anyone(self, visit: Visit) -> Answer | None:
+    def serve_anyone(self, visit: Visit) -> Reply | None:
         """The answer at the gate's own path, if that does not depend on who is signed in."""
         if "file" in visit.parameters:
             return pages.file(visit.parameters["file"])
@@ -107,7 +107,7 @@ class Gate:
         answer = self._links[prompts].serve(visit) if self.holds_tokens else None
         return answer or leaving.reenter(visit, prompts.redirect_uri)
 
-    def check_tokens(self, visit: Visit) -> Answer | None:
+    def check_tokens(self, visit: Visit) -> Reply | None:
         """Hold a request with a token that brings no pass. It waits only if `may_wait` says so."""
         if visit.path in self._own_paths:
             return None
@@ -115,7 +115,7 @@ class Gate:
         if held is None or visit.is_exempt():
             return None
         visit.is_settled = True
-        return self._tokens.ask(visit, held, self._errand(visit))
+        return self._tokens.ask(visit, held, self._prompt_state(visit))
 
     def may_wait(self, visit: Visit) -> bool:
         """Whether `check_tokens` may have to ask the service."""
@@ -127,7 +127,7 @@ class Gate:
         if is_accepted and (saw_one or (visit.header("Authorization") and not visit.came_with)):
             self._tokens.warn()
 
-    def check_response(self, visit: Visit, status: int) -> Answer | None:
+    def check_response(self, visit: Visit, status: int) -> Reply | None:
         """Hold back what the app has answered to someone whom it signed in during the request.
 
         A redirect may leave, and so may the answer to a script's sign-in. This makes no call.
@@ -139,8 +139,12 @@ class Gate:
             return None
         if visit.has_sign_in_path and not visit.is_page:
             return None
-        errand = Errand("/") if visit.is_page and visit.method != "GET" else self._errand(visit)
-        return self._prompts(visit).tell(visit, login, errand)
+        prompt_state = (
+            PromptState("/")
+            if visit.is_page and visit.method != "GET"
+            else self._prompt_state(visit)
+        )
+        return self._prompts(visit).tell(visit, login, prompt_state)
 
     def has_passed(self, visit: Visit) -> bool:
         """For code that `check` does not guard. It makes the same checks, and changes nothing."""
@@ -150,12 +154,14 @@ class Gate:
     def require_passed(self, visit: Visit) -> None:
         """Raise Held unless someone is signed in, and has passed."""
         if held := self._tokens.held(visit):
-            errand, user = self._errand(visit), held.user
+            prompt_state, user = self._prompt_state(visit), held.user
             if user is None:
                 raise Held(None)
-            raise Held(self._tokens.link(visit, user, errand, required=held.is_required))
+            raise Held(self._tokens.link(visit, user, prompt_state, required=held.is_required))
         if not self.has_passed(visit) and (visit.key() or not visit.bearers()):
-            raise Held(self._prompts(visit).link(self._errand(visit)) if visit.key() else None)
+            raise Held(
+                self._prompts(visit).link(self._prompt_state(visit)) if visit.key() else None
+            )
 
     def signed_in(self, visit: Visit) -> None:
         """Call it whenever the app signs someone in. That voids the session's pass."""
@@ -169,7 +175,7 @@ class Gate:
         visit: Visit,
         confirm: str | None = None,
         form: Iterable[tuple[str, str]] | None = None,
-    ) -> Answer | None:
+    ) -> Reply | None:
         """Returns None if the view may run: after a step-up in the last five minutes.
 
         With `confirm`, only after one that showed this text, and only once. A `form` that was
@@ -179,22 +185,24 @@ class Gate:
             return self._step_up_token(visit, bearer, confirm)
         prompts, login = self._prompts(visit), self._checked_login(visit)
         if login is None:
-            return Answer(403, {"Content-Type": "text/plain"}, "Sign in first.")
+            return Reply(403, {"Content-Type": "text/plain"}, "Sign in first.")
         if confirm is not None and not _can_be_shown(confirm):
             return prompts.unshowable(visit, login)
-        errand = Errand(self._errand(visit).next, "step-up", confirm or "")
+        prompt_state = PromptState(self._prompt_state(visit).next, "step-up", confirm or "")
         # A form from another site must not come back as one of this site's own.
         is_posted = visit.method == "POST" and visit.is_from(prompts.redirect_uri)
         if form is not None and is_posted:
-            errand = replace(errand, action=local(visit.target), form=[*map(list, form)])
+            prompt_state = replace(
+                prompt_state, action=local(visit.target), form=[*map(list, form)]
+            )
         try:
             if self._has_stepped_up(
                 visit, login, confirm, partial(self.sessions.save, visit.session)
             ):
                 return None
         except MfaError as error:
-            return prompts.failure(visit, login, errand, error)
-        return prompts.ask(visit, login, errand)
+            return prompts.failure(visit, login, prompt_state, error)
+        return prompts.ask(visit, login, prompt_state)
 
     def settings_url(self, back_to: str | None = None, visit: Visit | None = None) -> str:
         """The link to the user's settings, which lead `back_to` a path or to the linking page.
@@ -202,12 +210,12 @@ class Gate:
         For the user of a token it needs their `visit`, and is good for five minutes.
         """
         if visit and (bearer := self._tokens.without_session(visit)) and bearer.user:
-            errand = Errand(local(back_to or self._errand(visit).next), "settings")
-            return self._tokens.link(visit, bearer.user, errand, required=bearer.is_required)
+            prompt_state = PromptState(local(back_to or self._prompt_state(visit).next), "settings")
+            return self._tokens.link(visit, bearer.user, prompt_state, required=bearer.is_required)
         first, *others = self._by_host.values()
         link = f"{first.redirect_uri}?settings=1"
         if back_to is not None:
-            link = first.link(Errand(local(back_to), "settings"))
+            link = first.link(PromptState(local(back_to), "settings"))
         return "/" + link.split("/", 3)[3] if others else link  # each user stays at their host
 
     def _prompts(self, visit: Visit) -> Prompts:
@@ -216,7 +224,7 @@ class Gate:
         named = (self._by_host.get(each.strip().lower()) for each in hosts)
         return next(filter(None, named), next(iter(self._by_host.values())))
 
-    def _serve(self, visit: Visit) -> Answer:
+    def _serve(self, visit: Visit) -> Reply:
         login = self._checked_login(visit)
         if "status" not in visit.parameters:
             return self._prompts(visit).serve(visit, login)
@@ -254,7 +262,7 @@ class Gate:
         is_enough = bool(login.epoch) and (login.has_factor or not visit.requires_mfa())
         return is_enough and self._rechecks.holds(login)
 
-    def _step_up_token(self, visit: Visit, bearer: Bearer, confirm: str | None) -> Answer | None:
+    def _step_up_token(self, visit: Visit, bearer: Bearer, confirm: str | None) -> Reply | None:
         if confirm is not None and not _can_be_shown(confirm):
             return self._tokens.readable(visit, pages.of_json(400, error="invalid"))
         login, keep = self._tokens.passed(visit, bearer), partial(self._tokens.keep, visit)
@@ -264,10 +272,10 @@ class Gate:
         except MfaError as error:
             problem = Problem(logged(error), "", "")
             return self._tokens.readable(visit, pages.of_json(problem.status, error=problem.reason))
-        errand = self._errand(visit)
+        prompt_state = self._prompt_state(visit)
         if login:
-            errand = replace(errand, purpose="step-up", text=confirm or "")
-        return self._tokens.ask(visit, bearer, errand)
+            prompt_state = replace(prompt_state, purpose="step-up", text=confirm or "")
+        return self._tokens.ask(visit, bearer, prompt_state)
 
     def _has_stepped_up(
         self, visit: Visit, login: Login, text: str | None, keep: Callable[[Login], None]
@@ -286,11 +294,11 @@ class Gate:
             keep(login)
         return True
 
-    def _errand(self, visit: Visit) -> Errand:
+    def _prompt_state(self, visit: Visit) -> PromptState:
         """A page comes back to where it was going. Anything else, to the page that sent it."""
         if visit.is_navigation:
-            return Errand(local(visit.target))
-        return Errand(visit.referrer(self._prompts(visit).redirect_uri))
+            return PromptState(local(visit.target))
+        return PromptState(visit.referrer(self._prompts(visit).redirect_uri))
 
 
 def _can_be_shown(text: str) -> bool:

@@ -16,9 +16,9 @@ from mfa_client import leaving, pages
 from mfa_client.errors import MfaError, Misconfigured, Refused
 from mfa_client.logins import Login
 from mfa_client.origins import Origins, origin_of
-from mfa_client.pages import Answer, Problem, Reason
+from mfa_client.pages import Problem, Reason, Reply
 from mfa_client.passes import HEADER, LIFETIME, Passes
-from mfa_client.prompts import Errand, Prompts, log, logged
+from mfa_client.prompts import Prompts, PromptState, log, logged
 from mfa_client.sealing import Sealer
 from mfa_client.settings import Settings
 from mfa_client.visits import User, Visit
@@ -37,26 +37,28 @@ class Links:
         self._links = Sealer(settings.client_secret, f"link/{settings.client_id}")
         self._tickets = Sealer(settings.client_secret, f"ticket/{settings.client_id}")
 
-    def link(self, visit: Visit, user: User, errand: Errand) -> str:
+    def link(self, visit: Visit, user: User, prompt_state: PromptState) -> str:
         """An address that begins the prompt for `user` in any browser, for a few minutes."""
         page = visit.header("Referer")
         if not visit.is_navigation and self.origins.allow(page):
-            errand = replace(errand, next=page)
-        errand = replace(errand, key=user.key, subject=user.whose_factor, issued=int(time.time()))
+            prompt_state = replace(prompt_state, next=page)
+        prompt_state = replace(
+            prompt_state, key=user.key, subject=user.whose_factor, issued=int(time.time())
+        )
         link = {
-            "errand": {name: value for name, value in asdict(errand).items() if value},
+            "state": {name: value for name, value in asdict(prompt_state).items() if value},
             "labels": user.labels,
             "had_pass": bool(visit.had_pass),
             "is_foreign": visit.header("Sec-Fetch-Site") == "cross-site" and not visit.is_page,
         }
         return f"{self._prompts.redirect_uri}?link={self._links.seal(link)}"
 
-    def serve(self, visit: Visit) -> Answer | None:
+    def serve(self, visit: Visit) -> Reply | None:
         """Answer a request to the redirect URI's path, if it belongs to a token login."""
         query = visit.parameters
         if visit.method == "OPTIONS":
             allowed = {"Access-Control-Allow-Headers": HEADER, "Access-Control-Max-Age": "600"}
-            return self.origins.readable(visit, Answer(204, allowed))
+            return self.origins.readable(visit, Reply(204, allowed))
         if "link" in query:
             return self._begin(visit, self._links.open(query["link"]))
         if query.get("state", "").startswith(_STATE):
@@ -67,24 +69,30 @@ class Links:
             return self._forget(visit, self._links.open(query["forget"]))
         return None
 
-    def _begin(self, visit: Visit, link: dict[str, Any] | None) -> Answer:
-        errand = Errand(**link["errand"]) if link and "errand" in link else Errand("/")
-        if link is None or "errand" not in link:
-            return self._problem(visit, errand, "expired")
+    def _begin(self, visit: Visit, link: dict[str, Any] | None) -> Reply:
+        prompt_state = (
+            PromptState(**link["state"]) if link and "state" in link else PromptState("/")
+        )
+        if link is None or "state" not in link:
+            return self._problem(visit, prompt_state, "expired")
         try:
-            errand = self._as_the_page_asks(visit, errand, link["is_foreign"])
-            if time.time() >= errand.issued + _LINK_SECONDS:
-                return self._problem(visit, errand, "expired")
-            if answer := self._unless_passed(visit, errand, link["had_pass"]):
+            prompt_state = self._as_the_page_asks(visit, prompt_state, link["is_foreign"])
+            if time.time() >= prompt_state.issued + _LINK_SECONDS:
+                return self._problem(visit, prompt_state, "expired")
+            if answer := self._unless_passed(visit, prompt_state, link["had_pass"]):
                 return answer
             browser = next(iter(self._browsers(visit)), None) or secrets.token_hex(16)
             self._passes.set_cookie(visit, _BROWSER + browser[:6], browser, _PROMPT_SECONDS)
-            errand = replace(errand, browser=browser, login=_sha256(browser + errand.key))
-            return leaving.go(visit, self._prompts.push(errand, link["labels"], _STATE))
+            prompt_state = replace(
+                prompt_state, browser=browser, login=_sha256(browser + prompt_state.key)
+            )
+            return leaving.go(visit, self._prompts.push(prompt_state, link["labels"], _STATE))
         except MfaError as error:
-            return self._problem(visit, errand, logged(error))
+            return self._problem(visit, prompt_state, logged(error))
 
-    def _as_the_page_asks(self, visit: Visit, errand: Errand, is_foreign: bool) -> Errand:
+    def _as_the_page_asks(
+        self, visit: Visit, prompt_state: PromptState, is_foreign: bool
+    ) -> PromptState:
         """A page that wants the pass itself adds `challenge` to the link. Any may add `return`."""
         asked, challenge = (visit.parameters.get(name, "") for name in ("return", "challenge"))
         if not challenge and is_foreign:
@@ -92,75 +100,83 @@ class Links:
         if challenge:
             back = self.origins.way_for_ticket(visit, asked)
         else:
-            back = (asked if self.origins.allow(asked) else None) if asked else errand.next
+            back = (asked if self.origins.allow(asked) else None) if asked else prompt_state.next
         if back is None:
             raise Misconfigured(f"MFA_ORIGINS does not name {origin_of(asked)[:200]!r}.")
-        return replace(errand, next=back, challenge=challenge[:64])
+        return replace(prompt_state, next=back, challenge=challenge[:64])
 
-    def _unless_passed(self, visit: Visit, errand: Errand, had_pass: bool) -> Answer | None:
+    def _unless_passed(
+        self, visit: Visit, prompt_state: PromptState, had_pass: bool
+    ) -> Reply | None:
         """The request brought no pass, and yet this browser may have one."""
         login = self._passes.brought(visit)
-        if errand.purpose != "login" or errand.challenge or had_pass:
+        if prompt_state.purpose != "login" or prompt_state.challenge or had_pass:
             return None
-        if not (login and login.epoch and login.key == errand.key):
+        if not (login and login.epoch and login.key == prompt_state.key):
             return None
-        if login.until - LIFETIME >= errand.issued - _IN_FLIGHT_SECONDS:  # another tab has passed
-            return leaving.back(visit, errand.next)
+        if (
+            login.until - LIFETIME >= prompt_state.issued - _IN_FLIGHT_SECONDS
+        ):  # another tab has passed
+            return leaving.back(visit, prompt_state.next)
         log.warning("A page does not send the gate's cookie. Use the browser wrapper.")
-        return self._problem(visit, errand, "expired")
+        return self._problem(visit, prompt_state, "expired")
 
-    def _come_back(self, visit: Visit, errand: Errand | None) -> Answer:
+    def _come_back(self, visit: Visit, prompt_state: PromptState | None) -> Reply:
         query = visit.parameters
-        if errand is None or errand.browser not in self._browsers(visit):
-            return self._problem(visit, errand or Errand("/"), "expired")
+        if prompt_state is None or prompt_state.browser not in self._browsers(visit):
+            return self._problem(visit, prompt_state or PromptState("/"), "expired")
         passed_at = visit.cookies().get(self._passes.name_of(_PASSED_AT), "")
-        in_another_tab = passed_at.isdecimal() and float(passed_at) >= errand.issued
-        is_needless = errand.purpose == "settings" or (errand.purpose == "login" and in_another_tab)
+        in_another_tab = passed_at.isdecimal() and float(passed_at) >= prompt_state.issued
+        is_needless = prompt_state.purpose == "settings" or (
+            prompt_state.purpose == "login" and in_another_tab
+        )
         if "code" not in query and is_needless:
-            return leaving.back(visit, errand.next)
-        way_back = errand.next
+            return leaving.back(visit, prompt_state.next)
+        way_back = prompt_state.next
         try:
-            if errand.challenge and "code" in query:
+            if prompt_state.challenge and "code" in query:
                 answer = {name: query.get(name, "")[:200] for name in ("code", "iss")}
-                ticket = {"errand": asdict(replace(errand, next="/")), "answer": answer}
+                ticket = {"state": asdict(replace(prompt_state, next="/")), "answer": answer}
                 way_back += f"#mfa={self._tickets.seal(ticket)}"
             else:
-                login = self._accepted(self._passes.brought(visit), errand, query)
+                login = self._accepted(self._passes.brought(visit), prompt_state, query)
                 self._passes.give(visit, login)
         except MfaError as error:
-            return self._problem(visit, errand, logged(error))
+            return self._problem(visit, prompt_state, logged(error))
         self._passes.set_cookie(visit, _PASSED_AT, str(int(time.time())), _PROMPT_SECONDS)
         return leaving.back(visit, way_back)
 
-    def _collect(self, visit: Visit) -> Answer:
+    def _collect(self, visit: Visit) -> Reply:
         """The header has the ticket, the page's secret and any pass that the page has."""
         sealed, secret, present, *_ = *visit.header(HEADER).split(), "", "", ""
         ticket = self._tickets.open(sealed)
         try:
             if ticket is None or not secrets.compare_digest(
-                _sha256(secret).encode(), ticket["errand"]["challenge"].encode()
+                _sha256(secret).encode(), ticket["state"]["challenge"].encode()
             ):
                 raise Refused("A ticket came without the secret of the page that asked for it.")
-            errand = Errand(**ticket["errand"])
-            login = self._accepted(self._passes.open(present), errand, ticket["answer"])
+            prompt_state = PromptState(**ticket["state"])
+            login = self._accepted(self._passes.open(present), prompt_state, ticket["answer"])
         except MfaError as error:
             reason = logged(error)
             return pages.of_json(Problem(reason, "", "").status, error=reason)
         return pages.of_json(200, **{"pass": self._passes.seal(login)})
 
-    def _forget(self, visit: Visit, link: dict[str, Any] | None) -> Answer:
+    def _forget(self, visit: Visit, link: dict[str, Any] | None) -> Reply:
         self._passes.take_back(visit)
         if link and "back" in link:  # only the page can drop the token
             # A redirect, so that a link on another site does not gain the app's Strict cookies.
             return pages.redirect(link["back"].partition("#")[0] + "#mfa=signout")
         return self.origins.readable(visit, pages.of_json(200))
 
-    def _accepted(self, present: Login | None, errand: Errand, answer: dict[str, str]) -> Login:
-        is_theirs = present is not None and present.key == errand.key
-        login = present if present and is_theirs else Login(errand.key, errand.subject)
-        self._prompts.accept(login, errand, answer)
+    def _accepted(
+        self, present: Login | None, prompt_state: PromptState, answer: dict[str, str]
+    ) -> Login:
+        is_theirs = present is not None and present.key == prompt_state.key
+        login = present if present and is_theirs else Login(prompt_state.key, prompt_state.subject)
+        self._prompts.accept(login, prompt_state, answer)
         if not (
-            errand.text and is_theirs
+            prompt_state.text and is_theirs
         ):  # a confirmation is not redeemed yet, and renews nothing
             login.until = int(time.time()) + LIFETIME
         return login
@@ -171,8 +187,8 @@ class Links:
         found = (value for name, value in visit.cookies().items() if name.startswith(prefix))
         return [each for each in found if len(each) == 32 and each.isascii() and each.isalnum()]
 
-    def _problem(self, visit: Visit, errand: Errand, reason: Reason) -> Answer:
-        back = errand.next
+    def _problem(self, visit: Visit, prompt_state: PromptState, reason: Reason) -> Reply:
+        back = prompt_state.next
         sign_out = f"{self._prompts.redirect_uri}?forget={self._links.seal({'back': back})}"
         problem = Problem(reason, back, sign_out)
         return pages.of_problem(problem, visit.render(problem))

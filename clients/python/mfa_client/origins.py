@@ -3,7 +3,7 @@
 import re
 from dataclasses import replace
 
-from mfa_client.pages import Answer
+from mfa_client.pages import Reply
 from mfa_client.settings import Settings
 from mfa_client.visits import Visit
 
@@ -38,7 +38,7 @@ class Origins:
             return asked
         return self._named.get(origin_of(asked) or asked)
 
-    def readable(self, visit: Visit, answer: Answer) -> Answer:
+    def readable(self, visit: Visit, answer: Reply) -> Reply:
         origin = visit.header("Origin")
         if not self.allow(origin):
             return answer

@@ -47,7 +47,7 @@ _PAGE = """<!doctype html>
 
 
 @dataclass(frozen=True)
-class Answer:
+class Reply:
     """A response that the adapter sends in place of the app's."""
 
     status: int
@@ -76,19 +76,19 @@ class Problem:
         return _WORDS[self.reason][2]
 
 
-def redirect(location: str) -> Answer:
-    return Answer(303, _HEADERS | {"Location": location})
+def redirect(location: str) -> Reply:
+    return Reply(303, _HEADERS | {"Location": location})
 
 
-def unauthorized(location: str) -> Answer:
+def unauthorized(location: str) -> Reply:
     """For a script or a socket, which cannot show the prompt."""
     headers = {"Content-Type": "application/json", "WWW-Authenticate": "MFA", "Location": location}
-    return Answer(
+    return Reply(
         401, _HEADERS | headers, json.dumps({"error": "mfa_required", "location": location})
     )
 
 
-def onward(location: str, status: int) -> Answer:
+def onward(location: str, status: int) -> Reply:
     """A page that leads on by itself, and so begins a navigation of this site's own.
 
     A redirect would stay part of the last one: `form-action` would stop it after a login form, and
@@ -101,7 +101,7 @@ def onward(location: str, status: int) -> Answer:
     return _html(status, page, _POLICY | headers)
 
 
-def of_problem(problem: Problem, own_page: str | None) -> Answer:
+def of_problem(problem: Problem, own_page: str | None) -> Reply:
     if own_page:
         return _html(problem.status, own_page, {})
     content = (
@@ -112,7 +112,7 @@ def of_problem(problem: Problem, own_page: str | None) -> Answer:
     return _styled(problem.status, problem.title, content, problem.sign_out_url.partition("?")[0])
 
 
-def post_again(action: str, form: Sequence[Sequence[str]]) -> Answer:
+def post_again(action: str, form: Sequence[Sequence[str]]) -> Reply:
     """A page at the redirect URI that sends a form once more. Without scripts it has a button."""
     fields = (f'<input type="hidden" name="{escape(n)}" value="{escape(v)}">' for n, v in form)
     content = (
@@ -122,21 +122,21 @@ def post_again(action: str, form: Sequence[Sequence[str]]) -> Answer:
     return _styled(200, "Confirmed", content, "")
 
 
-def file(name: str) -> Answer:
+def file(name: str) -> Reply:
     if name not in _FILES:
-        return Answer(404, dict(_HEADERS))
-    return Answer(200, _HEADERS | {"Content-Type": _FILES[name][0]}, _FILES[name][1])
+        return Reply(404, dict(_HEADERS))
+    return Reply(200, _HEADERS | {"Content-Type": _FILES[name][0]}, _FILES[name][1])
 
 
-def of_json(status: int, **content: object) -> Answer:
-    return Answer(status, _HEADERS | {"Content-Type": "application/json"}, json.dumps(content))
+def of_json(status: int, **content: object) -> Reply:
+    return Reply(status, _HEADERS | {"Content-Type": "application/json"}, json.dumps(content))
 
 
-def _styled(status: int, title: str, content: str, redirect_uri: str) -> Answer:
+def _styled(status: int, title: str, content: str, redirect_uri: str) -> Reply:
     head = f'<link rel="stylesheet" href="{escape(redirect_uri)}?file=style">'
     page = _PAGE.format(head=head, title=title, content=f"<h1>{title}</h1>\n{content}")
     return _html(status, page, _POLICY)
 
 
-def _html(status: int, page: str, headers: dict[str, str]) -> Answer:
-    return Answer(status, _HEADERS | headers | {"Content-Type": "text/html; charset=utf-8"}, page)
+def _html(status: int, page: str, headers: dict[str, str]) -> Reply:
+    return Reply(status, _HEADERS | headers | {"Content-Type": "text/html; charset=utf-8"}, page)

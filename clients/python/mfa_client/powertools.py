@@ -15,7 +15,7 @@ from aws_lambda_powertools.event_handler import Response
 from mfa_client._watching import Stop
 from mfa_client.errors import Misconfigured
 from mfa_client.gate import Gate
-from mfa_client.pages import Answer, Problem
+from mfa_client.pages import Problem, Reply
 from mfa_client.settings import Settings
 from mfa_client.visits import Bearer, Id, User, Visit, is_among
 
@@ -148,5 +148,5 @@ class _Visit(Visit):
         return self._middleware._page(problem) if self._middleware._page else None
 
 
-def _response(answer: Answer) -> Response[str]:
+def _response(answer: Reply) -> Response[str]:
     return Response(answer.status, body=answer.body, headers=dict(answer.headers))

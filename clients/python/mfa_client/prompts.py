@@ -11,7 +11,7 @@ from urllib.parse import urlencode, urlsplit
 from mfa_client import leaving, pages, service
 from mfa_client.errors import MfaError, Misconfigured, Refused, Unavailable
 from mfa_client.logins import FRESH_SECONDS, Login
-from mfa_client.pages import Answer, Problem, Reason
+from mfa_client.pages import Problem, Reason, Reply
 from mfa_client.sealing import Sealer
 from mfa_client.service import Service
 from mfa_client.sessions import Sessions
@@ -25,7 +25,7 @@ _LONGEST_STATE_OF_0_3 = 2000
 
 
 @dataclass(frozen=True)
-class Errand:
+class PromptState:
     """What a prompt is for, and what comes after it.
 
     It travels, sealed, as the prompt's `state`. So any number of tabs can each have one.
@@ -55,51 +55,53 @@ class Prompts:
         self._settings = settings
         self._service = client
         self._sessions = sessions or Sessions(settings)
-        self._errands = Sealer(settings.client_secret, "errand")
+        self._states = Sealer(settings.client_secret, "errand")  # as released states were sealed
 
-    def link(self, errand: Errand, login: Login | None = None) -> str:
+    def link(self, prompt_state: PromptState, login: Login | None = None) -> str:
         """An address of this site that begins the prompt."""
-        if login and errand.purpose == "step-up":
-            query = {"begin": self._seal(replace(errand, login=login.id, verifier=""))}
+        if login and prompt_state.purpose == "step-up":
+            query = {"begin": self._seal(replace(prompt_state, login=login.id, verifier=""))}
         else:
-            query = {"settings": "1"} if errand.purpose == "settings" else {}
-            query["next"] = errand.next
+            query = {"settings": "1"} if prompt_state.purpose == "settings" else {}
+            query["next"] = prompt_state.next
         return f"{self.redirect_uri}?{urlencode(query)}"
 
-    def ask(self, visit: Visit, login: Login, errand: Errand) -> Answer:
+    def ask(self, visit: Visit, login: Login, prompt_state: PromptState) -> Reply:
         """Send a page to the prompt. A script or a socket is only told where to go."""
         return (
-            self._begin(visit, login, errand) if visit.is_page else self.tell(visit, login, errand)
+            self._begin(visit, login, prompt_state)
+            if visit.is_page
+            else self.tell(visit, login, prompt_state)
         )
 
-    def tell(self, visit: Visit, login: Login, errand: Errand) -> Answer:
+    def tell(self, visit: Visit, login: Login, prompt_state: PromptState) -> Reply:
         """Answer with the link, and make no call."""
         # By the mark, the link can tell a browser whose user it does not see from a stranger's.
         mark = "&held=1" if visit.is_of_a_browser or visit.header("Authorization") else ""
         send = leaving.go if visit.is_page else leaving.tell
-        return send(visit, self.link(errand, login) + mark)
+        return send(visit, self.link(prompt_state, login) + mark)
 
-    def serve(self, visit: Visit, login: Login | None) -> Answer:
+    def serve(self, visit: Visit, login: Login | None) -> Reply:
         """Answer a request to the redirect URI's path."""
         query = visit.parameters
         if "state" in query or "code" in query or "error" in query:
             return self._come_back(visit, login, query)
-        asked = Errand(local(query.get("next") or visit.referrer(self.redirect_uri)))
+        asked = PromptState(local(query.get("next") or visit.referrer(self.redirect_uri)))
         if login is None:
             return self._unseen(visit, asked) if "held" in query else pages.redirect(asked.next)
         if "signout" in query:
             if secrets.compare_digest(query["signout"].encode(), login.id.encode()):
                 visit.sign_out()
             return self.to_front_page()
-        if (errand := self.open(query.get("begin", ""))) and errand.login == login.id:
-            asked = errand
+        if (prompt_state := self.open(query.get("begin", ""))) and prompt_state.login == login.id:
+            asked = prompt_state
         elif "settings" in query:
             asked = replace(asked, purpose="settings")
         elif login.epoch:
             return pages.redirect(asked.next)
         return (self._begin if visit.shows_html else self.tell)(visit, login, asked)
 
-    def to_front_page(self) -> Answer:
+    def to_front_page(self) -> Reply:
         base, is_usual, _ = urlsplit(self.redirect_uri).path.partition("mfa/callback")
         return pages.redirect(base if is_usual else "/")
 
@@ -118,20 +120,22 @@ class Prompts:
             raise Misconfigured("The service did not show the text to confirm. Update it.")
         return claims
 
-    def push(self, errand: Errand, labels: dict[str, str | None], prefix: str = "") -> str:
-        """Returns the prompt's address. Its `state` is `errand`, behind `prefix`."""
-        errand = replace(errand, verifier=secrets.token_urlsafe(32))
-        fields = {"login_hint": errand.subject, **labels, **_demands(errand)}
-        state = self._seal(errand)
+    def push(
+        self, prompt_state: PromptState, labels: dict[str, str | None], prefix: str = ""
+    ) -> str:
+        """Returns the prompt's address. Its `state` is `prompt_state`, behind `prefix`."""
+        prompt_state = replace(prompt_state, verifier=secrets.token_urlsafe(32))
+        fields = {"login_hint": prompt_state.subject, **labels, **_demands(prompt_state)}
+        state = self._seal(prompt_state)
         try:
-            return self._service.push(errand.verifier, fields | {"state": prefix + state})
+            return self._service.push(prompt_state.verifier, fields | {"state": prefix + state})
         except Misconfigured:
             if len(state) <= _LONGEST_STATE_OF_0_3:
                 raise
-        state = self._seal(errand, _LONGEST_STATE_OF_0_3)  # the stack may be of that version
-        return self._service.push(errand.verifier, fields | {"state": prefix + state})
+        state = self._seal(prompt_state, _LONGEST_STATE_OF_0_3)  # the stack may be of that version
+        return self._service.push(prompt_state.verifier, fields | {"state": prefix + state})
 
-    def accept(self, login: Login, errand: Errand, query: dict[str, str]) -> None:
+    def accept(self, login: Login, prompt_state: PromptState, query: dict[str, str]) -> None:
         """Give `login` what the prompt's answer is good for, or raise an MfaError."""
         if "code" not in query:
             raise Refused(f"The prompt came back with {query.get('error_description', '')[:200]!r}")
@@ -139,93 +143,101 @@ class Prompts:
             raise Refused(
                 f"The answer's issuer is not MFA_ISSUER, but {query.get('iss', '')[:200]!r}."
             )
-        if errand.text:  # it is redeemed when the view runs, and so runs it once
-            login.keep_confirmation(errand.text, code=query["code"][:200], verifier=errand.verifier)
+        if prompt_state.text:  # it is redeemed when the view runs, and so runs it once
+            login.keep_confirmation(
+                prompt_state.text, code=query["code"][:200], verifier=prompt_state.verifier
+            )
             return
-        is_step_up = errand.purpose == "step-up"
-        claims = self.exchange(login, query["code"], errand.verifier, fresh=is_step_up)
-        if errand.required and claims["acr"] == "aal1":
+        is_step_up = prompt_state.purpose == "step-up"
+        claims = self.exchange(login, query["code"], prompt_state.verifier, fresh=is_step_up)
+        if prompt_state.required and claims["acr"] == "aal1":
             raise Misconfigured("The service did not require MFA of this user. Update it.")
-        login.admit_by(claims, errand.next)
+        login.admit_by(claims, prompt_state.next)
         if is_step_up:
             login.fresh_until = int(time.time()) + FRESH_SECONDS
 
-    def failure(self, visit: Visit, login: Login, errand: Errand, error: MfaError) -> Answer:
-        return self._problem(visit, login, errand, logged(error))
+    def failure(
+        self, visit: Visit, login: Login, prompt_state: PromptState, error: MfaError
+    ) -> Reply:
+        return self._problem(visit, login, prompt_state, logged(error))
 
-    def unshowable(self, visit: Visit, login: Login) -> Answer:
+    def unshowable(self, visit: Visit, login: Login) -> Reply:
         """For a text that the prompt would refuse. As a rule, the user typed part of it."""
         log.warning("A text to confirm must have 1 to 200 characters, and no control character.")
-        return self._problem(visit, login, Errand(visit.referrer(self.redirect_uri)), "invalid")
+        return self._problem(
+            visit, login, PromptState(visit.referrer(self.redirect_uri)), "invalid"
+        )
 
-    def _begin(self, visit: Visit, login: Login, errand: Errand) -> Answer:
-        errand = replace(errand, login=login.id, subject=login.subject)
-        errand = replace(errand, required=visit.requires_mfa())
+    def _begin(self, visit: Visit, login: Login, prompt_state: PromptState) -> Reply:
+        prompt_state = replace(prompt_state, login=login.id, subject=login.subject)
+        prompt_state = replace(prompt_state, required=visit.requires_mfa())
         user = visit.user()
         labels = user.labels if user else {}
         try:
-            return leaving.go(visit, self.push(errand, labels))
+            return leaving.go(visit, self.push(prompt_state, labels))
         except MfaError as error:
-            return self.failure(visit, login, errand, error)
+            return self.failure(visit, login, prompt_state, error)
 
-    def _unseen(self, visit: Visit, errand: Errand) -> Answer:
+    def _unseen(self, visit: Visit, prompt_state: PromptState) -> Reply:
         log.warning(
             "A browser came to the redirect URI, and nobody is signed in there. Unless they have "
             "signed out, the gate finds its user in something that a page's address does not "
             "bring, or MFA_REDIRECT_URI lacks the host that they use. For a header, set "
             "MFA_TOKENS=hold, and give the function as `token_user`."
         )
-        return self._problem(visit, None, errand, "expired")
+        return self._problem(visit, None, prompt_state, "expired")
 
-    def _come_back(self, visit: Visit, login: Login | None, query: dict[str, str]) -> Answer:
-        errand = self.open(query.get("state", ""))
+    def _come_back(self, visit: Visit, login: Login | None, query: dict[str, str]) -> Reply:
+        prompt_state = self.open(query.get("state", ""))
         if login is None:
-            return self._unseen(visit, Errand(local(errand.next if errand else "/")))
-        if errand is None or errand.login != login.id or not errand.verifier:
+            return self._unseen(
+                visit, PromptState(local(prompt_state.next if prompt_state else "/"))
+            )
+        if prompt_state is None or prompt_state.login != login.id or not prompt_state.verifier:
             # Another user's `state` must not send this browser anywhere with its Strict cookies.
             is_ours = (
-                errand
-                and errand.purpose == "login"
-                and not errand.key
-                and errand.subject in ("", login.subject)
+                prompt_state
+                and prompt_state.purpose == "login"
+                and not prompt_state.key
+                and prompt_state.subject in ("", login.subject)
             )
-            if errand and is_ours and login.epoch:
-                return pages.redirect(errand.next)
-            onward = Errand(errand.next if errand and is_ours else "/")
+            if prompt_state and is_ours and login.epoch:
+                return pages.redirect(prompt_state.next)
+            onward = PromptState(prompt_state.next if prompt_state and is_ours else "/")
             return self._problem(visit, login, onward, "expired")
-        if errand.purpose == "login" and login.epoch:  # another tab has passed
-            return pages.redirect(errand.next)
-        if errand.purpose == "settings" and login.epoch and "code" not in query:
-            return pages.redirect(errand.next)
+        if prompt_state.purpose == "login" and login.epoch:  # another tab has passed
+            return pages.redirect(prompt_state.next)
+        if prompt_state.purpose == "settings" and login.epoch and "code" not in query:
+            return pages.redirect(prompt_state.next)
         try:
-            self.accept(login, errand, query)
+            self.accept(login, prompt_state, query)
         except MfaError as error:
-            return self.failure(visit, login, errand, error)
+            return self.failure(visit, login, prompt_state, error)
         visit.renew_session()
         self._sessions.save(visit.session, login)
-        if errand.action:
-            return pages.post_again(errand.action, errand.form)
-        return pages.redirect(errand.next)
+        if prompt_state.action:
+            return pages.post_again(prompt_state.action, prompt_state.form)
+        return pages.redirect(prompt_state.next)
 
-    def _problem(self, visit: Visit, login: Login | None, errand: Errand, reason: Reason) -> Answer:
+    def _problem(
+        self, visit: Visit, login: Login | None, prompt_state: PromptState, reason: Reason
+    ) -> Reply:
         sign_out = f"{self.redirect_uri}?signout={login.id if login else ''}"
-        problem = Problem(reason, self.link(errand, login), sign_out)
+        problem = Problem(reason, self.link(prompt_state, login), sign_out)
         return pages.of_problem(problem, visit.render(problem))
 
-    def _seal(self, errand: Errand, longest: int = _LONGEST_STATE) -> str:
+    def _seal(self, prompt_state: PromptState, longest: int = _LONGEST_STATE) -> str:
         """What does not fit is left behind: first the form, and then the way back."""
-        formless = replace(errand, action="", form=[])
-        for each in (errand, formless, replace(formless, next="/")):
-            sealed = self._errands.seal(
-                {name: value for name, value in vars(each).items() if value}
-            )
+        formless = replace(prompt_state, action="", form=[])
+        for each in (prompt_state, formless, replace(formless, next="/")):
+            sealed = self._states.seal({name: value for name, value in vars(each).items() if value})
             if len(sealed) <= longest:
                 break
         return sealed
 
-    def open(self, sealed: str) -> Errand | None:
-        values = self._errands.open(sealed)
-        return Errand(**values) if values else None
+    def open(self, sealed: str) -> PromptState | None:
+        values = self._states.open(sealed)
+        return PromptState(**values) if values else None
 
 
 def logged(error: MfaError) -> Reason:
@@ -236,11 +248,11 @@ def logged(error: MfaError) -> Reason:
     return reason
 
 
-def _demands(errand: Errand) -> dict[str, Any]:
-    if errand.purpose == "step-up":
-        details = service.confirmation(errand.text) if errand.text else None
+def _demands(prompt_state: PromptState) -> dict[str, Any]:
+    if prompt_state.purpose == "step-up":
+        details = service.confirmation(prompt_state.text) if prompt_state.text else None
         return {"max_age": "0", "authorization_details": details}
-    required = {"mfa": "required" if errand.required else None}
-    if errand.purpose == "settings":
+    required = {"mfa": "required" if prompt_state.required else None}
+    if prompt_state.purpose == "settings":
         return required | {"scope": "openid manage"}
-    return required | {"tab_group": errand.login}
+    return required | {"tab_group": prompt_state.login}

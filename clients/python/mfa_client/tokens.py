@@ -6,9 +6,9 @@ from dataclasses import replace
 from mfa_client import leaving, pages
 from mfa_client.links import Links
 from mfa_client.logins import Login
-from mfa_client.pages import Answer
+from mfa_client.pages import Reply
 from mfa_client.passes import Passes
-from mfa_client.prompts import Errand, log
+from mfa_client.prompts import PromptState, log
 from mfa_client.rechecks import Rechecks
 from mfa_client.visits import Bearer, User, Visit
 
@@ -72,19 +72,19 @@ class Tokens:
     def keep(self, visit: Visit, login: Login) -> None:
         self._passes.give(visit, login)
 
-    def link(self, visit: Visit, user: User, errand: Errand, *, required: bool) -> str:
-        errand = replace(errand, required=required, action="", form=[])
-        return self._links(visit).link(visit, user, errand)
+    def link(self, visit: Visit, user: User, prompt_state: PromptState, *, required: bool) -> str:
+        prompt_state = replace(prompt_state, required=required, action="", form=[])
+        return self._links(visit).link(visit, user, prompt_state)
 
-    def ask(self, visit: Visit, bearer: Bearer, errand: Errand) -> Answer:
+    def ask(self, visit: Visit, bearer: Bearer, prompt_state: PromptState) -> Reply:
         """Say where the prompt is. This makes no call."""
         if bearer.user is None:
             log.error(_UNNAMED)
             return self.readable(visit, pages.of_json(500, error="misconfigured"))
-        link = self.link(visit, bearer.user, errand, required=bearer.is_required)
+        link = self.link(visit, bearer.user, prompt_state, required=bearer.is_required)
         return self.readable(visit, (leaving.go if visit.is_page else leaving.tell)(visit, link))
 
-    def readable(self, visit: Visit, answer: Answer) -> Answer:
+    def readable(self, visit: Visit, answer: Reply) -> Reply:
         return self._links(visit).origins.readable(visit, answer)
 
     def _bearers(self, visit: Visit) -> list[Bearer]:

@@ -106,7 +106,7 @@ def test_a_token_that_names_no_authenticator_ends_with_any_that_another_removes(
 def test_a_prompts_receipt_that_outlived_the_end_of_sign_ins_resumes_nothing(stack, app):
     def as_if_blocked(account, now):  # that version emptied these, and kept the receipt
         holder = kept_factors.prompt("session", RECEIPT)
-        kept = {"mark": holder.mark, "methods": ["otp", "mfa"], "fallback": "support", "at": now}
+        kept = {"mark": holder.hash, "methods": ["otp", "mfa"], "fallback": "support", "at": now}
         account.hints.receipt, account.hints.recovered_epochs = kept, []
 
     account = next(a for a in stack.service.accounts.scan() if a.subject == "di")

@@ -160,8 +160,8 @@ def test_a_proof_that_no_token_had_is_refused(stack, app):
 def test_released_functions_still_work_from_their_old_modules(stack):
     user = stack.user().enable()
     account, ring = user.account, stack.service.keys.ring()
-    answer, occasion = checking.Answer(None, user.scratch[0]), checking.Occasion("verify", None)
-    assert checking.check(account, answer, occasion, ring, 1, reuse=False) == "otp"
+    answer, purpose = checking.Answer(None, user.scratch[0]), checking.Purpose("verify", None)
+    assert checking.check(account, answer, purpose, ring, 1, reuse=False) == "otp"
     assert checking.fallback_used(account) == "scratch"
     first = Session.begin(("pwd",), 1, 2**40)
     receipts.keep(account, RECEIPT, first.after_second_factor("hwk", 7))

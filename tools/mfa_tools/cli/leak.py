@@ -42,7 +42,7 @@ def leak(
     """List what a leaked secret did, and undo it."""
     deployment, start = target.connect(), audit_log.moment(since, clock(), "since")
     operator = Operator(deployment.service, deployment.actor, target.reason or "A secret leaked.")
-    done = undoing.deeds(deployment, _client_id(deployment, reference), start)
+    done = undoing.actions_of(deployment, _client_id(deployment, reference), start)
     found = undoing.damage(deployment, done, [operator.find(each).id for each in spared])
     rows = [
         {

@@ -89,7 +89,12 @@ def deploy(
 
 
 def _agree(
-    session: Any, asked: config.Wishes, wanted: dict[str, str], *, with_snapstart: bool, yes: bool
+    session: Any,
+    asked: config.DeployConfig,
+    wanted: dict[str, str],
+    *,
+    with_snapstart: bool,
+    yes: bool,
 ) -> str | None:
     """Show what would change, and ask if it is dangerous. Returns the stack's status."""
     account = session.client("sts").get_caller_identity()["Account"]

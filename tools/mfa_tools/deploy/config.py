@@ -39,7 +39,7 @@ print(json.dumps(Strict().convert(json.load(sys.stdin), None, None)))
 
 
 @dataclass(frozen=True)
-class Wishes:
+class DeployConfig:
     stack: str
     region: str | None
     profile: str | None
@@ -49,7 +49,7 @@ class Wishes:
     overruled: list[str]  # parameters under `global` that have another value under `deploy`
 
 
-def read(environment: str, arguments: list[str]) -> Wishes:
+def read(environment: str, arguments: list[str]) -> DeployConfig:
     """The command line's parameters join the file's. For SAM they would replace them all."""
     words = [w for each in arguments for w in (each.split("=", 1) if each[:2] == "--" else [each])]
     if {"--guided", "-g"} & set(words):
@@ -83,7 +83,7 @@ def read(environment: str, arguments: list[str]) -> Wishes:
     if name := next((name for name, value in parameters.items() if "\n" in value), None):
         raise Problem(f"{name} runs over several lines. Give the parameters as a list.")
     config = [f"--config-file={file}", f"--config-env={environment}"]
-    return Wishes(stack, region, profile, parameters, config, words, overruled)
+    return DeployConfig(stack, region, profile, parameters, config, words, overruled)
 
 
 def as_arguments(parameters: dict[str, str]) -> list[str]:

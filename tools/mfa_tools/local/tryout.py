@@ -6,7 +6,7 @@ from flask import Flask, redirect, render_template_string, request
 from werkzeug import Response
 
 from mfa_tools.problem import Problem
-from mfa_tools.smoke.relying_party import Begun, RelyingParty, expect
+from mfa_tools.smoke.relying_party import PushedRequest, RelyingParty, expect
 
 _WAYS = {
     "Sign in": {},
@@ -35,7 +35,7 @@ _PAGE = """<!doctype html>
 def application(party: RelyingParty) -> Flask:
     app = Flask(__name__)
     app.config["TRUSTED_HOSTS"] = ["localhost", "127.0.0.1"]
-    begun: dict[str, Begun] = {}
+    begun: dict[str, PushedRequest] = {}
 
     @app.get("/")
     def home(user: str = "ann", result: str = "") -> str:

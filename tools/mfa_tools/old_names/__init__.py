@@ -57,10 +57,15 @@ _MODULES = {
 
 _RETIRED = "old_names.retired:"
 _NAMES: dict[str, dict[str, str]] = {
+    "deploy.config": {"Wishes": "DeployConfig"},
     "generate": {},
     "prompt": {},
     "rehearsal": {},
     "sam_local": {},
+    "smoke.client": {"Answer": "Response"},
+    "smoke.relying_party": {"Begun": "PushedRequest"},
+    "transfer.mapping.unmapped_columns": {"Beside": "MappedCells", "Watch": "UnmappedColumns"},
+    "upkeep.leak": {"deeds": "actions_of"},
 }
 
 _ARGUMENTS: dict[str, dict[str, dict[str, str]]] = {}

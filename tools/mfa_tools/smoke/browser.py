@@ -7,11 +7,11 @@ import pyotp
 from mfa_core.rules.prompt.prompts import URI_PREFIX
 from mfa_tools.problem import Problem
 from mfa_tools.smoke.client import Client
-from mfa_tools.smoke.relying_party import Begun, expect
+from mfa_tools.smoke.relying_party import PushedRequest, expect
 
 
 class Tab:
-    def __init__(self, issuer: str, begun: Begun) -> None:
+    def __init__(self, issuer: str, begun: PushedRequest) -> None:
         self._client = Client(issuer)
         self._base = "/oidc/prompt/" + begun.request_uri.removeprefix(URI_PREFIX)
         if (status := self._client.fetch("GET", begun.path).status) != 200:

@@ -28,7 +28,7 @@ def basic(key: str, secret: str) -> str:
 
 
 @dataclass(frozen=True)
-class Answer:
+class Response:
     status: int
     headers: Message
     content: bytes
@@ -67,7 +67,7 @@ class Client:
         content: bytes | None = None,
         content_type: str = "",
         authorization: str = "",
-    ) -> Answer:
+    ) -> Response:
         """Keeps cookies as a browser does, and follows no redirect."""
         headers = {"Content-Type": content_type, "Authorization": authorization}
         request = urllib.request.Request(  # noqa: S310 - the stack's own URL
@@ -83,13 +83,13 @@ class Client:
         except OSError as error:
             raise Problem(f"Cannot reach {self._url}: {error}.") from None
         with reply:
-            answer = Answer(reply.status, reply.headers, reply.read())
+            answer = Response(reply.status, reply.headers, reply.read())
         if reply.headers["Date"]:
             self.server_time = parsedate_to_datetime(reply.headers["Date"]).timestamp()
         return answer
 
 
-def _exchange(method: str, path: str, sent: dict[str, Any] | None, answer: Answer) -> Exchange:
+def _exchange(method: str, path: str, sent: dict[str, Any] | None, answer: Response) -> Exchange:
     try:
         return Exchange(method, path, sent, answer.status, json.loads(answer.content or "{}"))
     except ValueError:

@@ -61,7 +61,7 @@ def check_duo_apps(deployment: Deployment, note: Callable[[str], None]) -> None:
     """Make each Duo app's health check, with its own secret."""
     url, now = deployment.url + "/oauth/v1/health_check", clock()
     for app in (each for each in deployment.registry.all() if each.duo):
-        opened = app.secrets_that_open(deployment.service.keys.ring(app.sealers), now)
+        opened = app.secrets_that_open(deployment.service.keys.ring(app.key_ids), now)
         if not opened:
             raise Problem(
                 f"The secret of {app.name} cannot be decrypted. Run `mfa app rotate-secret`."

@@ -15,7 +15,7 @@ from mfa_tools.smoke.client import Client, Exchange, basic
 
 
 @dataclass(frozen=True)
-class Begun:
+class PushedRequest:
     path: str  # where the browser goes
     request_uri: str
     state: str
@@ -31,7 +31,7 @@ class RelyingParty:
         self._authorization = basic(client_id, secret)
         self._redirect_uri = redirect_uri
 
-    def begin(self, subject: str, **more: str) -> Begun:
+    def begin(self, subject: str, **more: str) -> PushedRequest:
         state, nonce, verifier = (secrets.token_urlsafe(32) for _ in range(3))
         challenge = base64.urlsafe_b64encode(hashlib.sha256(verifier.encode()).digest())
         form = {
@@ -47,9 +47,9 @@ class RelyingParty:
         pushed = self._client.send_form("/oidc/par", form | more, self._authorization)
         request_uri = expect(201, pushed)["request_uri"]
         query = urlencode({"client_id": self._client_id, "request_uri": request_uri})
-        return Begun(f"/oidc/authorize?{query}", request_uri, state, nonce, verifier)
+        return PushedRequest(f"/oidc/authorize?{query}", request_uri, state, nonce, verifier)
 
-    def redeem(self, begun: Begun, way_back: str) -> Exchange:
+    def redeem(self, begun: PushedRequest, way_back: str) -> Exchange:
         answer = dict(parse_qsl(urlsplit(way_back).query))
         if (answer.get("state"), answer.get("iss")) != (begun.state, self.issuer):
             raise Problem("The prompt came back with another state or issuer.")
@@ -59,7 +59,7 @@ class RelyingParty:
         form |= {"code_verifier": begun.verifier, "redirect_uri": self._redirect_uri}
         return self._client.send_form("/oidc/token", form, self._authorization)
 
-    def claims(self, begun: Begun, id_token: str) -> dict[str, Any]:
+    def claims(self, begun: PushedRequest, id_token: str) -> dict[str, Any]:
         keys = expect(200, self._client.send("GET", "/oidc/jwks"))
         skew = abs(self._client.server_time - time.time()) + 60
         try:

@@ -57,7 +57,7 @@ def write(
     """
     service, count = deployment.service, 0
     for app in deployment.registry.all():
-        opened = app.secrets_that_open(service.keys.ring(app.sealers), clock())
+        opened = app.secrets_that_open(service.keys.ring(app.key_ids), clock())
         if app.duo and not opened:
             if damaged_app is None:
                 raise IntegrityFailure("an app's secret does not open")

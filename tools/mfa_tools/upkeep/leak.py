@@ -35,7 +35,7 @@ class Damage:
         return bool(self.authenticators) or self.support_code
 
 
-def deeds(deployment: Deployment, app: str, since: int) -> list[Entry]:
+def actions_of(deployment: Deployment, app: str, since: int) -> list[Entry]:
     """What was done through the app, newest first. `app` is a name or a client id."""
     types = [each for each in audit_log.TYPES if each not in _EVERYDAY]
     found = queries.events(deployment, {"app": [app], "since": [iso(since)], "type": types})
@@ -43,7 +43,7 @@ def deeds(deployment: Deployment, app: str, since: int) -> list[Entry]:
 
 
 def damage(deployment: Deployment, done: list[Entry], spared: Collection[str]) -> list[Damage]:
-    """`done` is what `deeds` gave. `spared` has the ids of accounts to leave alone."""
+    """`done` is what `actions_of` gave. `spared` has the ids of accounts to leave alone."""
     adding, suspect = [e for e in done if e["type"] in _ADDING], {event["id"] for event in done}
     ids = dict.fromkeys(event["account"]["id"] for event in adding)
     accounts = deployment.service.directory.accounts([each for each in ids if each not in spared])

@@ -62,7 +62,7 @@ def left_to_replace(deployment: Deployment) -> Iterator[str]:
     ring, registry = Rotation(deployment).ring, deployment.registry
     for app in registry.with_unreadable_secrets(ring):
         yield f"The secret of {app.name!r} cannot be decrypted. Run `mfa app rotate-secret`."
-    if set(map(signing.sealer, registry.signing_keys().keys)) - ring.keys.keys():
+    if set(map(signing.key_id_of, registry.signing_keys().keys)) - ring.keys.keys():
         yield "The key that signs apps' tokens cannot be decrypted. Run `mfa keys reencrypt`."
 
 

@@ -23,7 +23,7 @@ from mfa_client.django._visit import DjangoVisit, function
 from mfa_client.errors import Misconfigured
 from mfa_client.gate import Gate
 from mfa_client.logins import SESSION_KEY
-from mfa_client.pages import Answer
+from mfa_client.pages import Reply
 from mfa_client.prompts import log
 from mfa_client.settings import Settings
 
@@ -184,7 +184,7 @@ def _watch(request: HttpRequest) -> Any:
     # Django REST framework notes the user and then the token, which the app's functions may need.
     awaits_token = _bearers.is_rest_framework(request)
 
-    def look(name: str) -> Answer | None:
+    def look(name: str) -> Reply | None:
         nonlocal awaits_token
         if name not in _bearers.NAMES:
             return None
@@ -260,7 +260,7 @@ def _overrule_at_own_path() -> None:
     authentication.__call__ = call
 
 
-def _response(answer: Answer | None) -> HttpResponse | None:
+def _response(answer: Reply | None) -> HttpResponse | None:
     return answer and HttpResponse(answer.body, status=answer.status, headers=answer.headers)
 
 

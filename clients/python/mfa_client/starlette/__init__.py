@@ -14,7 +14,7 @@ from starlette.types import ASGIApp, Message, Receive, Scope, Send
 from mfa_client.errors import Misconfigured
 from mfa_client.gate import Gate
 from mfa_client.logins import SESSION_KEY
-from mfa_client.pages import Answer, Problem
+from mfa_client.pages import Problem, Reply
 from mfa_client.sealing import Sealer
 from mfa_client.settings import Settings
 from mfa_client.starlette._visit import FindUser, Setup, StarletteVisit, cookies_of, path_of, result
@@ -197,7 +197,7 @@ def step_up(view: Any = None, *, confirm: _Confirm = None) -> Any:
     return decorate(view) if view else decorate
 
 
-async def _check(gate: Gate, visit: StarletteVisit) -> Answer | None:
+async def _check(gate: Gate, visit: StarletteVisit) -> Reply | None:
     """Only what may wait for the service goes to a thread."""
     answer = None if gate.lets_through(visit) else await run_in_threadpool(gate.check, visit)
     if answer or not gate.holds_tokens:

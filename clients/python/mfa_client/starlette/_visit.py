@@ -14,7 +14,7 @@ from starlette.types import Scope, Send
 from mfa_client.errors import Misconfigured
 from mfa_client.gate import Gate
 from mfa_client.logins import SESSION_KEY
-from mfa_client.pages import Answer, Problem
+from mfa_client.pages import Problem, Reply
 from mfa_client.sealing import Sealer
 from mfa_client.visits import Bearer, Id, User, Visit, is_among
 
@@ -161,7 +161,7 @@ class StarletteVisit(Visit):
             jar.delete_cookie(self.setup.login_cookie, secure=secure)
         return cookies_of(jar.raw_headers)
 
-    async def send(self, answer: Answer, send: Send, cookies: Any = ()) -> None:
+    async def send(self, answer: Reply, send: Send, cookies: Any = ()) -> None:
         response, kind = Response(answer.body, answer.status, answer.headers), "http"
         if self._scope["type"] == "websocket":
             if "websocket.http.response" not in (self._scope.get("extensions") or {}):

@@ -84,7 +84,7 @@ class Api:
         stage = "/" + (event["requestContext"].get("stage") or "$default")
         if stage != "/$default" and f"{path}/".startswith(f"{stage}/"):
             path = path.removeprefix(stage) or "/"
-        if not request.is_admitted:
+        if not request.passes_proxy_check:
             self.telemetry.log.append_keys(error="proxyRequired")
             message = "This service is reached only through its public address."
             return replies.refusal(403, MfaError("proxyRequired", message))

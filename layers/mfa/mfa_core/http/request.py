@@ -28,10 +28,12 @@ class Request:
         self._event = event | {"headers": self._headers}
         self.ip: str | None = event["requestContext"]["http"].get("sourceIp")
         if service.settings.proxy_secret_hashes:
-            self.ip = proxy.viewer_ip(self.header(proxy.IP_HEADER)) if self.is_admitted else None
+            self.ip = (
+                proxy.viewer_ip(self.header(proxy.IP_HEADER)) if self.passes_proxy_check else None
+            )
 
     @property
-    def is_admitted(self) -> bool:
+    def passes_proxy_check(self) -> bool:
         """False if the stack stands behind a proxy, and the request has gone around that."""
         hashes = self.service.settings.proxy_secret_hashes
         return not hashes or proxy.is_its_secret(self.header(proxy.SECRET_HEADER), hashes)

@@ -105,40 +105,118 @@ _MODULES = {
 
 _RETIRED = "old_names.retired:"
 _NAMES: dict[str, dict[str, str]] = {
-    "duo": {},
     "adapters.oidc": {},
+    "duo": {},
     "http.oidc": {},
-    "rules.oidc": {},
-    "usecases.oidc": {},
+    "http.request": {"Request.is_admitted": "passes_proxy_check"},
     "http.routes": {
         "ROUTES": "http.account:ROUTES",
         "OWN_ROUTES": "http.account:OWN_ROUTES",
         "operator_routes": "http.account:operator_routes",
     },
+    "rules.accounts.profiles": {
+        "follow_if_proved": _RETIRED + "follow_if_proved",
+        "waiting_address": "pending_email",
+        "news": "immediate_changes",
+    },
     "rules.factors": {
         "Answer": "rules.factors.checking:Answer",
-        "Occasion": "rules.factors.checking:Occasion",
+        "Occasion": "rules.factors.checking:Purpose",
         "check_password": "rules.factors.checking:check_password",
         "resynchronise": "rules.factors.checking:resynchronise",
         "opened_apps": "rules.factors.checking:opened_apps",
         "check": _RETIRED + "check_factor",
         "fallback_used": _RETIRED + "fallback_used",
     },
-    "rules.accounts.profiles": {"follow_if_proved": _RETIRED + "follow_if_proved"},
+    "rules.factors.checking": {"Purpose.purpose": "name"},
+    "rules.factors.requirement": {
+        "require_free": "require_optional",
+        "passkey_first": "passkey_required",
+    },
+    "rules.factors.throttle": {"announce": "add_lock_notice"},
+    "rules.oidc": {},
+    "rules.prompt.apps": {
+        "App.secret_mark": "secret_fingerprint",
+        "App.mark_of": "fingerprint_of",
+        "App.stands_behind": "secret_is_current",
+        "App.sealers": "key_ids",
+        "App.lets_put_off": "allows_postponing",
+        "mark_of": "fingerprint_of",
+    },
+    "rules.prompt.duo_messages": {"Link.secret_mark": "secret_fingerprint"},
+    "rules.prompt.policy": {
+        "Visit": "OpenPrompt",
+        "OpenPrompt.may_put_off": "may_postpone",
+        "OpenPrompt.codes_wanted": "why_new_scratch_codes",
+        "still_admits": "meets_present_policy",
+    },
+    "rules.prompt.prompts": {
+        "Prompt.address": "pending_email",
+        "Prompt.secret_mark": "secret_fingerprint",
+    },
+    "rules.prompt.pushed_requests": {"demands": "prompt_fields"},
+    "rules.prompt.signing": {"sealer": "key_id_of"},
     "rules.resuming.receipts": {
         "keep": _RETIRED + "keep",
         "claim": _RETIRED + "claim",
         "keep_recovery": _RETIRED + "keep_recovery",
         "recovery_passed_at": _RETIRED + "recovery_passed_at",
     },
+    "rules.sessions.callers": {
+        "Caller.require_insight": "require_mfa_to_read",
+        "Caller.require_standing": "require_still_valid",
+        "Caller.is_owed_codes": "needs_scratch_codes",
+    },
+    "rules.sessions.tokens": {
+        "Session.address": "pending_email",
+        "Session.secret_mark": "secret_fingerprint",
+        "Session.holds": "is_valid_for",
+    },
     "usecases.factors.step_up": {
         "check": _RETIRED + "check",
         "stepped_up_token": _RETIRED + "stepped_up_token",
+        "require_of_outsider": "require_after_first_factor",
     },
-    "usecases.prompt.frontchannel": {"suspended_recovery": _RETIRED + "suspended_recovery"},
+    "usecases.oidc": {},
+    "usecases.prompt.frontchannel": {
+        "suspended_recovery": _RETIRED + "suspended_recovery",
+        "Opened": "Claimed",
+        "Claimed.visit": "opened",
+    },
+    "usecases.sessions.authenticate": {"ours": "read_own_token"},
 }
 
-_ARGUMENTS: dict[str, dict[str, dict[str, str]]] = {}
+_ARGUMENTS: dict[str, dict[str, dict[str, str]]] = {
+    "http.prompt.page": {"state": {"visit": "opened"}},
+    "rules.factors.checking": {
+        "Purpose.__init__": {"purpose": "name"},
+        "check_password": {"occasion": "purpose"},
+    },
+    "rules.prompt.apps": {"App.secret_is_current": {"secret_mark": "fingerprint"}},
+    "rules.prompt.duo_messages": {"Link.__init__": {"secret_mark": "secret_fingerprint"}},
+    "rules.prompt.prompts": {
+        "Prompt.__init__": {"address": "pending_email", "secret_mark": "secret_fingerprint"}
+    },
+    "rules.sessions.callers": {"Caller.__init__": {"is_owed_codes": "needs_scratch_codes"}},
+    "rules.sessions.tokens": {
+        "Session.__init__": {"address": "pending_email", "secret_mark": "secret_fingerprint"}
+    },
+    "usecases.prompt.backchannel": {
+        "push": {"secret_mark": "secret_fingerprint"},
+        "first_factor_token": {"secret_mark": "secret_fingerprint"},
+    },
+    "usecases.prompt.frontchannel": {
+        "Claimed.__init__": {"visit": "opened"},
+        "renewed_token": {"visit": "opened"},
+        "catch_up": {"visit": "opened"},
+        "remember": {"visit": "opened"},
+        "console_token": {"visit": "opened"},
+        "finish": {"visit": "opened"},
+        "go_on_to_settings": {"visit": "opened"},
+        "finish_if_done": {"visit": "opened"},
+        "cancel": {"visit": "opened"},
+    },
+}
 
 
 def install() -> None:

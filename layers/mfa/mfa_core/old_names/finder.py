@@ -144,7 +144,9 @@ class _RenamedMember:
         self._present = present
 
     def __get__(self, instance: object, owner: type) -> Any:
-        return getattr(owner if instance is None else instance, self._present)
+        if instance is None:  # a field without a default is no attribute of its class
+            return getattr(owner, self._present, self)
+        return getattr(instance, self._present)
 
     def __set__(self, instance: object, value: Any) -> None:
         setattr(instance, self._present, value)

@@ -6,8 +6,8 @@ from mfa_core.rules.accounts import profiles
 from mfa_core.rules.accounts.account import Account
 from mfa_core.rules.encryption.keyring import KeyRing
 from mfa_core.rules.factors import checking
-from mfa_core.rules.factors.checking import Answer, Occasion
-from mfa_core.rules.prompt.policy import Visit
+from mfa_core.rules.factors.checking import Answer, Purpose
+from mfa_core.rules.prompt.policy import OpenPrompt
 from mfa_core.rules.resuming import kept_factors, resume_tokens
 from mfa_core.rules.sessions.callers import Caller
 from mfa_core.rules.sessions.proofs import UNNAMED, Factor
@@ -18,7 +18,7 @@ from mfa_core.usecases.service import Service, clock
 
 
 def check_factor(
-    account: Account, answer: Answer, occasion: Occasion, ring: KeyRing, now: int, *, reuse: bool
+    account: Account, answer: Answer, occasion: Purpose, ring: KeyRing, now: int, *, reuse: bool
 ) -> str:
     return checking.use(account, answer, occasion, ring, now, reuse=reuse).method
 
@@ -30,7 +30,7 @@ def fallback_used(account: Account) -> str | None:
 
 def follow_if_proved(account: Account, session: Session) -> None:
     if account.has_recorded("codeAccepted", "scratchCodeUsed", "supportCodeUsed"):
-        profiles.follow_address(account, session)
+        profiles.accept_pending_email(account, session)
 
 
 def keep(account: Account, receipt: str, passed: Session) -> None:
@@ -52,7 +52,7 @@ def recovery_passed_at(account: Account, receipt: str | None, now: int) -> int |
     return kept[0].at if kept and account.recovering else None
 
 
-def check(service: Service, account: Account, answer: Answer, occasion: Occasion, now: int) -> str:
+def check(service: Service, account: Account, answer: Answer, occasion: Purpose, now: int) -> str:
     return step_up.accept(service, None, account, answer, occasion, now).method
 
 
@@ -64,6 +64,6 @@ def stepped_up_token(
     return step_up.token_after(service, ring, caller, account, Factor(method, UNNAMED, now))
 
 
-def suspended_recovery(provider: Provider, visit: Visit) -> str:
+def suspended_recovery(provider: Provider, visit: OpenPrompt) -> str:
     ring = provider.service.keys.ring()
     return resume_tokens.pack(ring, "recovery", visit.account, {"at": visit.now}, visit.now)

@@ -4,15 +4,15 @@ from mfa_core.errors import Invalid, authentication_failed, code_invalid
 from mfa_core.rules.accounts.account import Account, new_authenticator
 from mfa_core.rules.accounts.passwords import Password
 from mfa_core.rules.factors import checking, enrolment, requirement, scratch, throttle
-from mfa_core.rules.factors.checking import Answer, Occasion
+from mfa_core.rules.factors.checking import Answer, Purpose
 from mfa_core.rules.resuming import receipts
 from mfa_core.rules.sessions import proofs
 from mfa_core.rules.sessions.callers import Caller
 from mfa_core.usecases.factors import step_up
 from mfa_core.usecases.service import Service
 
-_VERIFY = Occasion("verify", code_invalid)
-_DISABLE = Occasion("disable", authentication_failed, "The password or the code is wrong.")
+_VERIFY = Purpose("verify", code_invalid)
+_DISABLE = Purpose("disable", authentication_failed, "The password or the code is wrong.")
 
 
 def require_off(account: Account) -> None:
@@ -51,7 +51,7 @@ def disable(service: Service, caller: Caller, password: Password | None, answer:
         if account.password_hash and password is None:
             raise Invalid("passwordMissing", "Send the account's password as `password`.")
         account.require_mfa()
-        requirement.require_free(service.settings.require_mfa, account)
+        requirement.require_optional(service.settings.require_mfa, account)
         step_up.require_passkey(service, caller, account, answer, now)
         if account.password_hash and password:
             checking.check_password(account, password, _DISABLE, now)
@@ -85,7 +85,7 @@ def replace_scratch_codes(service: Service, caller: Caller, answer: Answer | Non
     def rule(account: Account, now: int) -> list[str]:
         account.require_mfa()
         # The factor that they passed may have been their last, so its age does not matter.
-        if answer or not (caller.is_owed_codes and caller.proof.counting(account)):
+        if answer or not (caller.needs_scratch_codes and caller.proof.counting(account)):
             step_up.require(service, caller, account, answer, now)
         account.record("scratchCodesReplaced")
         with proofs.ending_scratch_codes(account, caller.proof):

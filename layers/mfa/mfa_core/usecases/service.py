@@ -160,7 +160,7 @@ class Service:
             account = self.accounts.get(caller.account.id)
             if account is None or account.created_at != caller.account.created_at:
                 raise authentication_failed("The account has been deleted.")
-            caller.require_standing(account, clock())
+            caller.require_still_valid(account, clock())
             return account
 
         def with_language(account: Account, now: int) -> T:

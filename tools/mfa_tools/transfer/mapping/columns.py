@@ -10,7 +10,12 @@ from mfa_core.errors import Invalid
 from mfa_tools.problem import Problem
 from mfa_tools.transfer.mapping import headings
 from mfa_tools.transfer.mapping.headings import plain
-from mfa_tools.transfer.mapping.unmapped_columns import Beside, Suspicious, Watch, require_agreement
+from mfa_tools.transfer.mapping.unmapped_columns import (
+    MappedCells,
+    Suspicious,
+    UnmappedColumns,
+    require_agreement,
+)
 from mfa_tools.transfer.values import cells, otp
 from mfa_tools.transfer.values.cells import cell_text
 
@@ -80,7 +85,7 @@ class Columns:
         self.warn = warn
         self._uses: tuple[Sequence[str], list[str | None]] = ((), [])
         self.on_trial: str | None = None  # while advice on this column is tried, no other stops it
-        self._watch = Watch()
+        self._watch = UnmappedColumns()
         self._partly_ignored: set[str] = set()
         self._with_secrets: dict[frozenset[str], str] = {}  # the dates of set-up that a row has
 
@@ -109,7 +114,7 @@ class Columns:
             any(cell_text(value) for _, value in found.get(use, ()))
             for use in ("totp", "recovery_codes")
         )
-        self._check(names, found, unused, Beside(found, has_secret, has_codes), where)
+        self._check(names, found, unused, MappedCells(found, has_secret, has_codes), where)
         for name, use, value in zip(names, self.uses(names), values, strict=False):
             if use == "totp" and self.on_trial in (None, name):
                 _require_plain_base32(name, cell_text(value), where)
@@ -124,7 +129,7 @@ class Columns:
             if not self.choices.ignores(name) and plain(name) != self.choices.subject
         }
         try:
-            self._watch.row(unused, Beside(["password_hash"], has_secret), where)
+            self._watch.row(unused, MappedCells(["password_hash"], has_secret), where)
         except Suspicious as found:
             cure = f"Import a table instead, or give --ignore {shlex.quote(found.name)}."
             raise Problem(f"{found.cause}. {cure}") from None
@@ -141,7 +146,7 @@ class Columns:
         names: Sequence[str],
         found: Mapping[str, Any],
         unused: Mapping[str, str],
-        beside: Beside,
+        beside: MappedCells,
         where: str,
     ) -> None:
         if self.on_trial is not None:  # rows are refused as they will be, and nothing stops it

@@ -23,7 +23,7 @@ _NUMBERS = {
 
 
 @dataclass(frozen=True)
-class Beside:
+class MappedCells:
     """What the columns that have a use say of the same row."""
 
     uses: Collection[str]
@@ -43,13 +43,13 @@ class Suspicious(Problem):
         )
 
 
-class Watch:
+class UnmappedColumns:
     def __init__(self) -> None:
         self._first: tuple[set[str], str] | None = None  # a row's names, and where it is
         self._said_yes: set[str] = set()
         self._left_blank: dict[str, str] = {}
 
-    def row(self, unused: Mapping[str, str], beside: Beside, where: str) -> None:
+    def row(self, unused: Mapping[str, str], beside: MappedCells, where: str) -> None:
         """Raises Invalid to refuse the row, and Suspicious to stop the import."""
         for name, text in unused.items():  # first, since the other findings may follow from these
             hints = headings.hints(name)
@@ -80,7 +80,7 @@ class Watch:
                 raise Suspicious(name, (f"{_WHO}, and is blank", _ACTIVE), self._left_blank[name])
 
 
-def _of_codes(text: str, hints: Set[str], beside: Beside) -> Finding | None:
+def _of_codes(text: str, hints: Set[str], beside: MappedCells) -> Finding | None:
     named = "codes" in hints and len(text) > 7 and cells.flag(text) is None
     listed = beside.has_secret and not hints & {"id", "aside"} and cells.is_list_of_codes(text)
     holds_codes = (named and (text.isdigit() or not cells.moment(text))) or listed
@@ -92,7 +92,7 @@ def _of_codes(text: str, hints: Set[str], beside: Beside) -> Finding | None:
     return ("holds recovery codes", "recovery_codes") if holds_codes else None
 
 
-def _of_secrets(text: str, hints: Set[str], beside: Beside) -> Finding | None:
+def _of_secrets(text: str, hints: Set[str], beside: MappedCells) -> Finding | None:
     if cells.is_password_hash(text):
         known = "password_hash" in beside.uses
         return None if known else ("holds a password hash", "password_hash")
@@ -107,7 +107,7 @@ def _of_secrets(text: str, hints: Set[str], beside: Beside) -> Finding | None:
     return "holds what may be a secret", "totp totp:hex totp:base64 totp:raw"
 
 
-def _of_factors(text: str, hints: Set[str], beside: Beside) -> Finding | None:
+def _of_factors(text: str, hints: Set[str], beside: MappedCells) -> Finding | None:
     if not beside.has_secret:
         is_on = "mfa" in hints and "totp" not in beside.uses and _says_on(text, hints)
         return (
@@ -139,7 +139,7 @@ def _parameter(word: str, hints: Set[str]) -> str | None:
     return next(likely, None) if "mfa" in hints else None
 
 
-def _of_standing(name: str, text: str, hints: Set[str], beside: Beside) -> Finding | None:
+def _of_standing(name: str, text: str, hints: Set[str], beside: MappedCells) -> Finding | None:
     is_plain = text.lower() == "banned" or (text.lower() in cells.BARRED and "aside" not in hints)
     if "status" in hints and "mfa" not in hints and is_plain:
         return _WHO, _ACTIVE
@@ -168,7 +168,7 @@ def _says_on(text: str, hints: Set[str]) -> bool:
     return not (is_off or is_default or "barring" in hints)
 
 
-def require_agreement(name: str, text: str, beside: Beside) -> None:
+def require_agreement(name: str, text: str, beside: MappedCells) -> None:
     """Raises Invalid if an unused cell about MFA contradicts the row's `totp`."""
     hints, has_secret = headings.hints(name), beside.has_secret
     is_about_mfa = text and "mfa" in hints and not hints & {"barring", "trace", "used"}

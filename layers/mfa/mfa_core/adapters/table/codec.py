@@ -14,6 +14,7 @@ from mfa_core.rules.accounts.account import (
     Failures,
     Hints,
 )
+from mfa_core.rules.stored import stored_name
 
 FORMAT = 2  # the newest that this release reads
 _BESIDE_THE_STATE = ("hints", "version", "write_tags", "events", "expires_at")
@@ -33,7 +34,9 @@ def split(record: Any) -> tuple[dict[str, Any], dict[str, Any]]:
 
 def joined(kind: Any, state: dict[str, Any], extras: dict[str, Any]) -> dict[str, Any]:
     """The reverse of `split`. The extras of a later release are dropped."""
-    return state | {name: extras[name] for name in getattr(kind, "EXTRAS", ()) if name in extras}
+    known = {name: extras[name] for name in getattr(kind, "EXTRAS", ()) if name in extras}
+    in_code = {stored_name(each): each.name for each in fields(kind)}
+    return {in_code.get(name, name): value for name, value in (state | known).items()}
 
 
 def format_of(account: Account) -> int:
@@ -66,13 +69,18 @@ def account_from(state: dict[str, Any]) -> Account:
 
 def _plain(record: Any) -> dict[str, Any]:
     values, defaults = vars(record), _defaults(record.__class__)
-    return {name: values[name] for name, usual in defaults if values[name] != usual}
+    return {stored: values[name] for name, stored, usual in defaults if values[name] != usual}
 
 
 @cache
-def _defaults(kind: Any) -> list[tuple[str, Any]]:
+def _defaults(kind: Any) -> list[tuple[str, str, Any]]:
+    """Each field's name in the code, its name in the table, and its default."""
     return [
-        (each.name, each.default if each.default_factory is MISSING else each.default_factory())
+        (
+            each.name,
+            stored_name(each),
+            each.default if each.default_factory is MISSING else each.default_factory(),
+        )
         for each in fields(kind)
         if not (kind is Account and each.name in _BESIDE_THE_STATE)
     ]

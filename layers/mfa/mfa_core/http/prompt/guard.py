@@ -12,7 +12,7 @@ from mfa_core.http.prompt.cookies import PROMPTS, recovery_of
 from mfa_core.http.request import Request
 from mfa_core.rules.prompt import apps
 from mfa_core.rules.prompt.apps import App
-from mfa_core.rules.prompt.policy import Visit
+from mfa_core.rules.prompt.policy import OpenPrompt
 from mfa_core.rules.sessions.access import Access
 from mfa_core.usecases.prompt import backchannel, frontchannel
 from mfa_core.usecases.prompt.provider import Provider
@@ -53,9 +53,9 @@ def _once(check: _Check[_T]) -> _Check[_T]:
 @_once
 def client(request: Request, provider: Provider) -> tuple[App, str]:
     """The app, and the mark of the secret that it showed."""
-    found, secret_mark = oauth.marked_client(request, provider, oauth.form(request))
+    found, secret_fingerprint = oauth.marked_client(request, provider, oauth.form(request))
     log_keys.note(app=found.id)
-    return found, secret_mark
+    return found, secret_fingerprint
 
 
 @_once
@@ -68,7 +68,7 @@ def app(request: Request, provider: Provider) -> tuple[App, str]:
     if found is None or not found.accepts(secret, clock()):
         raise authentication_failed("Send the app's client id and secret by HTTP Basic.")
     log_keys.note(app=found.id)
-    return found, apps.mark_of(secret)
+    return found, apps.fingerprint_of(secret)
 
 
 @_once
@@ -77,11 +77,11 @@ def user_info(request: Request, provider: Provider) -> dict[str, Any]:
 
 
 @_once
-def visit(request: Request, provider: Provider) -> Visit:
+def visit(request: Request, provider: Provider) -> OpenPrompt:
     return _visit(request, provider, None)
 
 
-def _visit(request: Request, provider: Provider, lenient: str | None) -> Visit:
+def _visit(request: Request, provider: Provider, lenient: str | None) -> OpenPrompt:
     # SameSite keeps other sites out. This keeps out other hosts of the same site.
     if request.header("origin") not in ("", request.origin):
         raise Forbidden("wrongOrigin", "Only the prompt's own page may call this route.")

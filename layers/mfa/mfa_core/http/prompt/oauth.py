@@ -51,7 +51,7 @@ def marked_client(
         secret = pair[1]  # many clients do not encode it, which matters for a `+` or a `%`
     if app is None or not app.accepts(secret, clock()):
         raise Unauthenticated("invalid_client", "The client id or its secret is wrong.")
-    return app, apps.mark_of(secret)
+    return app, apps.fingerprint_of(secret)
 
 
 def refusal(status: int, error: MfaError, headers: dict[str, str]) -> Reply:

@@ -17,7 +17,7 @@ from mfa_core.http.routing import Routes
 from mfa_core.rules.accounts import user_sets
 from mfa_core.rules.prompt import prompts
 from mfa_core.rules.prompt.apps import App
-from mfa_core.rules.prompt.policy import Visit
+from mfa_core.rules.prompt.policy import OpenPrompt
 from mfa_core.rules.resuming import kept_factors
 from mfa_core.rules.sessions.access import ANYONE
 from mfa_core.rules.times import iso
@@ -68,14 +68,16 @@ def authorize(request: Request, provider: Provider) -> Reply:
     if not _will_be_shown(request):
         raise Invalid("notShown", "Only a browser that shows the page may open a prompt.")
     if token := PROMPTS.get(request, handle):
-        visit = frontchannel.resume(provider, handle, token, recovery_of(request), or_finished=True)
-        if visit.prompt.stage == "open":
-            return _page(request, handle, visit, frontchannel.renewed_token(provider, visit))
-        if visit.may_finish:  # its code was lost on the way here, and a new one takes its place
-            return _redirect(frontchannel.finish(provider, visit))
-        if not kept_factors.has_prompt(visit.account):
+        opened = frontchannel.resume(
+            provider, handle, token, recovery_of(request), or_finished=True
+        )
+        if opened.prompt.stage == "open":
+            return _page(request, handle, opened, frontchannel.renewed_token(provider, opened))
+        if opened.may_finish:  # its code was lost on the way here, and a new one takes its place
+            return _redirect(frontchannel.finish(provider, opened))
+        if not kept_factors.has_prompt(opened.account):
             raise prompts.ended()
-        return _page(request, handle, visit, token)  # the page may hold the receipt for the pass
+        return _page(request, handle, opened, token)  # the page may hold the receipt for the pass
     outcome = frontchannel.open_first(
         provider,
         request.query.get("client_id", ""),
@@ -85,7 +87,7 @@ def authorize(request: Request, provider: Provider) -> Reply:
     )
     if isinstance(outcome, str):
         return _redirect(outcome)
-    return _page(request, handle, outcome.visit, outcome.token)
+    return _page(request, handle, outcome.opened, outcome.token)
 
 
 @routes.add("POST", "/oidc/authorize", who=ANYONE, takes=s.fields(_LINK))
@@ -103,29 +105,31 @@ def prompt_file(request: Request, provider: Provider) -> Reply:
     return site.of(request).file(request.path["file"], request.query.get("v"))
 
 
-def state(request: Request, visit: Visit) -> dict[str, Any]:
-    step, types = visit.step, sorted({each.type for each in visit.account.authenticators})
-    until = visit.app.require_from if visit.may_put_off else None
+def state(request: Request, opened: OpenPrompt) -> dict[str, Any]:
+    step, types = opened.step, sorted({each.type for each in opened.account.authenticators})
+    until = opened.app.require_from if opened.may_postpone else None
     return {
         "step": step,
-        "app": visit.app.name,
-        "account": views.account(visit.account),
+        "app": opened.app.name,
+        "account": views.account(opened.account),
         "factors": types,
-        "passkeyOnly": visit.needs_passkey and (step == "enrol" or "passkey" in types),
+        "passkeyOnly": opened.needs_passkey and (step == "enrol" or "passkey" in types),
         # A browser offers a passkey only on its own domain and below.
         "passkeysWork": origins.is_under(request.origin, request.party.id),
         "putOffUntil": iso(until) if until else None,
-        "justEnrolled": visit.has_just_enrolled,
-        "mayDisable": visit.may("disable"),
-        "offersSettings": bool(visit.prompt.duo_name),
-        "hardwareToken": bool(visit.account.hardware_tokens),
-        "isStaff": visit.may("console"),
-        "rememberDays": visit.remember_days,
-        "label": user_sets.label(visit.account),
-        "authenticators": [each.id for each in visit.account.authenticators],
-        "confirmation": visit.prompt.confirmation or None,
-        "codesWanted": visit.codes_wanted,
-        "scratchCodesLeft": visit.account.scratch_codes_left if visit.codes_wanted else None,
+        "justEnrolled": opened.has_just_enrolled,
+        "mayDisable": opened.may("disable"),
+        "offersSettings": bool(opened.prompt.duo_name),
+        "hardwareToken": bool(opened.account.hardware_tokens),
+        "isStaff": opened.may("console"),
+        "rememberDays": opened.remember_days,
+        "label": user_sets.label(opened.account),
+        "authenticators": [each.id for each in opened.account.authenticators],
+        "confirmation": opened.prompt.confirmation or None,
+        "codesWanted": opened.why_new_scratch_codes,
+        "scratchCodesLeft": opened.account.scratch_codes_left
+        if opened.why_new_scratch_codes
+        else None,
     }
 
 
@@ -177,13 +181,13 @@ def _redirect(location: str) -> Reply:
     return Reply(303, None, "", site.HEADERS | {"Location": location})
 
 
-def _page(request: Request, handle: str, visit: Visit, token: str) -> Reply:
-    language = languages.choose(visit.prompt.ui_locales, request.header("accept-language"))
+def _page(request: Request, handle: str, opened: OpenPrompt, token: str) -> Reply:
+    language = languages.choose(opened.prompt.ui_locales, request.header("accept-language"))
     data = {
         "base": f"prompt/{handle}",
-        "prompt": state(request, visit),
-        "wayOut": visit.prompt.way_out,
-        "tabGroup": visit.prompt.tab_group and f"{visit.app.id}/{visit.prompt.tab_group}",
+        "prompt": state(request, opened),
+        "wayOut": opened.prompt.way_out,
+        "tabGroup": opened.prompt.tab_group and f"{opened.app.id}/{opened.prompt.tab_group}",
     }
     reply = site.of(request).page("prompt", language, data)
     reply.cookies = PROMPTS.put(request, handle, token, prompts.LONGEST_LIFETIME)

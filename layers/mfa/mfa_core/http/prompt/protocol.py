@@ -88,8 +88,10 @@ def signing_keys(request: Request, provider: Provider) -> Reply:
 )
 def push_request(request: Request, provider: Provider) -> Reply:
     """Begin a prompt for a user."""
-    app, secret_mark = guard.client(request, provider)
-    request_uri = backchannel.push(provider, app, oauth.form(request), request.issuer, secret_mark)
+    app, secret_fingerprint = guard.client(request, provider)
+    request_uri = backchannel.push(
+        provider, app, oauth.form(request), request.issuer, secret_fingerprint
+    )
     return document(201, {"request_uri": request_uri, "expires_in": prompts.LIFETIME})
 
 
@@ -140,11 +142,11 @@ def post_user_info(request: Request, provider: Provider) -> Reply:
 )
 def first_factor_token(request: Request, provider: Provider) -> Reply:
     """Get a first-factor token for a user whose password the app has checked."""
-    (app, secret_mark), body = guard.app(request, provider), request.body()
+    (app, secret_fingerprint), body = guard.app(request, provider), request.body()
     profile = backchannel.profile_from(_label(body, "username"), _label(body, "email"))
     ip = backchannel.if_usable(_address, _label(body, "ip"))
     token = backchannel.first_factor_token(
-        provider, app, body.identifier("subject"), profile, ip, secret_mark
+        provider, app, body.identifier("subject"), profile, ip, secret_fingerprint
     )
     return success(token=token)
 

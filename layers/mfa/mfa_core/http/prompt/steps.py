@@ -14,7 +14,7 @@ from mfa_core.http.replies import Reply
 from mfa_core.http.request import Request
 from mfa_core.http.routing import Route, Routes
 from mfa_core.rules.prompt import prompts
-from mfa_core.rules.prompt.policy import Visit
+from mfa_core.rules.prompt.policy import OpenPrompt
 from mfa_core.rules.resuming import kept_factors, receipts, resume_tokens
 from mfa_core.rules.sessions import remembered_browsers
 from mfa_core.rules.sessions.access import Action, prompt_cookie
@@ -43,19 +43,19 @@ def read_prompt(request: Request, provider: Provider) -> Reply:
 )
 def verify_in_prompt(request: Request, provider: Provider) -> Reply:
     """Check a second factor. With `finish`, get the way back too if nothing is left to do."""
-    visit, body = guard.visit(request, provider), request.body()
-    caller, wants_to_finish = _caller(request, visit), body.flag("finish")
-    if visit.account.recovering and not caller.receipt:  # the recovery's cookie is made from it
+    opened, body = guard.visit(request, provider), request.body()
+    caller, wants_to_finish = _caller(request, opened), body.flag("finish")
+    if opened.account.recovering and not caller.receipt:  # the recovery's cookie is made from it
         caller = replace(caller, receipt=secrets.token_urlsafe(24))
     if body.flag("manage"):
-        frontchannel.go_on_to_settings(provider, visit)
+        frontchannel.go_on_to_settings(provider, opened)
     account, token = mfa.verify_and_read(provider.service, caller, request.required_answer(body))
     if wants_to_finish and (
-        location := frontchannel.finish_if_done(provider, visit, account, str(token))
+        location := frontchannel.finish_if_done(provider, opened, account, str(token))
     ):
         return _leave(request, location)
     reply = replies.success()
-    reply.cookies = _passed(request, visit, str(token), caller.receipt)
+    reply.cookies = _passed(request, opened, str(token), caller.receipt)
     return reply
 
 
@@ -74,13 +74,13 @@ def cancel_prompt(request: Request, provider: Provider) -> Reply:
 @routes.add("POST", f"{BASE}/remember", who=prompt_cookie("remember"), gives=s.ok({}))
 def remember_browser(request: Request, provider: Provider) -> Reply:
     """Remember this browser, which has just passed a factor."""
-    visit = guard.visit(request, provider)
-    key, reply = key_of(visit.account), replies.success()
+    opened = guard.visit(request, provider)
+    key, reply = key_of(opened.account), replies.success()
     secret = frontchannel.remember(
-        provider, visit, _caller(request, visit), REMEMBERED.get(request, key)
+        provider, opened, _caller(request, opened), REMEMBERED.get(request, key)
     )
     reply.cookies = REMEMBERED.put(
-        request, key, secret, visit.remember_days * remembered_browsers.DAY
+        request, key, secret, opened.remember_days * remembered_browsers.DAY
     )
     return reply
 
@@ -88,9 +88,9 @@ def remember_browser(request: Request, provider: Provider) -> Reply:
 @routes.add("POST", f"{BASE}/console", who=prompt_cookie("console"), gives=s.ok({"signIn": s.TEXT}))
 def open_console(request: Request, provider: Provider) -> Reply:
     """Get a token for the console, for an outside user who has a role."""
-    visit = guard.visit(request, provider)
+    opened = guard.visit(request, provider)
     return replies.success(
-        signIn=frontchannel.console_token(provider, visit, _caller(request, visit))
+        signIn=frontchannel.console_token(provider, opened, _caller(request, opened))
     )
 
 
@@ -104,11 +104,11 @@ def open_console(request: Request, provider: Provider) -> Reply:
 def catch_up(request: Request, provider: Provider) -> Reply:
     """Read what the prompt asks for next, after a factor whose answer may have been lost."""
     before, receipt = guard.visit(request, provider), _receipt(request)
-    visit = frontchannel.catch_up(before, receipt)
-    reply = replies.success(prompt=page.state(request, visit))
-    if visit is not before:
+    opened = frontchannel.catch_up(before, receipt)
+    reply = replies.success(prompt=page.state(request, opened))
+    if opened is not before:
         reply.cookies = _passed(
-            request, visit, frontchannel.renewed_token(provider, visit), receipt
+            request, opened, frontchannel.renewed_token(provider, opened), receipt
         )
     return reply
 
@@ -126,17 +126,17 @@ def codes_saved(request: Request, provider: Provider) -> Reply:
     return replies.success()
 
 
-def _caller(request: Request, visit: Visit) -> Caller:
+def _caller(request: Request, opened: OpenPrompt) -> Caller:
     return Caller(
-        visit.account,
+        opened.account,
         request.ip,
-        visit.session,
+        opened.session,
         browser=request.browser,
-        resume=SET_UPS.get(request, key_of(visit.account)),
+        resume=SET_UPS.get(request, key_of(opened.account)),
         receipt=_receipt(request),
-        is_owed_codes=bool(visit.codes_wanted),
-        confirmation=visit.prompt.confirmation,
-        app_name=visit.app.name,
+        needs_scratch_codes=bool(opened.why_new_scratch_codes),
+        confirmation=opened.prompt.confirmation,
+        app_name=opened.app.name,
         language=request.language,
     )
 
@@ -155,23 +155,23 @@ def _prompt_cookie(request: Request, token: str) -> list[Cookie]:
     return PROMPTS.put(request, request.path["prompt"], token, prompts.LONGEST_LIFETIME)
 
 
-def _passed(request: Request, visit: Visit, token: str, receipt: str | None) -> list[Cookie]:
+def _passed(request: Request, opened: OpenPrompt, token: str, receipt: str | None) -> list[Cookie]:
     """The cookies for a browser that has passed a factor. In a recovery, that was its only one."""
     cookies = _prompt_cookie(request, token)
-    if visit.account.recovering and receipt:
-        secret = kept_factors.prompt(visit.session.id, receipt).secret
-        cookies += RECOVERIES.put(request, key_of(visit.account), secret, resume_tokens.LIFETIME)
+    if opened.account.recovering and receipt:
+        secret = kept_factors.prompt(opened.session.id, receipt).secret
+        cookies += RECOVERIES.put(request, key_of(opened.account), secret, resume_tokens.LIFETIME)
     return cookies
 
 
 def _behind_the_cookie(route: Route, action: Action) -> Route:
     def endpoint(request: Request, provider: Provider) -> Reply:
-        visit = guard.visit(request, provider)
-        reply: Reply = route.endpoint(request, _caller(request, visit))
-        values, key, cookies = dict(reply.values), key_of(visit.account), []
+        opened = guard.visit(request, provider)
+        reply: Reply = route.endpoint(request, _caller(request, opened))
+        values, key, cookies = dict(reply.values), key_of(opened.account), []
         # These two go into cookies, where no script can read them.
         if resume := values.pop("resume", None):
-            cookies += _prompt_cookie(request, frontchannel.renewed_token(provider, visit))
+            cookies += _prompt_cookie(request, frontchannel.renewed_token(provider, opened))
             cookies += SET_UPS.put(request, key, resume, resume_tokens.LIFETIME)
         if token := values.pop("token", None):  # it is confirmed, so nothing is left to go on with
             cookies += _prompt_cookie(request, token)

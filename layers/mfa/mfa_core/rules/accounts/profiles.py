@@ -15,21 +15,23 @@ class Profile:
     said_at: int = 0
 
 
-def news(account: Account, profile: Profile) -> Profile:
+def immediate_changes(account: Account, profile: Profile) -> Profile:
     """What `profile` changes at once, on a first factor's word."""
     username, email = _differences(account, profile)
     return Profile(username, None if _is_guarded(account) else email, profile.said_at)
 
 
-def waiting_address(account: Account, profile: Profile) -> str | None:
+def pending_email(account: Account, profile: Profile) -> str | None:
     """An address that takes a second factor, or whoever stole the first could silence the mail."""
     return _differences(account, profile)[1] if _is_guarded(account) else None
 
 
-def follow_address(account: Account, session: Session) -> None:
+def accept_pending_email(account: Account, session: Session) -> None:
     """Take the address that was waiting, once the session has passed a factor."""
-    if session.address:
-        change(account, *_differences(account, Profile(None, session.address, session.auth_time)))
+    if session.pending_email:
+        change(
+            account, *_differences(account, Profile(None, session.pending_email, session.auth_time))
+        )
         account.hints.profile_at = max(account.hints.profile_at, session.auth_time)
 
 

@@ -15,7 +15,7 @@ from mfa_core.rules.factors import codes, passkeys, recovery, scratch, throttle,
 from mfa_core.rules.sessions import proofs
 from mfa_core.rules.sessions.proofs import Factor
 
-_KEPT_MARKS = 3
+_KEPT_HASHES = 3
 _MESSAGES = {
     "replayed": "That code has been used. Wait for the next code.",
     "totpLocked": "Codes from an app are locked. Use a scratch code or a passkey, or ask support.",
@@ -58,14 +58,14 @@ class Answer:
         return "totp" if re.fullmatch("[0-9]{0,10}", typed) else "scratch"
 
     def is_spent(self, account: Account) -> bool:
-        return self._mark() in account.hints.spent
+        return self._hash() in account.hints.spent
 
     def spend(self, account: Account, *, is_scratch: bool = False) -> None:
         """Keep a mark of an accepted answer, to know it if it is sent again."""
         if self.kind != "totp" or is_scratch:  # an app's has its step
-            account.hints.spent = [self._mark(), *account.hints.spent][:_KEPT_MARKS]
+            account.hints.spent = [self._hash(), *account.hints.spent][:_KEPT_HASHES]
 
-    def _mark(self) -> str:
+    def _hash(self) -> str:
         """Short, since it is of an answer that opens nothing any more."""
         if self.code is None:
             text = passkeys.challenge_of(self.passkey or {})
@@ -75,10 +75,10 @@ class Answer:
 
 
 @dataclass(frozen=True)
-class Occasion:
+class Purpose:
     """What a factor is asked for, and how that route says no."""
 
-    purpose: str
+    name: str  # as events give it
     error: Callable[[str], MfaError]
     message: str = _WRONG_CODE
 
@@ -94,7 +94,7 @@ class Occasion:
             error.message = self._advice(reason, kind) + " Stop sending this one."
             error.extra |= {"reason": reason, "kind": kind}
             return Verdict(error)  # it is saved like any other, but with no event
-        throttle.wrong_code(account, self.purpose, reason, now)
+        throttle.wrong_code(account, self.name, reason, now)
         return self.verdict(account, reason, now, cause, kind)
 
     def verdict(
@@ -105,7 +105,7 @@ class Occasion:
         # Where a password is checked too, a wrong one and a wrong code get the same answer.
         if kind and (reason != "wrong" or self.message == _WRONG_CODE):
             error.extra["kind"] = kind
-        return Verdict(throttle.announce(error, account.step_up_failures, now))
+        return Verdict(throttle.add_lock_notice(error, account.step_up_failures, now))
 
     def _advice(self, reason: str, kind: str) -> str:
         if reason == "wrong" and self.message == _WRONG_CODE:
@@ -113,18 +113,18 @@ class Occasion:
         return _MESSAGES_BY_KIND.get((reason, kind)) or _MESSAGES.get(reason, self.message)
 
 
-def check_password(account: Account, password: Password, occasion: Occasion, now: int) -> None:
+def check_password(account: Account, password: Password, purpose: Purpose, now: int) -> None:
     """Returns, or raises Throttled or a Verdict."""
     throttle.require_open(account.step_up_failures, now)
     kept = password.check(account.password_hash)
     if kept is None:
-        throttle.wrong_password(account, occasion.purpose, now)
-        raise occasion.verdict(account, "wrong", now)
+        throttle.wrong_password(account, purpose.name, now)
+        raise purpose.verdict(account, "wrong", now)
     account.password_hash = kept
 
 
 def use(
-    account: Account, answer: Answer, occasion: Occasion, ring: KeyRing, now: int, *, reuse: bool
+    account: Account, answer: Answer, purpose: Purpose, ring: KeyRing, now: int, *, reuse: bool
 ) -> Factor:
     """Use up `answer` and return the factor that it was, or raise Throttled or a Verdict.
 
@@ -133,20 +133,20 @@ def use(
     if answer.code is not None:  # a passkey cannot be guessed, so no lock holds a right one
         throttle.require_open(account.step_up_failures, now)
     try:
-        source, method = _match(account, answer, occasion.purpose, ring, now, reuse)
+        source, method = _match(account, answer, purpose.name, ring, now, reuse)
     except _NoMatch as no:
         reason = "replayed" if answer.is_spent(account) else no.args[0]
-        raise occasion.refuse(account, reason, now, answer.fault, _kind(account, answer)) from None
+        raise purpose.refuse(account, reason, now, answer.fault, _kind(account, answer)) from None
     throttle.right_answer(account, now)
     if isinstance(source, Authenticator):
         source.last_used_at = now
-        account.record("codeAccepted", purpose=occasion.purpose, authenticator=describe(source))
+        account.record("codeAccepted", purpose=purpose.name, authenticator=describe(source))
         answer.spend(account)
         return Factor(method, source.id, now)
     if source == proofs.SUPPORT_CODE:
-        account.record("supportCodeUsed", purpose=occasion.purpose)
+        account.record("supportCodeUsed", purpose=purpose.name)
     else:
-        account.record("scratchCodeUsed", purpose=occasion.purpose, left=account.scratch_codes_left)
+        account.record("scratchCodeUsed", purpose=purpose.name, left=account.scratch_codes_left)
     account.hints.fallback_at = now
     answer.spend(account, is_scratch=source != proofs.SUPPORT_CODE)
     return Factor(method, source, now)

@@ -17,12 +17,12 @@ from mfa_core.rules.factors import (
     throttle,
     totp,
 )
-from mfa_core.rules.factors.checking import Answer, Occasion
+from mfa_core.rules.factors.checking import Answer, Purpose
 from mfa_core.rules.resuming import resume_tokens
 
 MAX_AUTHENTICATORS = 10
 PENDING_LIFETIME = 15 * 60
-_CONFIRM = Occasion(
+_CONFIRM = Purpose(
     "confirm",
     code_invalid,
     "The code is wrong or the set-up has expired. Try again, or start anew.",

@@ -17,12 +17,12 @@ def require_met(policy: str, account: Account) -> None:
         raise Forbidden("mfaRequired", "This account must have MFA. Add an authenticator first.")
 
 
-def require_free(policy: str, account: Account) -> None:
+def require_optional(policy: str, account: Account) -> None:
     if applies(policy, account):
         raise Forbidden("mfaRequired", "This account must have MFA, so it cannot be turned off.")
 
 
-def passkey_first(account: Account) -> Forbidden:
+def passkey_required(account: Account) -> Forbidden:
     has_one = bool(account.of_type("passkey"))
     advice = "Use yours, or ask support if it is lost." if has_one else "Add one first."
     return Forbidden("passkeyRequired", f"This needs a passkey, and no code will do. {advice}")

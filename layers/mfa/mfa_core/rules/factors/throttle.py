@@ -25,7 +25,7 @@ def require_open(failures: Failures, now: int) -> None:
         raise Throttled(failures.locked_until - now)
 
 
-def announce(error: MfaError, failures: Failures, now: int) -> MfaError:
+def add_lock_notice(error: MfaError, failures: Failures, now: int) -> MfaError:
     """Have a refusal tell of the lock that it began."""
     if is_locked(failures, now):
         error.extra["retryAfter"] = seconds = failures.locked_until - now

@@ -41,8 +41,8 @@ def issue(
     scope = _SCOPES.get(prompt.acr, "openid")
     access = common | {"exp": now + lifetime, "client_id": prompt.app, "scope": scope}
     access |= {"jti": secrets.token_urlsafe(12), "account": account.id}
-    if prompt.secret_mark:
-        access["secret_mark"] = prompt.secret_mark
+    if prompt.secret_fingerprint:
+        access["secret_mark"] = prompt.secret_fingerprint
     headers = {"kid": key_id}
     return {
         "token_type": "Bearer",

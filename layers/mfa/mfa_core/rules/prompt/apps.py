@@ -70,11 +70,11 @@ class App:
     )
 
     @property
-    def secret_mark(self) -> str:
-        return _mark(self.secret_hash)
+    def secret_fingerprint(self) -> str:
+        return _fingerprint(self.secret_hash)
 
     @property
-    def sealers(self) -> set[str]:
+    def key_ids(self) -> set[str]:
         """The ids of the keys that seal its secrets."""
         return {each.partition(".")[0] for each in self.duo_secrets}
 
@@ -82,8 +82,8 @@ class App:
         """A Duo app's is of a kind that `accepts` never matches, in any release."""
         return "duo$" * self.duo + apikeys.digest(secret)
 
-    def mark_of(self, secret: str) -> str:
-        return _mark(self.digest(secret))
+    def fingerprint_of(self, secret: str) -> str:
+        return _fingerprint(self.digest(secret))
 
     def opened_secrets(self, ring: KeyRing, now: int) -> list[str]:
         """Those of a Duo app that work now. Its protocol needs the secret itself."""
@@ -102,9 +102,9 @@ class App:
         live = (each for each in clear if self.digest(each) in self._live_hashes(now))
         self.duo_secrets = [ring.seal(each, f"duo/{self.id}", now) for each in dict.fromkeys(live)]
 
-    def stands_behind(self, secret_mark: str | None, now: int) -> bool:
+    def secret_is_current(self, fingerprint: str | None, now: int) -> bool:
         """Whether the secret with this mark still works. What an older release issued has none."""
-        return not secret_mark or secret_mark in map(_mark, self._live_hashes(now))
+        return not fingerprint or fingerprint in map(_fingerprint, self._live_hashes(now))
 
     def has_redirect_uri(self, uri: str) -> bool:
         """They match exactly, but for the port of a native app's loopback (RFC 8252 §7.3).
@@ -120,9 +120,9 @@ class App:
         return uri in self.redirect_uris
 
     def demands_mfa(self, now: int) -> bool:
-        return self.mfa == "required" and not self.lets_put_off(now)
+        return self.mfa == "required" and not self.allows_postponing(now)
 
-    def lets_put_off(self, now: int) -> bool:
+    def allows_postponing(self, now: int) -> bool:
         return self.require_from is not None and now < self.require_from
 
     def accepts(self, secret: str | None, now: int) -> bool:
@@ -149,15 +149,15 @@ class App:
             message = f"A secret has {SHORTEST_SECRET} to 256 ASCII characters, and no space."
             raise Invalid("invalidApp", message)
         # One that has stopped working may have been replaced because it leaked.
-        if self.mark_of(secret) in self.retired and self.digest(secret) not in self._live_hashes(
-            now
-        ):
+        if self.fingerprint_of(secret) in self.retired and self.digest(
+            secret
+        ) not in self._live_hashes(now):
             raise Invalid("invalidApp", "That secret has been replaced, and is not taken again.")
         if not 0 <= overlap <= LONGEST_OVERLAP:
             raise Invalid("invalidApp", "The overlap is from 0 seconds to 30 days.")
         if self.secret_hash:
-            others = (each for each in self.retired if each != self.mark_of(secret))
-            self.retired = [self.secret_mark, *others][:_KEPT_RETIRED]
+            others = (each for each in self.retired if each != self.fingerprint_of(secret))
+            self.retired = [self.secret_fingerprint, *others][:_KEPT_RETIRED]
         old = (self.secret_hash, now + overlap) if overlap and self.secret_hash else ("", 0)
         self.old_secret_hash, self.old_secret_until = old
         self.secret_hash = self.digest(secret)
@@ -182,12 +182,12 @@ def changes(before: App, after: App) -> dict[str, object]:
     return {n: getattr(after, n) for n in _SETTINGS if getattr(before, n) != getattr(after, n)}
 
 
-def mark_of(secret: str | None) -> str:
+def fingerprint_of(secret: str | None) -> str:
     """What tokens and prompts carry of the secret that got them. It opens nothing."""
-    return _mark(apikeys.digest(secret) if secret else "")
+    return _fingerprint(apikeys.digest(secret) if secret else "")
 
 
-def _mark(secret_hash: str) -> str:
+def _fingerprint(secret_hash: str) -> str:
     return secret_hash and hashlib.sha256(secret_hash.encode()).hexdigest()[:12]
 
 

@@ -41,7 +41,7 @@ class Link:
     """A checked request to open a prompt."""
 
     handle: str  # the same for the same link, and unknown to whoever has not got it
-    secret_mark: str
+    secret_fingerprint: str
     expires_at: int
     demands: dict[str, Any]  # fields of a Prompt
     name: str
@@ -93,7 +93,7 @@ def read_link(
     demands = {"redirect_uri": uri, "state": state, "nonce": nonce, "challenge": ""}
     demands |= {"duo_name": name, "code_name": "duo_code" if is_renamed else "code"}
     ends_at = int(claims["exp"]) + _LEEWAY + 1
-    return Link(handle.hexdigest()[:40], app.mark_of(secret), ends_at, demands, str(name))
+    return Link(handle.hexdigest()[:40], app.fingerprint_of(secret), ends_at, demands, str(name))
 
 
 def id_token(prompt: Prompt, app: App, secret: str, url: str, now: int) -> str:

@@ -17,7 +17,7 @@ from mfa_core.rules.sessions.tokens import Session
 Step = Literal["verify", "enrol", "settings", "done"]
 
 
-def still_admits(app: App, prompt: Prompt, now: int) -> bool:
+def meets_present_policy(app: App, prompt: Prompt, now: int) -> bool:
     """Whether a finished prompt meets the app's settings as they are now."""
     enough = {
         "phr": True,
@@ -27,11 +27,13 @@ def still_admits(app: App, prompt: Prompt, now: int) -> bool:
         "aal1": not app.demands_mfa(now - CODE_LIFETIME),
     }
     is_apps_own = app.has_redirect_uri(prompt.redirect_uri)
-    return enough[prompt.acr] and is_apps_own and app.stands_behind(prompt.secret_mark, now)
+    return (
+        enough[prompt.acr] and is_apps_own and app.secret_is_current(prompt.secret_fingerprint, now)
+    )
 
 
 @dataclass(frozen=True)
-class Visit:
+class OpenPrompt:
     """An open prompt, with what its browser has proved so far."""
 
     app: App
@@ -67,7 +69,7 @@ class Visit:
         return self._passed and enrolled_here and bool(self.account.authenticators)
 
     @property
-    def codes_wanted(self) -> Literal["unsaved", "none", "few"] | None:
+    def why_new_scratch_codes(self) -> Literal["unsaved", "none", "few"] | None:
         """Why to offer new scratch codes to someone who has passed, before they go on."""
         left = self.account.scratch_codes_left
         if not (self.session.proof.counting(self.account) and self.account.authenticators):
@@ -79,13 +81,13 @@ class Visit:
         return "few" if self.session.fallback == "scratch" and left < LOW_ON_SCRATCH_CODES else None
 
     @property
-    def may_put_off(self) -> bool:
+    def may_postpone(self) -> bool:
         insisted = self.account.mfa_enabled or self._is_required or self.prompt.max_age == 0
-        return not insisted and self.app.lets_put_off(self.now)
+        return not insisted and self.app.allows_postponing(self.now)
 
     @property
     def may_finish(self) -> bool:
-        return self.step in ("settings", "done") or self.may_put_off
+        return self.step in ("settings", "done") or self.may_postpone
 
     @property
     def remember_days(self) -> int:
@@ -101,7 +103,7 @@ class Visit:
             "look": True,
             "remember": proved and self.remember_days > 0,
             "enrol": managing or self.step == "enrol",
-            "renew codes": managing or self.has_just_enrolled or bool(self.codes_wanted),
+            "renew codes": managing or self.has_just_enrolled or bool(self.why_new_scratch_codes),
             "manage": managing,
             "disable": managing and self.app.mfa == "optional" and not self._is_required,
             "console": managing and self._passed and self._has_console,

@@ -13,6 +13,7 @@ from mfa_core.errors import MfaError, Unauthenticated
 from mfa_core.rules.accounts.account import Account
 from mfa_core.rules.sessions.proofs import Proof
 from mfa_core.rules.sessions.tokens import PROMPT_AUDIENCE, Session
+from mfa_core.rules.stored import stored_as
 
 LIFETIME = 10 * 60  # until a browser opens it
 IDLE_LIFETIME = 3600  # then from each step of the user's
@@ -44,7 +45,7 @@ class Prompt:
     passkey: bool = False
     manage: bool = False
     silent: bool = False
-    address: str | None = None  # as in a Session
+    pending_email: str | None = field(default=None, metadata=stored_as("address"))
 
     code_hash: str = ""
     acr: str = ""
@@ -52,7 +53,8 @@ class Prompt:
     auth_time: int = 0
     tag: str = ""
 
-    secret_mark: str = ""  # of the app's secret that pushed it
+    # Of the secret with which the app pushed it.
+    secret_fingerprint: str = field(default="", metadata=stored_as("secret_mark"))
     tab_group: str = ""  # the app's word for the prompts of one sign-in, of which any one will do
     confirmation: str = ""  # the app's text, which the user confirms by passing
     duo_name: str = ""  # the user's name as a Duo app sent it, and wants it back
@@ -80,11 +82,11 @@ class Prompt:
         """The first factor, which the app has checked."""
         until = self.idle_until(now)
         first = Session(self.id, (), now, until, self.epoch, PROMPT_AUDIENCE, self.app)
-        return replace(first, address=self.address)
+        return replace(first, pending_email=self.pending_email)
 
-    def holds(self, account: Account, now: int) -> bool:
+    def is_valid_for(self, account: Account, now: int) -> bool:
         """Whether nothing has ended the user's sign-ins, or removed what its code stands on."""
-        is_live = not account.blocked and self.session(now).holds(account)
+        is_live = not account.blocked and self.session(now).is_valid_for(account)
         return is_live and not Proof.loads(self.proof).has_ended(account)
 
     def open(self, now: int) -> None:

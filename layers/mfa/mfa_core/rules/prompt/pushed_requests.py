@@ -19,7 +19,7 @@ def invalid(message: str) -> Invalid:
     return Invalid("invalid_request", message)
 
 
-def demands(form: Mapping[str, str], app: App) -> dict[str, Any]:
+def prompt_fields(form: Mapping[str, str], app: App) -> dict[str, Any]:
     """What `form` asks for, as fields of a Prompt. Raises Invalid with OAuth's error codes."""
     _require_our_flow(form, app)
     for name, longest in _LONGEST.items():

@@ -79,7 +79,7 @@ class SigningKeys:
                 key["private"] = ring.seal(pem, _context(key["id"]), newest.active_from)
 
 
-def sealer(key: SigningKey) -> str:
+def key_id_of(key: SigningKey) -> str:
     """The id of the ring's key that seals it."""
     return key["private"].partition(".")[0]
 

@@ -23,7 +23,7 @@ class Holder(NamedTuple):
     secret: str
 
     @property
-    def mark(self) -> str:
+    def hash(self) -> str:
         return hashlib.sha256(self.secret.encode(errors="replace")).hexdigest()[:32]
 
 
@@ -44,7 +44,7 @@ def set_up(pending_id: str, *, by_resume: bool = False) -> Holder:
 
 def keep(account: Account, holder: Holder, factors: Iterable[Factor], now: int) -> None:
     passed = Proof(factors=tuple(factors)).dumps()
-    account.hints.resumable[holder.kind] = {"mark": holder.mark, "passed": passed, "at": now}
+    account.hints.resumable[holder.kind] = {"mark": holder.hash, "passed": passed, "at": now}
 
 
 def claim(account: Account, holder: Holder, now: int) -> tuple[Factor, ...]:
@@ -52,7 +52,7 @@ def claim(account: Account, holder: Holder, now: int) -> tuple[Factor, ...]:
     kept = account.hints.resumable.get(holder.kind) or _kept_by_0_3(account, holder.kind)
     if not kept or now >= int(kept["at"]) + resume_tokens.LIFETIME:
         return ()
-    is_theirs = hmac.compare_digest(str(kept["mark"]), holder.mark)
+    is_theirs = hmac.compare_digest(str(kept["mark"]), holder.hash)
     return Proof.loads(str(kept["passed"])).factors if is_theirs else ()
 
 
@@ -75,8 +75,8 @@ def _kept_by_0_3(account: Account, kind: str) -> dict[str, str | int] | None:
     hints, old = account.hints, account.hints.receipt or {}
     support_code = f",otp:{proofs.SUPPORT_CODE}:"
     if kind == "set-up" and account.pending and hints.pending_came_with_code:
-        mark, at = set_up(account.pending.id).mark, account.pending.created_at
-        return {"mark": mark, "passed": f"{support_code}{at}", "at": at}
+        hashed, at = set_up(account.pending.id).hash, account.pending.created_at
+        return {"mark": hashed, "passed": f"{support_code}{at}", "at": at}
     # It kept a receipt when sign-ins ended, but it did empty `recovered_epochs` then.
     if account.recovering and not hints.recovered_epochs:
         return None

@@ -48,7 +48,7 @@ class Access:
         if self.level >= SUPPORT and require_passkey == "operators":
             caller.require_passkey()
         if self.mfa == "not first factor" or self.level >= SUPPORT:
-            caller.require_insight()
+            caller.require_mfa_to_read()
         if self.mfa == "passed":
             caller.require_second_factor()
 

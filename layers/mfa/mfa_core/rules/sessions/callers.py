@@ -59,7 +59,9 @@ class Caller:
     resume: str | None = None  # a set-up that it began, as `enrolment.suspend` packed it
     receipt: str | None = None  # from a prompt's page: see `resuming.py`
     confirmation: str | None = None  # the app's text that its prompt shows
-    is_owed_codes: bool = False  # its prompt offers new scratch codes, on the factor that it passed
+    needs_scratch_codes: bool = (
+        False  # its prompt offers new scratch codes, on the factor that it passed
+    )
     app_name: str | None = None
     language: str | None = None  # of our page, if that made the request
 
@@ -124,19 +126,19 @@ class Caller:
         """A token that has passed one, or a key whose owner has one."""
         has_passed = self.session is None or self.proof.counting(self.account, passkey=True)
         if not (self.account.of_type("passkey") and has_passed):
-            raise requirement.passkey_first(self.account)
+            raise requirement.passkey_required(self.account)
 
-    def require_insight(self) -> None:
+    def require_mfa_to_read(self) -> None:
         """For history, API keys and others' accounts, which a first factor alone may not see."""
         if self.is_first_factor(self.account):
             raise _verify_first()
 
-    def require_standing(self, account: Account, now: int) -> None:
+    def require_still_valid(self, account: Account, now: int) -> None:
         """Raise unless the credential holds against this reading of the account."""
         if self.key and apikeys.find(account, self.key.id, now) is None:
             raise key_rejected("revoked or expired")
         require_unblocked(account)
-        if self.session and not self.session.holds(account):
+        if self.session and not self.session.is_valid_for(account):
             raise tokens.rejected("revoked")
 
 

@@ -16,7 +16,15 @@ AUDIENCE = "serverless-mfa"
 APP_AUDIENCE = "serverless-mfa/first-factor"  # from /apps/token
 PROMPT_AUDIENCE = "serverless-mfa/prompt"  # a prompt's cookie
 _CLAIMS = ["sub", "exp", "sid", "epoch", "amr", "auth_time"]
-_OPTIONAL_CLAIMS = ("app", "ip", "fallback", "address", "secret_mark", "console")
+# Each optional claim, with the field of Session that it holds.
+_OPTIONAL_CLAIMS = {
+    "app": "app",
+    "ip": "ip",
+    "fallback": "fallback",
+    "address": "pending_email",
+    "secret_mark": "secret_fingerprint",
+    "console": "console",
+}
 
 
 @dataclass(frozen=True)
@@ -35,8 +43,8 @@ class Session:
     app: str | None = None  # the client id of the app that checked the first factor
     ip: str | None = None  # the user's address, by that app's word
     fallback: str | None = None  # in a prompt, the kind of code that stood in for an authenticator
-    address: str | None = None  # a new email address, which waits for a second factor
-    secret_mark: str | None = None  # tells which of the app's secrets it ends with
+    pending_email: str | None = None  # a new email address, which waits for a second factor
+    secret_fingerprint: str | None = None  # tells which of the app's secrets it ends with
     console: bool | None = None  # the app opened the console, so the user's role counts
     passed: tuple[Factor, ...] = ()
 
@@ -58,14 +66,14 @@ class Session:
 
     def after_second_factor(self, method: str, now: int, fallback: str | None = None) -> "Session":
         """What others are told of it. `having_passed` names the factor's source besides."""
-        passed = replace(self, auth_time=now, address=None, passed=())
+        passed = replace(self, auth_time=now, pending_email=None, passed=())
         if self.audience == PROMPT_AUDIENCE:  # the app is told of the weakest code in its prompt
             weakest = self.fallback if self.fallback == "support" else fallback or self.fallback
             return replace(passed, methods=(method, "mfa"), fallback=weakest)
         first = ("pwd",) if "pwd" in self.methods else ()
         return replace(passed, methods=(*first, method, "mfa"), audience=AUDIENCE)
 
-    def holds(self, account: Account) -> bool:
+    def is_valid_for(self, account: Account) -> bool:
         return self.epoch in (None, account.epoch) or self.id == account.kept_session
 
     # Released names. Each but the last tells what the token says, and not what still counts.
@@ -132,7 +140,9 @@ def issue(
     }
     if account.subject and session.audience != PROMPT_AUDIENCE:  # cookies must stay small
         claims |= {"ext_iss": outside_issuer or account.issuer, "ext_sub": account.subject}
-    claims |= {name: value for name in _OPTIONAL_CLAIMS if (value := getattr(session, name))}
+    claims |= {
+        c: value for c, name in _OPTIONAL_CLAIMS.items() if (value := getattr(session, name))
+    }
     if session.passed:
         claims["proof"] = session.proof.dumps()
     return jwt.encode(claims, key.signing_key, ALGORITHM, headers={"kid": key.id})
@@ -169,7 +179,7 @@ def read(
     if claims["exp"] <= now:
         raise rejected("expiry")
     methods = tuple(claims["amr"])
-    optional = {name: claims.get(name) for name in _OPTIONAL_CLAIMS}
+    optional = {name: claims.get(claim) for claim, name in _OPTIONAL_CLAIMS.items()}
     session = Session(
         claims["sid"],
         methods,

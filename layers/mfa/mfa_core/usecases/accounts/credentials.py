@@ -7,13 +7,13 @@ from mfa_core.rules.accounts import apikeys, names, passwords
 from mfa_core.rules.accounts.account import Account, ApiKey
 from mfa_core.rules.accounts.passwords import Password
 from mfa_core.rules.factors import checking, throttle
-from mfa_core.rules.factors.checking import Answer, Occasion
+from mfa_core.rules.factors.checking import Answer, Purpose
 from mfa_core.rules.sessions import access, remembered_browsers
 from mfa_core.rules.sessions.callers import Caller, key_level_of
 from mfa_core.usecases.factors import step_up
 from mfa_core.usecases.service import Service
 
-_CHANGE_PASSWORD = Occasion("password", authentication_failed, "The present password is wrong.")
+_CHANGE_PASSWORD = Purpose("password", authentication_failed, "The present password is wrong.")
 
 
 @dataclass(frozen=True)
@@ -60,7 +60,7 @@ def change_password(
 
 def sign_out(service: Service, caller: Caller, answer: Answer | None) -> None:
     def rule(account: Account, now: int) -> None:
-        step_up.require_of_outsider(service, caller, account, answer, now)
+        step_up.require_after_first_factor(service, caller, account, answer, now)
         account.end_sign_ins()
         account.record("signedOut")
 
@@ -74,7 +74,7 @@ def forget_browsers(
 
     def rule(account: Account, now: int) -> None:
         browsers = remembered_browsers.chosen(account, browser_id, now)
-        step_up.require_of_outsider(service, caller, account, answer, now)
+        step_up.require_after_first_factor(service, caller, account, answer, now)
         remembered_browsers.forget(account, browsers)
 
     service.change_own(caller, rule)
@@ -90,7 +90,7 @@ def create_apikey(
         name = order.checked_name(account, present.level, now)
         if order.level >= access.SUPPORT and service.settings.require_passkey == "operators":
             present.require_passkey()
-        step_up.require_of_outsider(service, caller, account, answer, now)
+        step_up.require_after_first_factor(service, caller, account, answer, now)
         expires_at = now + order.lifetime
         if caller.key:
             expires_at = min(expires_at, caller.key.expires_at)
@@ -102,7 +102,7 @@ def create_apikey(
 def delete_apikey(service: Service, caller: Caller, key_id: str, answer: Answer | None) -> None:
     def rule(account: Account, now: int) -> None:
         key = apikeys.get(account, key_id, now)
-        step_up.require_of_outsider(service, caller, account, answer, now)
+        step_up.require_after_first_factor(service, caller, account, answer, now)
         apikeys.remove(account, key)
 
     service.change_own(caller, rule)

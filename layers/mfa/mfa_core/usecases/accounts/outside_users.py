@@ -28,11 +28,13 @@ def account_for(
     account = find(service, issuer, subject) or _create(service, issuer, subject, profile, actor)
 
     def follow(account: Account, now: int) -> None:
-        news = profiles.news(account, profile)
-        profiles.change(account, news.username, news.email)
+        changes = profiles.immediate_changes(account, profile)
+        profiles.change(account, changes.username, changes.email)
         account.hints.profile_at = max(account.hints.profile_at, profile.said_at)
 
-    if account.blocked or profiles.news(account, profile) == Profile(said_at=profile.said_at):
+    if account.blocked or profiles.immediate_changes(account, profile) == Profile(
+        said_at=profile.said_at
+    ):
         return account
     return service.change(account, replace(actor, id=account.id), follow)[0]
 

@@ -90,7 +90,7 @@ def rename(
 
     def rule(account: Account, now: int) -> Authenticator:
         found = account.authenticator(authenticator_id)
-        step_up.require_of_outsider(service, caller, account, answer, now)
+        step_up.require_after_first_factor(service, caller, account, answer, now)
         found.name = name
         account.record("authenticatorRenamed", authenticator=describe(found))
         return found

@@ -5,13 +5,13 @@ from mfa_core.rules.accounts import profiles, user_sets
 from mfa_core.rules.accounts.account import Account
 from mfa_core.rules.encryption.keyring import KeyRing
 from mfa_core.rules.factors import checking, requirement
-from mfa_core.rules.factors.checking import Answer, Occasion
+from mfa_core.rules.factors.checking import Answer, Purpose
 from mfa_core.rules.resuming import kept_factors
 from mfa_core.rules.sessions.callers import Caller
 from mfa_core.rules.sessions.proofs import Factor
 from mfa_core.usecases.service import Service, clock
 
-PROOF = Occasion("proof", code_invalid)
+PROOF = Purpose("proof", code_invalid)
 
 
 def accept(
@@ -19,14 +19,14 @@ def accept(
     caller: Caller | None,
     account: Account,
     answer: Answer,
-    occasion: Occasion,
+    purpose: Purpose,
     now: int,
 ) -> Factor:
     """Use up `answer`, and take from the caller what had to wait for a factor."""
     reuse = service.settings.allow_code_reuse
-    factor = checking.use(account, answer, occasion, service.ring_for(account), now, reuse=reuse)
+    factor = checking.use(account, answer, purpose, service.ring_for(account), now, reuse=reuse)
     if caller and caller.session:
-        profiles.follow_address(account, caller.session)
+        profiles.accept_pending_email(account, caller.session)
     if caller and caller.language:
         account.hints.language = caller.language
     return factor
@@ -73,10 +73,10 @@ def require_passkey(
     as_operator = account.role != "user" and service.settings.require_passkey == "operators"
     apps = service.apps(user_sets.of(account)) if account.subject else []
     if as_operator or any(app.require_passkey for app in apps):
-        raise requirement.passkey_first(account)
+        raise requirement.passkey_required(account)
 
 
-def require_of_outsider(
+def require_after_first_factor(
     service: Service, caller: Caller, account: Account, answer: Answer | None, now: int
 ) -> None:
     """For changes that our own credentials may make, and a first factor alone may not."""

@@ -26,11 +26,11 @@ FIRST_FACTOR_LIFETIME = 10 * 60
 
 
 def push(
-    provider: Provider, app: App, form: Mapping[str, str], issuer: str, secret_mark: str = ""
+    provider: Provider, app: App, form: Mapping[str, str], issuer: str, secret_fingerprint: str = ""
 ) -> str:
     """Begin a prompt, which ends with the secret that has this mark. Returns its `request_uri`."""
-    demands, handle = pushed_requests.demands(form, app), prompts.new_handle()
-    fields = demands | {"secret_mark": secret_mark or app.secret_mark}
+    demands, handle = pushed_requests.prompt_fields(form, app), prompts.new_handle()
+    fields = demands | {"secret_fingerprint": secret_fingerprint or app.secret_fingerprint}
     user = _user(provider, app, form)
     if "email_is_unique" in form:
         _require_lasting_subject(provider, app, *user)
@@ -57,7 +57,7 @@ def begin(
         epoch=account.epoch,
         issuer=issuer,
         expires_at=clock() + prompts.LIFETIME,
-        address=profiles.waiting_address(account, profile),
+        pending_email=profiles.pending_email(account, profile),
         **fields,
     )
     provider.prompts.save(prompt)
@@ -95,10 +95,10 @@ def exchange(
     if not (prompt and prompt.app == app.id and is_its_code(prompt, now)):
         raise refusal
     log_keys.note(account_id=prompt.account)
-    if not policy.still_admits(app, prompt, now):
+    if not policy.meets_present_policy(app, prompt, now):
         raise refusal
     account = provider.service.accounts.get(prompt.account)
-    if account is None or not prompt.holds(account, now):
+    if account is None or not prompt.is_valid_for(account, now):
         raise refusal
     answer = issue(prompt, account, now)
     prompt.stage = "closed"
@@ -120,7 +120,7 @@ def user_info(provider: Provider, token: str, issuer: str) -> dict[str, Any]:
     proof = Proof.loads(claims.get("proof", ""))
     is_live = account and account.epoch == claims["epoch"] and not account.blocked
     stands = account and is_live and not proof.has_ended(account)
-    if not stands or not (app and app.stands_behind(claims.get("secret_mark"), now)):
+    if not stands or not (app and app.secret_is_current(claims.get("secret_mark"), now)):
         raise app_tokens.rejected("revoked")
     return {name: claims[name] for name in ("sub", "acr", "amr", "auth_time")}
 
@@ -131,7 +131,7 @@ def first_factor_token(
     subject: str,
     profile: Profile,
     ip: str | None,
-    secret_mark: str = "",
+    secret_fingerprint: str = "",
 ) -> str:
     """For an app with screens of its own. `ip` is the user's, as the app saw it."""
     if app.require_passkey:  # its own screens could take any factor
@@ -142,9 +142,9 @@ def first_factor_token(
     account = _account(provider, app, subject, profile, actor)
     require_unblocked(account)
     session = Session.begin((), now, now + FIRST_FACTOR_LIFETIME)
-    address = profiles.waiting_address(account, profile)
-    session = replace(session, audience=tokens.APP_AUDIENCE, app=app.id, ip=ip, address=address)
-    session = replace(session, secret_mark=secret_mark or app.secret_mark)
+    email = profiles.pending_email(account, profile)
+    session = replace(session, audience=tokens.APP_AUDIENCE, app=app.id, ip=ip, pending_email=email)
+    session = replace(session, secret_fingerprint=secret_fingerprint or app.secret_fingerprint)
     return service.token(ring, account, session, now)
 
 

@@ -36,7 +36,10 @@ def begin(provider: Provider, app: App, found: duo_messages.Link, issuer: str) -
     That prompt is kept for as long as the link is good, so the link never gets another.
     """
     if provider.prompts.get(prompts.id_of_handle(found.handle)) is None:
-        fields = found.demands | {"secret_mark": found.secret_mark, "kept_until": found.expires_at}
+        fields = found.demands | {
+            "secret_fingerprint": found.secret_fingerprint,
+            "kept_until": found.expires_at,
+        }
         user = user_sets.folded(found.name), Profile()
         with suppress(Conflict):  # the same link, in another request
             backchannel.begin(provider, app, found.handle, user, issuer, fields)
@@ -65,4 +68,4 @@ def _app(provider: Provider, client_id: str) -> tuple[App, list[str]]:
     if app is None or not app.duo:
         raise duo_messages.rejected("no app with that id was made with --duo")
     log_keys.note(app=app.id)
-    return app, app.opened_secrets(provider.service.keys.ring(app.sealers), clock())
+    return app, app.opened_secrets(provider.service.keys.ring(app.key_ids), clock())

@@ -10,7 +10,7 @@ from mfa_core.errors import Unauthenticated, Unavailable, code_required
 from mfa_core.rules.accounts.account import Account
 from mfa_core.rules.prompt import prompts
 from mfa_core.rules.prompt.apps import App
-from mfa_core.rules.prompt.policy import Visit
+from mfa_core.rules.prompt.policy import OpenPrompt
 from mfa_core.rules.prompt.prompts import Prompt
 from mfa_core.rules.resuming import kept_factors, receipts
 from mfa_core.rules.sessions import remembered_browsers, tokens
@@ -26,10 +26,10 @@ _SIGN_INS_ENDED = "prompt: the user's sign-ins were ended after it was pushed"
 
 
 @dataclass(frozen=True)
-class Opened:
+class Claimed:
     """The prompt is this browser's now, and `token` is its only way back in."""
 
-    visit: Visit
+    opened: OpenPrompt
     token: str
 
 
@@ -39,7 +39,7 @@ def open_first(
     handle: str,
     cookie_for: Callable[[Account], str],
     recovery_for: Callable[[Account], str] = lambda _: "",
-) -> Opened | str:
+) -> Claimed | str:
     """For the first browser to arrive. Returns the way back if there is nothing to ask.
 
     `cookie_for` gives the secret by which an account may remember that browser, and `recovery_for`
@@ -50,22 +50,22 @@ def open_first(
     account = service.accounts.get(prompt.account)
     if app.id != client_id:
         raise prompts.ended().because("prompt: it was pushed by another app than `client_id`")
-    if account is None or not prompt.session(now).holds(account):
+    if account is None or not prompt.session(now).is_valid_for(account):
         raise prompts.ended().because(_SIGN_INS_ENDED)
     prompt.open(now)
     ring = service.keys.ring()
     session = _with_recovery(provider, account, prompt.session(now), recovery_for(account), now)
     browser = remembered_browsers.find(account, cookie_for(account), now)
-    visit = replace(_visit(provider, app, prompt, account, session, now), browser=browser)
-    outcome: Opened | str
+    opened = replace(_open_prompt(provider, app, prompt, account, session, now), browser=browser)
+    outcome: Claimed | str
     if account.blocked:
         outcome = prompt.fail("access_denied", "The user is blocked.")
-    elif visit.step == "done":
-        outcome = visit.finish()
+    elif opened.step == "done":
+        outcome = opened.finish()
     elif prompt.silent:
         outcome = prompt.fail("interaction_required", "The user has to see the prompt.")
     else:
-        outcome = Opened(visit, service.token(ring, account, session, now))
+        outcome = Claimed(opened, service.token(ring, account, session, now))
     _save(provider, prompt)
     return outcome
 
@@ -78,7 +78,7 @@ def resume(
     *,
     or_finished: bool = False,
     recent: bool = False,
-) -> Visit:
+) -> OpenPrompt:
     """What a browser has proved is in its own token, and not in the prompt.
 
     So no other browser gains by it, even one that holds an earlier token of the same prompt.
@@ -86,7 +86,7 @@ def resume(
     """
     now = clock()
     try:
-        account, session = authenticate.ours(
+        account, session = authenticate.read_own_token(
             provider.service, token, tokens.peek(token)[1], now, tokens.PROMPT_AUDIENCE
         )
     except Unauthenticated:
@@ -97,25 +97,25 @@ def resume(
     if session.epoch in account.hints.recovered_epochs:
         # Support began a recovery meanwhile. The first factor stands, and whatever was passed not.
         session = replace(prompt.session(now), epoch=account.epoch)
-    if account.blocked or not session.holds(account):
+    if account.blocked or not session.is_valid_for(account):
         raise prompts.ended().because(_SIGN_INS_ENDED)
     session = _with_recovery(provider, account, session, recovery_for(account), now)
     session = replace(session, expires_at=prompt.idle_until(now))
-    return _visit(provider, app, prompt, account, session, now)
+    return _open_prompt(provider, app, prompt, account, session, now)
 
 
-def renewed_token(provider: Provider, visit: Visit) -> str:
+def renewed_token(provider: Provider, opened: OpenPrompt) -> str:
     """The browser's cookie, good for another hour."""
     service = provider.service
-    return service.token(service.keys.ring(), visit.account, visit.session, visit.now)
+    return service.token(service.keys.ring(), opened.account, opened.session, opened.now)
 
 
-def catch_up(visit: Visit, receipt: str | None) -> Visit:
-    """The visit as it is after the factor that came with `receipt`, if one was accepted."""
-    holder = kept_factors.prompt(visit.session.id, receipt or "")
-    if not (receipt and (kept := kept_factors.claim(visit.account, holder, visit.now))):
-        return visit
-    return replace(visit, session=visit.session.having_passed(visit.account, *kept))
+def catch_up(opened: OpenPrompt, receipt: str | None) -> OpenPrompt:
+    """The opened as it is after the factor that came with `receipt`, if one was accepted."""
+    holder = kept_factors.prompt(opened.session.id, receipt or "")
+    if not (receipt and (kept := kept_factors.claim(opened.account, holder, opened.now))):
+        return opened
+    return replace(opened, session=opened.session.having_passed(opened.account, *kept))
 
 
 def mark_codes_saved(provider: Provider, caller: Caller) -> None:
@@ -141,15 +141,15 @@ def way_out(
     return (app, urljoin(on_the_web[0], "/")) if on_the_web else None
 
 
-def remember(provider: Provider, visit: Visit, caller: Caller, replaced: str) -> str:
+def remember(provider: Provider, opened: OpenPrompt, caller: Caller, replaced: str) -> str:
     """Returns the secret for the browser's cookie."""
-    visit.require("remember")
+    opened.require("remember")
 
     def rule(account: Account, now: int) -> str:
-        last = max(_transferable(visit, account, now), key=lambda each: each.at)
+        last = max(_transferable(opened, account, now), key=lambda each: each.at)
         if last.at < account.hints.forgot_at:  # a removal forgets all that came before it
             raise code_required()
-        days, by_scratch = visit.remember_days, last.fallback == "scratch"
+        days, by_scratch = opened.remember_days, last.fallback == "scratch"
         return remembered_browsers.add(
             account, caller.browser, days, replaced, last.at, by_scratch=by_scratch
         )
@@ -157,44 +157,53 @@ def remember(provider: Provider, visit: Visit, caller: Caller, replaced: str) ->
     return provider.service.change_own(caller, rule)[1]
 
 
-def console_token(provider: Provider, visit: Visit, caller: Caller | None = None) -> str:
+def console_token(provider: Provider, opened: OpenPrompt, caller: Caller | None = None) -> str:
     """A sign-in to the account page, for staff who have no password here. Its owner is told."""
-    visit.require("console")
+    opened.require("console")
     service, ring = provider.service, provider.service.keys.ring()
 
     def rule(account: Account, now: int) -> str:
         expires_at = now + min(CONSOLE_LIFETIME, service.settings.token_lifetime)
-        passed = _transferable(visit, account, now)
+        passed = _transferable(opened, account, now)
         session = Session.begin((), now, expires_at).having_passed(account, *passed)
-        secret_mark = visit.prompt.secret_mark
-        session = replace(session, app=visit.app.id, secret_mark=secret_mark, console=True)
-        account.record("consoleOpened", app=visit.app.name)
+        secret_fingerprint = opened.prompt.secret_fingerprint
+        session = replace(
+            session, app=opened.app.id, secret_fingerprint=secret_fingerprint, console=True
+        )
+        account.record("consoleOpened", app=opened.app.name)
         return service.token(ring, account, session, now)
 
-    return service.change_own(caller or Caller(visit.account, None, visit.session), rule)[1]
+    return service.change_own(caller or Caller(opened.account, None, opened.session), rule)[1]
 
 
-def finish(provider: Provider, visit: Visit) -> str:
-    way_back = visit.finish()
-    _save(provider, visit.prompt)
+def finish(provider: Provider, opened: OpenPrompt) -> str:
+    way_back = opened.finish()
+    _save(provider, opened.prompt)
     return way_back
 
 
-def go_on_to_settings(provider: Provider, visit: Visit) -> None:
+def go_on_to_settings(provider: Provider, opened: OpenPrompt) -> None:
     """At the user's wish, where the app has no way to ask for that. They still must pass."""
-    if visit.prompt.duo_name and not visit.prompt.manage:
-        visit.prompt.manage = True
-        _save(provider, visit.prompt)
+    if opened.prompt.duo_name and not opened.prompt.manage:
+        opened.prompt.manage = True
+        _save(provider, opened.prompt)
 
 
-def finish_if_done(provider: Provider, visit: Visit, account: Account, token: str) -> str | None:
+def finish_if_done(
+    provider: Provider, opened: OpenPrompt, account: Account, token: str
+) -> str | None:
     """The way back, if the factor that got `token` leaves nothing to show. That saves two calls."""
     service, key_id = provider.service, tokens.peek(token)[1]
     key, issuer = service.keys.ring({key_id}).keys[key_id], service.settings.token_issuer
-    session = tokens.read(token, key, issuer, visit.now, (tokens.PROMPT_AUDIENCE,))[1]
-    passed = replace(visit, account=account, session=session, now=clock())
+    session = tokens.read(token, key, issuer, opened.now, (tokens.PROMPT_AUDIENCE,))[1]
+    passed = replace(opened, account=account, session=session, now=clock())
     # A scratch or support code is too dear to stake on an answer that may be lost.
-    if passed.step != "done" or passed.codes_wanted or passed.has_just_enrolled or session.fallback:
+    if (
+        passed.step != "done"
+        or passed.why_new_scratch_codes
+        or passed.has_just_enrolled
+        or session.fallback
+    ):
         return None
     try:
         return finish(provider, passed)
@@ -202,15 +211,15 @@ def finish_if_done(provider: Provider, visit: Visit, account: Account, token: st
         return None
 
 
-def cancel(provider: Provider, visit: Visit) -> str:
-    way_back = visit.prompt.fail("access_denied", "The user cancelled.")
-    _save(provider, visit.prompt)
+def cancel(provider: Provider, opened: OpenPrompt) -> str:
+    way_back = opened.prompt.fail("access_denied", "The user cancelled.")
+    _save(provider, opened.prompt)
     return way_back
 
 
-def _transferable(visit: Visit, account: Account, now: int) -> list[Factor]:
+def _transferable(opened: OpenPrompt, account: Account, now: int) -> list[Factor]:
     """By the account as it is being written, since a stolen factor may just have been removed."""
-    if passed := visit.session.proof.transferable(account, now):
+    if passed := opened.session.proof.transferable(account, now):
         return passed
     raise code_required()
 
@@ -225,11 +234,11 @@ def _with_recovery(
     return session.having_passed(account, *kept)
 
 
-def _visit(
+def _open_prompt(
     provider: Provider, app: App, prompt: Prompt, account: Account, session: Session, now: int
-) -> Visit:
+) -> OpenPrompt:
     settings = provider.service.settings
-    return Visit(
+    return OpenPrompt(
         app, prompt, account, session, now, settings.require_mfa, page_served=settings.serve_page
     )
 
@@ -254,7 +263,7 @@ def _find(
     for read in (provider.recent_app, provider.app) if recent else (provider.app,):
         app = read(prompt.app)
         is_its_own = app and app.has_redirect_uri(prompt.redirect_uri)
-        if app and is_its_own and app.stands_behind(prompt.secret_mark, now):
+        if app and is_its_own and app.secret_is_current(prompt.secret_fingerprint, now):
             return app, prompt
     raise prompts.ended().because("prompt: its app, redirect URI or secret is gone")
 

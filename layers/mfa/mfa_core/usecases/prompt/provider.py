@@ -60,8 +60,10 @@ class Provider:
         """The id and the private key that sign now."""
         # After a rotation, either of the two caches may be the one that is behind.
         known = self.service.keys.ring().keys
-        key = self._keys.get(lambda found: signing.sealer(found.active(now)) in known).active(now)
-        return key["id"], signing.private_key(key, self.service.keys.ring({signing.sealer(key)}))
+        key = self._keys.get(lambda found: signing.key_id_of(found.active(now)) in known).active(
+            now
+        )
+        return key["id"], signing.private_key(key, self.service.keys.ring({signing.key_id_of(key)}))
 
     def _signing_keys(self) -> SigningKeys:
         found = self.signing.get(SigningKeys.id)

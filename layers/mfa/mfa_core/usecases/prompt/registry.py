@@ -169,7 +169,7 @@ class Registry:
         for app in self.all():
             # One that a lost key has sealed needs `mfa app rotate-secret`.
             opened = app.secrets_that_open(ring, clock())
-            if opened and app.sealers - {ring.active(clock()).id}:
+            if opened and app.key_ids - {ring.active(clock()).id}:
                 app.seal_secrets(opened, ring, clock())
                 _save(self._provider.apps, app)
 

@@ -19,13 +19,15 @@ def by_token(service: Service, token: str, ip: str | None) -> Caller:
     now, app_name = clock(), None
     issuer, key_id = tokens.peek(token)
     if issuer == service.settings.token_issuer:
-        account, session = ours(service, token, key_id, now, tokens.AUDIENCE, tokens.APP_AUDIENCE)
+        account, session = read_own_token(
+            service, token, key_id, now, tokens.AUDIENCE, tokens.APP_AUDIENCE
+        )
         if session.app:
             app_name = _require_app(service, session.app, session, now)
     else:
         account, session = _outside(service, _trusted(service, token, issuer, key_id, now), ip, now)
     caller = Caller(account, ip, session=session, app_name=app_name)
-    caller.require_standing(account, now)
+    caller.require_still_valid(account, now)
     return caller
 
 
@@ -38,7 +40,7 @@ def by_apikey(service: Service, key_id: str, secret: str, ip: str | None) -> Cal
     if not apikeys.matches(key, secret):
         raise key_rejected("secret")
     caller = Caller(account, ip, key=key)
-    caller.require_standing(account, now)
+    caller.require_still_valid(account, now)
     if key.secret_hash.startswith(apikeys.HASH_PREFIX):
         return caller
 
@@ -48,7 +50,7 @@ def by_apikey(service: Service, key_id: str, secret: str, ip: str | None) -> Cal
     return Caller(service.change_own(caller, replace_imported_hash)[0], ip, key=key)
 
 
-def ours(
+def read_own_token(
     service: Service, token: str, key_id: str, now: int, *audiences: str
 ) -> tuple[Account, Session]:
     """The account and session of a token that we issued for one of `audiences`."""
@@ -72,7 +74,7 @@ def _require_app(service: Service, client_id: str, session: Session, now: int) -
     from mfa_core.adapters.table import documents  # here, since no other token needs it
 
     app = documents.of_apps(service.aws.client("dynamodb"), service.settings.table).get(client_id)
-    if not (app and app.stands_behind(session.secret_mark, now)):
+    if not (app and app.secret_is_current(session.secret_fingerprint, now)):
         raise tokens.rejected("revoked with its app or the app's secret")
     if session.console and not app.console:
         raise tokens.rejected("revoked, its app no longer opens the console")
@@ -94,4 +96,4 @@ def _outside(
     # Whatever the token says of its own factors, it counts as a first one.
     expires_at = min(user.expires_at, now + service.settings.token_lifetime)
     session = Session.begin((), profile.said_at, expires_at)
-    return account, replace(session, address=profiles.waiting_address(account, profile))
+    return account, replace(session, pending_email=profiles.pending_email(account, profile))

@@ -8,7 +8,7 @@ from mfa_core.rules.accounts import names
 from mfa_core.rules.accounts.account import Account
 from mfa_core.rules.accounts.passwords import Password
 from mfa_core.rules.factors import passkeys, throttle
-from mfa_core.rules.factors.checking import Answer, Occasion
+from mfa_core.rules.factors.checking import Answer, Purpose
 from mfa_core.rules.resuming import kept_factors
 from mfa_core.rules.sessions import tokens
 from mfa_core.rules.sessions.callers import Actor, require_unblocked
@@ -16,7 +16,7 @@ from mfa_core.rules.sessions.tokens import Session
 from mfa_core.usecases.factors import step_up
 from mfa_core.usecases.service import Service, clock
 
-_SIGN_IN = Occasion("signin", sign_in_failed)
+_SIGN_IN = Purpose("signin", sign_in_failed)
 
 
 def sign_in(
@@ -53,7 +53,7 @@ def sign_in(
                 account.events = []
                 account.expires_at = now + throttle.SIGN_IN_MEMORY
             error = sign_in_failed("The username or the password is wrong.")
-            raise Verdict(throttle.announce(error, account.sign_in_failures, now))
+            raise Verdict(throttle.add_lock_notice(error, account.sign_in_failures, now))
         account.password_hash = kept
         throttle.right_sign_in(account)
         try:

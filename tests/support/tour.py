@@ -288,7 +288,7 @@ def _remembered(stack, account):
     def rule(account, now):
         remembered_browsers.add(account, None, 1, "", now)
 
-    return stack.service.change(account, Actor("cli"), rule)[0].hints.browsers[0].id
+    return stack.service.change(account, Actor("cli"), rule)[0].remembered.browsers[0].id
 
 
 @stop("jwt", "key", "prompt")

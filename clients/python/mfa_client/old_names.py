@@ -28,7 +28,7 @@ def _taking_errand(method: Callable[..., Any]) -> Callable[..., Any]:
     return accepting
 
 
-vars(pages)["Answer"] = Answer
-vars(prompts)["Errand"] = prompts.PromptState
+vars(pages).update(Answer=Answer)
+vars(prompts).update(Errand=prompts.PromptState)
 for _name in ("link", "ask", "failure"):
     setattr(prompts.Prompts, _name, _taking_errand(getattr(prompts.Prompts, _name)))

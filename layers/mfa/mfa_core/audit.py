@@ -156,7 +156,7 @@ class Auditor:
         entry: history.Entry,
         done: set[str],
     ) -> None:
-        notice = mails.mail(entry, self._brand, user_sets.label(account), account.hints.language)
+        notice = mails.mail(entry, self._brand, user_sets.label(account), account.labels.language)
         if not (self._mailer and address and notice) or "mailed" in done:
             return
         try:

@@ -105,7 +105,7 @@ def test_outside_staff_reach_the_console_from_their_settings_and_forget_a_browse
     me.inspect("browsers")
     me.press("Forget Chrome, Linux")
     me.told("Forgotten")
-    assert app.account().hints.browsers == []
+    assert app.account().remembered.browsers == []
 
     for _ in range(5):
         target.verify("1")

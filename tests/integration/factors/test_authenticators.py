@@ -236,7 +236,7 @@ def test_an_export_keeps_the_aaguid(new_stack, tmp_path):
     assert (added["name"], "provider" in added) == ("Passkey", False)
     assert commands.on(old, tmp_path)("export", file, "--yes").status == 0
     commands.on(new, tmp_path)("import", file)
-    kept = new.service.accounts.by_name(user.name).hints.aaguids
+    kept = new.service.accounts.by_name(user.name).passkey_details.aaguids
     assert kept == {added["id"]: "00010203-0405-0607-0809-0a0b0c0d0e0f"}
 
 

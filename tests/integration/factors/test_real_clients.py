@@ -61,7 +61,7 @@ def test_only_a_device_bound_keys_count_must_rise(stack):
 
     # As a release that kept no hints has stored a synced passkey that counted once.
     stack.service.change(
-        user.account, stack.operator._actor, lambda a, _: a.hints.device_bound.clear()
+        user.account, stack.operator._actor, lambda a, _: a.passkey_details.device_bound.clear()
     )
     assert [status(bound, n, SYNCED) for n in (0, 1, 0, 0)] == [200] * 4
 

@@ -107,7 +107,7 @@ def test_a_prompts_receipt_that_outlived_the_end_of_sign_ins_resumes_nothing(sta
     def as_if_blocked(account, now):  # that version emptied these, and kept the receipt
         holder = kept_factors.prompt("session", RECEIPT)
         kept = {"mark": holder.hash, "methods": ["otp", "mfa"], "fallback": "support", "at": now}
-        account.hints.receipt, account.hints.recovered_epochs = kept, []
+        account.resumption.receipt, account.resumption.recovered_epochs = kept, []
 
     account = next(a for a in stack.service.accounts.scan() if a.subject == "di")
     stack.service.change(account, Actor("cli"), as_if_blocked)

@@ -3,9 +3,6 @@
 import pyotp
 import pytest
 
-from mfa_core.rules.factors import checking
-from mfa_core.rules.resuming import receipts
-from mfa_core.rules.sessions.tokens import Session
 from tests.support.issuer import outsider
 from tests.support.prompt import App, claims
 
@@ -155,19 +152,6 @@ def test_a_proof_that_no_token_had_is_refused(stack, app):
     app.enrolled()
     reply = stack.send("GET", "/apps/users?subject=ann&proof=x", None, app.authorization)
     assert reply.outcome == (400, "invalidProof")
-
-
-def test_released_functions_still_work_from_their_old_modules(stack):
-    user = stack.user().enable()
-    account, ring = user.account, stack.service.keys.ring()
-    answer, purpose = checking.Answer(None, user.scratch[0]), checking.Purpose("verify", None)
-    assert checking.check(account, answer, purpose, ring, 1, reuse=False) == "otp"
-    assert checking.fallback_used(account) == "scratch"
-    first = Session.begin(("pwd",), 1, 2**40)
-    receipts.keep(account, RECEIPT, first.after_second_factor("hwk", 7))
-    claimed = receipts.claim(account, RECEIPT, first)
-    assert (claimed.methods, claimed.auth_time) == (("pwd", "hwk", "mfa"), 7)
-    assert receipts.claim(account, "x" * 32, first) is None
 
 
 def test_new_scratch_codes_end_a_set_up_and_a_remembered_browser_that_the_old_ones_allowed(app):

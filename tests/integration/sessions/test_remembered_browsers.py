@@ -76,7 +76,7 @@ def test_only_a_browser_that_has_just_passed_is_remembered_where_the_app_allows(
     by_support = app.open()
     by_support.verify(stack.operator.recover(app.account(), keep_factors=True)[1])
     assert forgetful.post("/remember").status == by_support.post("/remember").status == 403
-    assert app.account().hints.browsers == []
+    assert app.account().remembered.browsers == []
 
 
 @pytest.mark.parametrize(

@@ -27,7 +27,7 @@ def whole(stack):
     accounts = sorted(stack.service.accounts.scan(), key=lambda account: account.id)
     for account in accounts:
         sealed.convert(account, stack.service.keys.ring().open)
-        vars(account).update(hints=None, version=0, write_tags=[], epoch="", kept_session=None)
+        vars(account).update(version=0, write_tags=[], epoch="", kept_session=None)
     return accounts
 
 

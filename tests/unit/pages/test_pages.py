@@ -20,8 +20,8 @@ def test_each_catalogue_has_every_text_with_its_placeholders(language):
     def placeholders(catalogue):
         return {key: set(re.findall(r"\{\w+\}", text)) for key, text in catalogue.items()}
 
-    mails = [json.loads((mails.TEXTS / f"{each}.json").read_text()) for each in (language, "en")]
-    assert placeholders(mails[0]) == placeholders(mails[1])
+    both = [json.loads((mails.TEXTS / f"{each}.json").read_text()) for each in (language, "en")]
+    assert placeholders(both[0]) == placeholders(both[1])
     texts = languages.of_page("account", language)
     assert placeholders(texts) == placeholders(ENGLISH)
     assert sum(texts[key] == text for key, text in ENGLISH.items()) < len(ENGLISH) / 20

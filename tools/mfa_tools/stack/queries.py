@@ -40,7 +40,7 @@ def personal_data(service: Service, account: Account) -> dict[str, Any]:
     now = clock()
     return views.for_operator(account, now) | {
         "hasPassword": account.password_hash is not None,
-        "language": account.hints.language or None,
+        "language": account.labels.language or None,
         "apikeys": [views.apikey(key, account) for key in apikeys.live(account, now)],
         "browsers": [views.browser(each) for each in remembered_browsers.live(account, now)],
         "events": [views.own_event(each) for each in history(service, account.id)],

@@ -15,7 +15,7 @@ from pydantic import TypeAdapter, ValidationError
 from mfa_core.adapters.audit import history
 from mfa_core.adapters.table import codec, items
 from mfa_core.errors import IntegrityFailure, NotFound
-from mfa_core.rules.accounts import apikeys, imported_hashes, names
+from mfa_core.rules.accounts import apikeys, extras, imported_hashes, names
 from mfa_core.rules.accounts.account import Account
 from mfa_core.rules.encryption import sealed
 from mfa_core.rules.factors import enrolment
@@ -103,7 +103,7 @@ def _account_line(
     except IntegrityFailure:
         damaged(found)
         return None
-    more = {"aaguids": clear.hints.aaguids} if clear.hints.aaguids else {}
+    more = {"aaguids": clear.passkey_details.aaguids} if clear.passkey_details.aaguids else {}
     return _line(codec.format_of(clear), account=clear, version=account.version, **more)
 
 
@@ -122,7 +122,9 @@ def read(fields: dict[str, Any]) -> Account | App | HistoryLine:
             ):
                 return line
             raise refusal("Its account or position is damaged.")
-        beside = {"version": fields["version"], "hints": {"aaguids": fields.get("aaguids", {})}}
+        beside: dict[str, Any] = {name: {} for name in extras.PARTS}  # an export has only `aaguids`
+        beside["passkey_details"]["aaguids"] = fields.get("aaguids", {})
+        beside["version"] = fields["version"]
         state = json.dumps(fields["account"] | beside)
         return _checked(_ACCOUNT.validate_json(state, strict=True, extra="forbid"))
     except ValidationError as error:

@@ -7,10 +7,10 @@ from mfa_core.rules.accounts.account import (
     Account,
     ApiKey,
     Authenticator,
-    Browser,
     Failures,
     describe,
 )
+from mfa_core.rules.accounts.extras import Browser
 from mfa_core.rules.factors import passkey_providers, throttle
 from mfa_core.rules.times import iso
 
@@ -33,7 +33,7 @@ def account(of: Account) -> View:
 
 def authenticator(of: Authenticator, owner: Account | None = None) -> View:
     last_used = iso(of.last_used_at) if of.last_used_at else None
-    aaguid = owner.hints.aaguids.get(of.id) if owner else None
+    aaguid = owner.passkey_details.aaguids.get(of.id) if owner else None
     optional = {
         "drift": of.drift,
         "credentialId": of.credential_id or None,

@@ -5,7 +5,8 @@ You need this folder only when you rename, move or remove a public name.
 - `_MODULES` maps an old module to today's. Both names import the same object.
 - `_NAMES` lists a module's old names. Each leads to a name in the same module or class, or to
   `module:name`. If the module's file is gone, `*` says where the names that are not listed went.
-- `_ARGUMENTS` lists the renamed arguments of a module's functions, methods and constructors.
+- `_ARGUMENTS` lists the renamed arguments of a module's functions, methods and constructors. An
+  empty name stands for a field that is a property now, which the constructor then sets.
 
 `retired.py` has the code of those that nothing here uses any more.
 """
@@ -106,6 +107,7 @@ _MODULES = {
 _RETIRED = "old_names.retired:"
 _NAMES: dict[str, dict[str, str]] = {
     "adapters.oidc": {},
+    "adapters.table.codec": {"hints_from": "old_names.hints:hints_from"},
     "duo": {},
     "http.oidc": {},
     "http.request": {"Request.is_admitted": "passes_proxy_check"},
@@ -113,6 +115,12 @@ _NAMES: dict[str, dict[str, str]] = {
         "ROUTES": "http.account:ROUTES",
         "OWN_ROUTES": "http.account:OWN_ROUTES",
         "operator_routes": "http.account:operator_routes",
+    },
+    "rules.accounts.account": {
+        "Browser": "rules.accounts.extras:Browser",
+        "Hints": "old_names.hints:Hints",
+        "Account.hints": "old_names.hints:hints",
+        "Account.has_recorded": _RETIRED + "has_recorded",
     },
     "rules.accounts.profiles": {
         "follow_if_proved": _RETIRED + "follow_if_proved",
@@ -188,6 +196,7 @@ _NAMES: dict[str, dict[str, str]] = {
 
 _ARGUMENTS: dict[str, dict[str, dict[str, str]]] = {
     "http.prompt.page": {"state": {"visit": "opened"}},
+    "rules.accounts.account": {"Account.__init__": {"hints": ""}},
     "rules.factors.checking": {
         "Purpose.__init__": {"purpose": "name"},
         "check_password": {"occasion": "purpose"},

@@ -7,6 +7,7 @@ import sys
 from collections.abc import Callable, Mapping, Sequence
 from importlib.machinery import ModuleSpec, PathFinder, SourceFileLoader
 from importlib.util import find_spec
+from inspect import Parameter
 from types import CodeType, ModuleType
 from typing import Any
 
@@ -178,10 +179,12 @@ def _accept_old_arguments(module: ModuleType, name: str, renames: Renames) -> No
 
     @functools.wraps(function)
     def accepting(*arguments: Any, **keywords: Any) -> Any:
-        for old, new in renames.items():
-            if old in keywords:
-                keywords[new] = keywords.pop(old)
-        return function(*arguments, **keywords)
+        given = {old: keywords.pop(old) for old in renames if old in keywords}
+        keywords |= {renames[old]: value for old, value in given.items() if renames[old]}
+        result = function(*arguments, **keywords)
+        for old in (each for each in given if not renames[each]):
+            setattr(arguments[0], old, given[old])
+        return result
 
     accepting.__signature__ = _with_both(inspect.signature(function), renames)  # type: ignore[attr-defined]
     setattr(owner, name, accepting)
@@ -194,4 +197,6 @@ def _with_both(signature: inspect.Signature, renames: Renames) -> inspect.Signat
     released = [each.replace(name=old_names.get(each.name, each.name)) for each in present]
     renamed = (each for each in present if each.name in old_names)
     keywords = [each.replace(kind=each.KEYWORD_ONLY, default=...) for each in renamed]
+    gone = (old for old, new in renames.items() if not new)
+    keywords += [Parameter(old, Parameter.KEYWORD_ONLY, default=...) for old in gone]
     return signature.replace(parameters=[*released, *keywords])

@@ -25,11 +25,11 @@ def check_factor(
 
 def fallback_used(account: Account) -> str | None:
     kinds = ("support", "scratch")
-    return next((kind for kind in kinds if account.has_recorded(f"{kind}CodeUsed")), None)
+    return next((kind for kind in kinds if has_recorded(account, f"{kind}CodeUsed")), None)
 
 
 def follow_if_proved(account: Account, session: Session) -> None:
-    if account.has_recorded("codeAccepted", "scratchCodeUsed", "supportCodeUsed"):
+    if has_recorded(account, "codeAccepted", "scratchCodeUsed", "supportCodeUsed"):
         profiles.accept_pending_email(account, session)
 
 
@@ -67,3 +67,7 @@ def stepped_up_token(
 def suspended_recovery(provider: Provider, visit: OpenPrompt) -> str:
     ring = provider.service.keys.ring()
     return resume_tokens.pack(ring, "recovery", visit.account, {"at": visit.now}, visit.now)
+
+
+def has_recorded(self: Account, *event_types: str) -> bool:
+    return any(event["type"] in event_types for event in self.events)

@@ -166,7 +166,7 @@ class Service:
         def with_language(account: Account, now: int) -> T:
             # Whoever has only stolen the password must not choose the language of the owner's mail.
             if caller.language and not caller.is_first_factor(account):
-                account.hints.language = caller.language
+                account.labels.language = caller.language
             return rule(account, now)
 
         return self.change(caller.account, caller.actor, with_language, reload)

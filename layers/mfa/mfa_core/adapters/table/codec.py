@@ -9,15 +9,14 @@ from mfa_core.rules.accounts.account import (
     Account,
     ApiKey,
     Authenticator,
-    Browser,
     Challenge,
     Failures,
-    Hints,
 )
+from mfa_core.rules.accounts.extras import PARTS, Browser
 from mfa_core.rules.stored import stored_name
 
 FORMAT = 2  # the newest that this release reads
-_BESIDE_THE_STATE = ("hints", "version", "write_tags", "events", "expires_at")
+_BESIDE_THE_STATE = (*PARTS, "version", "write_tags", "events", "expires_at")
 
 
 def dumps(value: Any) -> str:
@@ -48,11 +47,17 @@ def format_of(account: Account) -> int:
     )
 
 
-def hints_from(state: dict[str, Any]) -> Hints:
-    """Those of a later release are dropped."""
-    hints = Hints(**{f.name: state[f.name] for f in fields(Hints) if f.name in state})
-    hints.browsers = [Browser(**each) for each in state.get("browsers", ())]
-    return hints
+def extras_of(account: Account) -> dict[str, Any]:
+    """The fields of all its extras that are not at their defaults, by their stored names."""
+    return {k: v for name in PARTS for k, v in _plain(getattr(account, name)).items()}
+
+
+def read_extras(account: Account, stored: dict[str, Any]) -> None:
+    """The reverse of `extras_of`. The fields of a later release are dropped."""
+    for name, kind in PARTS.items():
+        values = {field: stored[key] for field, key, _ in _defaults(kind) if key in stored}
+        setattr(account, name, kind(**values))
+    account.remembered.browsers = [Browser(**each) for each in stored.get("browsers", ())]
 
 
 def account_from(state: dict[str, Any]) -> Account:

@@ -9,7 +9,7 @@ from typing import Any
 from mfa_core.adapters.table import codec
 from mfa_core.errors import NewerFormat
 from mfa_core.rules.accounts import names
-from mfa_core.rules.accounts.account import Account, Hints
+from mfa_core.rules.accounts.account import Account
 
 Item = dict[str, Any]
 ACCOUNT_PREFIX = "ACCOUNT#"
@@ -107,8 +107,8 @@ def account_item(account: Account, version: int, tags: list[str]) -> Item:
         "tags": {"S": " ".join(tags)},
         "state": {"S": codec.dumps(account)},
     }
-    if account.hints != Hints():
-        item["hints"] = {"S": codec.dumps(account.hints)}
+    if extras := codec.extras_of(account):
+        item["hints"] = {"S": codec.dumps(extras)}
     if account.events:
         item["events"] = {"S": codec.dumps(account.events)}
     if account.expires_at:
@@ -125,7 +125,8 @@ def require_known_format(item: Item) -> Item:
 def account_from(item: Item) -> Account:
     """The account, without the events of the write that stored it."""
     account = codec.account_from(json.loads(require_known_format(item)["state"]["S"]))
-    account.hints = codec.hints_from(json.loads(item["hints"]["S"]) if "hints" in item else {})
+    if "hints" in item:
+        codec.read_extras(account, json.loads(item["hints"]["S"]))
     account.version = int(item["version"]["N"])
     account.write_tags = item["tags"]["S"].split()
     account.expires_at = int(item["expires"]["N"]) if "expires" in item else None

@@ -11,6 +11,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from mfa_core.errors import Invalid, NotFound
+from mfa_core.rules.accounts import extras
 
 ROLE_LEVELS = {"user": 4, "support": 8, "admin": 9}
 DEFAULT_NAMES = {"passkey": "Passkey", "totp": "Authenticator app"}
@@ -71,42 +72,6 @@ class ApiKey:
 
 
 @dataclass(kw_only=True)
-class Browser:
-    """One that is remembered. Its cookie holds the secret."""
-
-    id: str
-    name: str | None = None
-    secret_hash: str
-    created_at: int
-    expires_at: int
-
-
-@dataclass
-class Hints:
-    """What it is safe to forget. The table keeps it beside the state, and so in any format."""
-
-    profile_at: int = 0  # when the name and address were said, so that no older token undoes them
-    spent: list[str] = field(default_factory=list)  # marks of the last answers that were accepted
-    device_bound: list[str] = field(default_factory=list)  # passkeys' ids
-    browsers: list[Browser] = field(default_factory=list)
-    forgot_at: int = 0  # when an authenticator was last removed, and every browser with it
-    pending_came_with_code: bool = False  # only version 0.3.0 sets it: see `resuming.py`
-    forgot_by: str | None = None  # the session that removed it, if its token names no source
-    codes_round: int = 0  # how often scratch codes were made
-    repeats: dict[str, list[int]] = field(default_factory=dict)  # when free refusals were recorded
-    aaguids: dict[str, str] = field(default_factory=dict)  # passkeys' makes, by authenticator id
-    receipt: dict[str, Any] | None = None  # only version 0.3.0 sets it: see `resuming.py`
-    codes_unsaved: str = ""  # marks the page that got the scratch codes, until it has saved them
-    recovered_epochs: list[str] = field(default_factory=list)  # those that only a recovery ended
-    language: str = ""  # of the page that the user last saw, for their mail
-    fallback_at: int = 0  # when a scratch code or a support code was last used
-    resumable: dict[str, dict[str, str | int]] = field(default_factory=dict)  # see `resuming.py`
-    spared: list[str] = field(default_factory=list)  # see `Proof.sparing`
-    browsers_by_scratch: list[str] = field(default_factory=list)  # ids of those that passed so
-    lapsed_session: str = ""  # the kept one, once the authenticator that it enrolled is removed
-
-
-@dataclass(kw_only=True)
 class Account:
     """One user's whole security state, which is stored as one item."""
 
@@ -140,8 +105,15 @@ class Account:
     support_hash: str | None = None
     support_until: int = 0
 
-    # The table keeps these beside the state.
-    hints: Hints = field(default_factory=Hints)
+    # The table keeps the rest beside the state. Two accounts are compared without their extras.
+    labels: extras.Labels = field(default_factory=extras.Labels, compare=False)
+    replays: extras.Replays = field(default_factory=extras.Replays, compare=False)
+    passkey_details: extras.PasskeyDetails = field(
+        default_factory=extras.PasskeyDetails, compare=False
+    )
+    remembered: extras.Remembered = field(default_factory=extras.Remembered, compare=False)
+    revocations: extras.Revocations = field(default_factory=extras.Revocations, compare=False)
+    resumption: extras.Resumption = field(default_factory=extras.Resumption, compare=False)
     version: int = 0
     write_tags: list[str] = field(default_factory=list)  # newest first
     events: list[dict[str, Any]] = field(default_factory=list)  # of the write being prepared
@@ -180,10 +152,6 @@ class Account:
     def record(self, event_type: str, **detail: Any) -> None:
         self.events.append({"type": event_type, "detail": detail})
 
-    def has_recorded(self, *event_types: str) -> bool:
-        """In the write being prepared. It is a released name, and no rule may decide by it."""
-        return any(event["type"] in event_types for event in self.events)
-
     def require_mfa(self) -> None:
         if not self.mfa_enabled:
             raise Invalid("mfaInactive", "MFA is off for this account. Set it up first.")
@@ -194,10 +162,10 @@ class Account:
         self.kept_session = keep
         self.pending = None
         self.challenges = []
-        self.hints.browsers = []
-        self.hints.recovered_epochs = []
-        self.hints.resumable, self.hints.receipt = {}, None
-        self.hints.lapsed_session = ""
+        self.remembered.browsers = []
+        self.resumption.recovered_epochs = []
+        self.resumption.kept_factors, self.resumption.receipt = {}, None
+        self.revocations.lapsed_session = ""
 
     def turn_mfa_off(self, keep: str | None = None) -> None:
         self.erase_factors(keep)
@@ -211,7 +179,10 @@ class Account:
         self.authenticators = []
         self.scratch_hashes = []
         self.short_scratch = []
-        self.hints = Hints(self.hints.profile_at, language=self.hints.language)
+        self.labels.fallback_used_at = 0
+        self.replays, self.passkey_details = extras.Replays(), extras.PasskeyDetails()
+        self.remembered, self.revocations = extras.Remembered(), extras.Revocations()
+        self.resumption = extras.Resumption()
         self.end_sign_ins(keep)
 
 

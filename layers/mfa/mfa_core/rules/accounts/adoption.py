@@ -56,7 +56,7 @@ def is_locked(account: Account, now: int) -> bool:
 def last_used_at(account: Account) -> int | None:
     """When a second factor last passed. A remembered browser is none."""
     times = [each.last_used_at or 0 for each in account.authenticators]
-    return max([*times, account.hints.fallback_at]) or None
+    return max([*times, account.labels.fallback_used_at]) or None
 
 
 def shortlist_for(filters: Mapping[str, str]) -> str | None:

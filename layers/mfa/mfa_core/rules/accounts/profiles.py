@@ -32,7 +32,7 @@ def accept_pending_email(account: Account, session: Session) -> None:
         change(
             account, *_differences(account, Profile(None, session.pending_email, session.auth_time))
         )
-        account.hints.profile_at = max(account.hints.profile_at, session.auth_time)
+        account.labels.profile_at = max(account.labels.profile_at, session.auth_time)
 
 
 def change(account: Account, username: str | None, email: str | None) -> None:
@@ -48,7 +48,7 @@ def change(account: Account, username: str | None, email: str | None) -> None:
 
 
 def _differences(account: Account, profile: Profile) -> tuple[str | None, str | None]:
-    is_current = profile.said_at >= account.hints.profile_at
+    is_current = profile.said_at >= account.labels.profile_at
     renamed = is_current and profile.username != account.username
     moved = (is_current or not account.email) and profile.email != account.email
     return profile.username if renamed else None, profile.email if moved else None

@@ -58,12 +58,12 @@ class Answer:
         return "totp" if re.fullmatch("[0-9]{0,10}", typed) else "scratch"
 
     def is_spent(self, account: Account) -> bool:
-        return self._hash() in account.hints.spent
+        return self._hash() in account.replays.accepted
 
     def spend(self, account: Account, *, is_scratch: bool = False) -> None:
         """Keep a mark of an accepted answer, to know it if it is sent again."""
         if self.kind != "totp" or is_scratch:  # an app's has its step
-            account.hints.spent = [self._hash(), *account.hints.spent][:_KEPT_HASHES]
+            account.replays.accepted = [self._hash(), *account.replays.accepted][:_KEPT_HASHES]
 
     def _hash(self) -> str:
         """Short, since it is of an answer that opens nothing any more."""
@@ -147,7 +147,7 @@ def use(
         account.record("supportCodeUsed", purpose=purpose.name)
     else:
         account.record("scratchCodeUsed", purpose=purpose.name, left=account.scratch_codes_left)
-    account.hints.fallback_at = now
+    account.labels.fallback_used_at = now
     answer.spend(account, is_scratch=source != proofs.SUPPORT_CODE)
     return Factor(method, source, now)
 

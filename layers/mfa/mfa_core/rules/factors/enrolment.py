@@ -70,7 +70,7 @@ def restore(account: Account, pending_id: str, resume: str | None, ring: KeyRing
         return False
     new = Authenticator(id=pending_id, type="totp", name=begun["name"], created_at=now)
     new.secret = ring.seal(begun["secret"], sealed.totp_context(account, new), now)
-    account.pending, account.hints.pending_came_with_code = new, begun["vouched"]
+    account.pending, account.resumption.pending_came_with_code = new, begun["vouched"]
     return True
 
 
@@ -127,7 +127,9 @@ def activate(account: Account, new: Authenticator, session: str | None, now: int
 
 def name_by_provider(account: Account, new: Authenticator) -> None:
     """Call a passkey after whoever keeps it, where that is known."""
-    new.name = passkey_providers.NAMES.get(account.hints.aaguids.get(new.id, ""), new.name)
+    new.name = passkey_providers.NAMES.get(
+        account.passkey_details.aaguids.get(new.id, ""), new.name
+    )
 
 
 def _pending(account: Account, pending_id: str | None, now: int) -> Authenticator | None:

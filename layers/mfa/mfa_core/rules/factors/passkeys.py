@@ -86,7 +86,7 @@ def register(
     new.public_key = _encode(result.credential_public_key)
     _count(account, new, result.sign_count, result.credential_device_type)
     if result.aaguid.strip("0-"):  # it is all zeros where the browser withholds it
-        account.hints.aaguids[new.id] = result.aaguid
+        account.passkey_details.aaguids[new.id] = result.aaguid
     offered = credential["response"].get("transports")
     if isinstance(offered, list):
         known = webauthn.helpers.structs.AuthenticatorTransport
@@ -115,7 +115,11 @@ def check(
     except Exception:  # noqa: BLE001 - as in `register`
         return None
     # A count that does not rise betrays a cloned key. But a synced passkey is cloned by design.
-    kind = _BOUND if passkey.id in account.hints.device_bound else result.credential_device_type
+    kind = (
+        _BOUND
+        if passkey.id in account.passkey_details.device_bound
+        else result.credential_device_type
+    )
     if kind == _BOUND and passkey.sign_count and result.new_sign_count <= passkey.sign_count:
         return None
     _count(account, passkey, result.new_sign_count, kind)
@@ -138,8 +142,10 @@ def fault(answer: dict[str, Any], party: RelyingParty) -> str:
 def _count(account: Account, passkey: Authenticator, count: int, device_type: str) -> None:
     passkey.sign_count = count if device_type == _BOUND else 0
     if device_type == _BOUND:  # so that a clone cannot shed its count by calling itself synced
-        present = {each.id for each in account.authenticators} & {*account.hints.device_bound}
-        account.hints.device_bound = sorted({*present, passkey.id})
+        present = {each.id for each in account.authenticators} & {
+            *account.passkey_details.device_bound
+        }
+        account.passkey_details.device_bound = sorted({*present, passkey.id})
 
 
 def _canonical(answer: dict[str, Any]) -> dict[str, Any]:

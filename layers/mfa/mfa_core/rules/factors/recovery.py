@@ -21,9 +21,11 @@ def new_code() -> tuple[str, str]:
 
 def begin(account: Account) -> None:
     """Erase whatever a thief may hold, and keep the account closed."""
-    ended = [account.epoch, *account.hints.recovered_epochs][:_KEPT_EPOCHS]
+    ended = [account.epoch, *account.resumption.recovered_epochs][:_KEPT_EPOCHS]
     account.erase_factors()
-    account.hints.recovered_epochs = ended  # the caller may have a prompt open, to type the code in
+    account.resumption.recovered_epochs = (
+        ended  # the caller may have a prompt open, to type the code in
+    )
     account.apikeys = []
     account.recovering = True
     throttle.unlock(account)

@@ -23,8 +23,8 @@ def replace(account: Account) -> list[str]:
     ]
     account.scratch_hashes = [_digest(code) for code in fresh]
     account.short_scratch = []
-    account.hints.codes_unsaved = ""
-    account.hints.codes_round += 1
+    account.resumption.codes_unsaved = ""
+    account.revocations.scratch_generation += 1
     return ["-".join(code[i : i + 4] for i in range(0, LENGTH, 4)) for code in fresh]
 
 

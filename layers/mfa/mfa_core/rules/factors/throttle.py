@@ -67,16 +67,16 @@ def wrong_code(account: Account, purpose: str, reason: str, now: int) -> None:
 
 def may_repeat(account: Account, kind: str, now: int) -> bool:
     """Count one more of this kind, unless the last hour has had its share since a factor passed."""
-    recent = [at for at in account.hints.repeats.get(kind, ()) if now - at < _REPEAT_MEMORY]
+    recent = [at for at in account.replays.uncounted.get(kind, ()) if now - at < _REPEAT_MEMORY]
     if len(recent) >= FREE_REPEATS:
         return False
-    account.hints.repeats[kind] = [*recent, now]
+    account.replays.uncounted[kind] = [*recent, now]
     return True
 
 
 def right_answer(account: Account, now: int) -> None:
     """A passkey passes a lock, and leaves it in place for whoever is guessing codes."""
-    account.hints.repeats = {}
+    account.replays.uncounted = {}
     if not is_locked(account.step_up_failures, now):
         clear(account, "codes")
 

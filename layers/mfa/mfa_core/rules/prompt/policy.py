@@ -4,8 +4,9 @@ from dataclasses import dataclass
 from typing import Literal
 
 from mfa_core.errors import Forbidden
-from mfa_core.rules.accounts.account import Account, Browser
+from mfa_core.rules.accounts.account import Account
 from mfa_core.rules.accounts.adoption import LOW_ON_SCRATCH_CODES
+from mfa_core.rules.accounts.extras import Browser
 from mfa_core.rules.factors import requirement
 from mfa_core.rules.prompt.apps import App
 from mfa_core.rules.prompt.prompts import CODE_LIFETIME, Prompt
@@ -74,7 +75,7 @@ class OpenPrompt:
         left = self.account.scratch_codes_left
         if not (self.session.proof.counting(self.account) and self.account.authenticators):
             return None
-        if self.account.hints.codes_unsaved:
+        if self.account.resumption.codes_unsaved:
             return "unsaved"
         if left == 0:
             return "none"

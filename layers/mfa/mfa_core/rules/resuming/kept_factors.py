@@ -44,12 +44,16 @@ def set_up(pending_id: str, *, by_resume: bool = False) -> Holder:
 
 def keep(account: Account, holder: Holder, factors: Iterable[Factor], now: int) -> None:
     passed = Proof(factors=tuple(factors)).dumps()
-    account.hints.resumable[holder.kind] = {"mark": holder.hash, "passed": passed, "at": now}
+    account.resumption.kept_factors[holder.kind] = {
+        "mark": holder.hash,
+        "passed": passed,
+        "at": now,
+    }
 
 
 def claim(account: Account, holder: Holder, now: int) -> tuple[Factor, ...]:
     """The factors that are kept for `holder`. Whether they still count is for `Proof` to say."""
-    kept = account.hints.resumable.get(holder.kind) or _kept_by_0_3(account, holder.kind)
+    kept = account.resumption.kept_factors.get(holder.kind) or _kept_by_0_3(account, holder.kind)
     if not kept or now >= int(kept["at"]) + resume_tokens.LIFETIME:
         return ()
     is_theirs = hmac.compare_digest(str(kept["mark"]), holder.hash)
@@ -67,18 +71,18 @@ def claim_by_cookie(account: Account, cookie: str, ring: KeyRing, now: int) -> t
 
 def has_prompt(account: Account) -> bool:
     """Whether some prompt's page may have a factor to claim."""
-    return "prompt" in account.hints.resumable or bool(_kept_by_0_3(account, "prompt"))
+    return "prompt" in account.resumption.kept_factors or bool(_kept_by_0_3(account, "prompt"))
 
 
 def _kept_by_0_3(account: Account, kind: str) -> dict[str, str | int] | None:
     """What that version stored for the same purpose, in today's form."""
-    hints, old = account.hints, account.hints.receipt or {}
+    old = account.resumption.receipt or {}
     support_code = f",otp:{proofs.SUPPORT_CODE}:"
-    if kind == "set-up" and account.pending and hints.pending_came_with_code:
+    if kind == "set-up" and account.pending and account.resumption.pending_came_with_code:
         hashed, at = set_up(account.pending.id).hash, account.pending.created_at
         return {"mark": hashed, "passed": f"{support_code}{at}", "at": at}
     # It kept a receipt when sign-ins ended, but it did empty `recovered_epochs` then.
-    if account.recovering and not hints.recovered_epochs:
+    if account.recovering and not account.resumption.recovered_epochs:
         return None
     if kind == "prompt" and "methods" in old:
         factors = Proof(factors=proofs.unnamed(tuple(old["methods"]), old["at"]))

@@ -22,14 +22,14 @@ def checked(receipt: str | None) -> str | None:
 def await_saving(account: Account, receipt: str | None) -> None:
     """Note that new scratch codes are going to a page, which will say when they are saved."""
     if receipt:
-        account.hints.codes_unsaved = _hash(receipt)
+        account.resumption.codes_unsaved = _hash(receipt)
 
 
 def mark_saved(account: Account, receipt: str | None) -> None:
     """Raises Invalid if another page has got newer codes than the page with this receipt."""
-    if receipt and account.hints.codes_unsaved not in ("", _hash(receipt)):
+    if receipt and account.resumption.codes_unsaved not in ("", _hash(receipt)):
         raise Invalid("codesReplaced", "Those scratch codes were replaced in another tab.")
-    account.hints.codes_unsaved = ""
+    account.resumption.codes_unsaved = ""
 
 
 def _hash(text: str) -> str:

@@ -33,5 +33,6 @@ def unpack(
 def _context(purpose: str, account: Account) -> str:
     # The label's number rises with each app, so that adding and then removing one changes this too.
     present = sorted(each.id for each in account.authenticators)
-    counts = account.label_number, account.hints.forgot_at, account.hints.codes_round
+    revoked = account.revocations
+    counts = account.label_number, revoked.authenticator_removed_at, revoked.scratch_generation
     return "/".join(["carried", purpose, account.id, account.epoch, *map(str, counts), *present])

@@ -9,7 +9,8 @@ from contextlib import contextmanager
 from dataclasses import dataclass, replace
 
 from mfa_core.errors import Invalid
-from mfa_core.rules.accounts.account import Account, Authenticator, Browser
+from mfa_core.rules.accounts.account import Account, Authenticator
+from mfa_core.rules.accounts.extras import Browser
 
 PROOF_LIFETIME = 5 * 60
 SUPPORT_CODE = "support"
@@ -70,7 +71,9 @@ class Proof:
     def has_ended(self, account: Account) -> bool:
         """Whether it had factors, and all their sources have been removed."""
         # The token with which MFA was turned on names no factor, and yet stands on the first.
-        had_one = self.factors or (self.session and self.session == account.hints.lapsed_session)
+        had_one = self.factors or (
+            self.session and self.session == account.revocations.lapsed_session
+        )
         return bool(had_one) and account.mfa_enabled and not self.counting(account)
 
     def plus(self, account: Account, factor: Factor) -> "Proof":
@@ -87,10 +90,10 @@ class Proof:
             if self._stands(account, each):
                 continue
             if each.source == UNNAMED:
-                account.hints.forgot_by = self.session
+                account.revocations.authenticator_removed_by = self.session
             else:
-                spared = [*account.hints.spared, f"{self.session}:{each.source}"]
-                account.hints.spared = spared[-_KEPT_SPARED:]
+                spared = [*account.revocations.spared, f"{self.session}:{each.source}"]
+                account.revocations.spared = spared[-_KEPT_SPARED:]
 
     def dumps(self) -> str:
         """As text for a token or an item, or empty if nothing was passed."""
@@ -107,40 +110,45 @@ class Proof:
         return cls(session, tuple(Factor(each[1], each[2], int(each[3])) for each in found))
 
     def _stands(self, account: Account, factor: Factor) -> bool:
-        hints = account.hints
+        revoked = account.revocations
         if factor.source == UNNAMED:  # any removal may have been of its authenticator
-            return factor.at > hints.forgot_at or hints.forgot_by == self.session
+            removed_it = revoked.authenticator_removed_by == self.session
+            return factor.at > revoked.authenticator_removed_at or removed_it
         present = [each.id for each in account.authenticators]
-        present += [SUPPORT_CODE, scratch_codes(account), *map(remembered, hints.browsers)]
-        return factor.source in present or f"{self.session}:{factor.source}" in hints.spared
+        present += [SUPPORT_CODE, scratch_codes(account)]
+        present += map(remembered, account.remembered.browsers)
+        return factor.source in present or f"{self.session}:{factor.source}" in revoked.spared
 
 
 def end_authenticator(account: Account, found: Authenticator, by: Proof, now: int) -> None:
     """Remove it, with whatever a thief may have begun or been given on its strength."""
     if found is account.authenticators[0] and account.kept_session != by.session:
-        account.hints.lapsed_session = account.kept_session or ""
+        account.revocations.lapsed_session = account.kept_session or ""
     with by.sparing(account):
         account.authenticators.remove(found)
-        account.hints.forgot_at, account.hints.forgot_by = now, None
-    account.pending, account.hints.browsers = None, []
+        account.revocations.authenticator_removed_at = now
+        account.revocations.authenticator_removed_by = None
+    account.pending, account.remembered.browsers = None, []
 
 
 @contextmanager
 def ending_scratch_codes(account: Account, by: Proof) -> Iterator[None]:
     """The same for a block that replaces the scratch codes, even after a thief has done so."""
-    hints = account.hints
-    hints.spared = [
-        e for e in hints.spared if ":scratch-" not in e or e.startswith(f"{by.session}:")
+    account.revocations.spared = [
+        each
+        for each in account.revocations.spared
+        if ":scratch-" not in each or each.startswith(f"{by.session}:")
     ]
     with by.sparing(account):
         yield
-    hints.browsers = [each for each in hints.browsers if each.id not in hints.browsers_by_scratch]
-    account.pending, hints.browsers_by_scratch = None, []
+    known = account.remembered
+    known.browsers = [each for each in known.browsers if each.id not in known.by_scratch_code]
+    account.pending, known.by_scratch_code = None, []
 
 
 def scratch_codes(account: Account) -> str:
     """The name of the account's present set, so that replacing a set counts as removing it."""
-    return f"scratch-{account.hints.codes_round}"
+    return f"scratch-{account.revocations.scratch_generation}"
 
 
 def remembered(browser: Browser) -> str:

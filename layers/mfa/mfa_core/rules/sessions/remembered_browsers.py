@@ -5,14 +5,15 @@ import secrets
 
 from mfa_core.errors import NotFound
 from mfa_core.rules.accounts import apikeys
-from mfa_core.rules.accounts.account import Account, Browser
+from mfa_core.rules.accounts.account import Account
+from mfa_core.rules.accounts.extras import Browser
 
 MAX_BROWSERS = 10
 DAY = 24 * 3600
 
 
 def live(account: Account, now: int) -> list[Browser]:
-    return [each for each in account.hints.browsers if now < each.expires_at]
+    return [each for each in account.remembered.browsers if now < each.expires_at]
 
 
 def find(account: Account, secret: str, now: int) -> Browser | None:
@@ -38,11 +39,11 @@ def add(
         created_at=now,
         expires_at=now + days * DAY,
     )
-    account.hints.browsers = [*(b for b in live(account, now) if b is not old), new][-MAX_BROWSERS:]
-    others = {each.id for each in account.hints.browsers[:-1]} & {
-        *account.hints.browsers_by_scratch
-    }
-    account.hints.browsers_by_scratch = sorted(others | {new.id} if by_scratch else others)
+    others = [each for each in live(account, now) if each is not old][1 - MAX_BROWSERS :]
+    known = account.remembered
+    known.browsers = [*others, new]
+    with_scratch_code = {each.id for each in others} & {*known.by_scratch_code}
+    known.by_scratch_code = sorted(with_scratch_code | ({new.id} if by_scratch else set()))
     account.record("browserRemembered", id=new.id, days=days)
     return secret
 
@@ -56,5 +57,7 @@ def chosen(account: Account, browser_id: str | None, now: int) -> list[Browser]:
 
 
 def forget(account: Account, browsers: list[Browser]) -> None:
-    account.hints.browsers = [each for each in account.hints.browsers if each not in browsers]
+    account.remembered.browsers = [
+        each for each in account.remembered.browsers if each not in browsers
+    ]
     account.record("browsersForgotten", count=len(browsers))

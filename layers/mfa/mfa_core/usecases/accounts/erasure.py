@@ -28,7 +28,7 @@ def erase(
     def rule(account: Account, now: int) -> None:
         check(account)
         owner = {"address": account.email, "name": user_sets.label(account)}
-        owner["language"] = account.hints.language
+        owner["language"] = account.labels.language
         bare = Account(id=account.id, version=account.version, write_tags=account.write_tags)
         vars(account).update(vars(bare), expires_at=now + _REMAINS_LIFETIME)
         account.record("accountDeleted")

@@ -4,7 +4,8 @@ from dataclasses import replace
 
 from mfa_core.errors import Taken, Unavailable
 from mfa_core.rules.accounts import profiles
-from mfa_core.rules.accounts.account import Account, Hints, new_account, outside_id
+from mfa_core.rules.accounts.account import Account, new_account, outside_id
+from mfa_core.rules.accounts.extras import Labels
 from mfa_core.rules.accounts.profiles import Profile
 from mfa_core.rules.sessions.callers import Actor
 from mfa_core.usecases.accounts.creation import store_new
@@ -30,7 +31,7 @@ def account_for(
     def follow(account: Account, now: int) -> None:
         changes = profiles.immediate_changes(account, profile)
         profiles.change(account, changes.username, changes.email)
-        account.hints.profile_at = max(account.hints.profile_at, profile.said_at)
+        account.labels.profile_at = max(account.labels.profile_at, profile.said_at)
 
     if account.blocked or profiles.immediate_changes(account, profile) == Profile(
         said_at=profile.said_at
@@ -46,7 +47,7 @@ def _create(service: Service, issuer: str, subject: str, profile: Profile, actor
         subject=subject,
         username=profile.username or profile.email or subject,
         email=profile.email,
-        hints=Hints(profile.said_at),
+        labels=Labels(profile.said_at),
     )
     try:
         return store_new(service, replace(actor, id=new.id), new, "accountCreated")

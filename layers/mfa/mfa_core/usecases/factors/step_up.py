@@ -28,7 +28,7 @@ def accept(
     if caller and caller.session:
         profiles.accept_pending_email(account, caller.session)
     if caller and caller.language:
-        account.hints.language = caller.language
+        account.labels.language = caller.language
     return factor
 
 

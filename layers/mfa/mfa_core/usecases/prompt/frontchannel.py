@@ -94,7 +94,7 @@ def resume(
     app, prompt = _find(provider, handle, "open", now, or_finished=or_finished, recent=recent)
     if session.id != prompt.id:
         raise prompts.ended().because("prompt: the cookie is another prompt's")
-    if session.epoch in account.hints.recovered_epochs:
+    if session.epoch in account.resumption.recovered_epochs:
         # Support began a recovery meanwhile. The first factor stands, and whatever was passed not.
         session = replace(prompt.session(now), epoch=account.epoch)
     if account.blocked or not session.is_valid_for(account):
@@ -119,7 +119,7 @@ def catch_up(opened: OpenPrompt, receipt: str | None) -> OpenPrompt:
 
 
 def mark_codes_saved(provider: Provider, caller: Caller) -> None:
-    if caller.account.hints.codes_unsaved:
+    if caller.account.resumption.codes_unsaved:
         provider.service.change_own(caller, lambda a, _: receipts.mark_saved(a, caller.receipt))
 
 
@@ -147,7 +147,9 @@ def remember(provider: Provider, opened: OpenPrompt, caller: Caller, replaced: s
 
     def rule(account: Account, now: int) -> str:
         last = max(_transferable(opened, account, now), key=lambda each: each.at)
-        if last.at < account.hints.forgot_at:  # a removal forgets all that came before it
+        if (
+            last.at < account.revocations.authenticator_removed_at
+        ):  # a removal forgets all that came before it
             raise code_required()
         days, by_scratch = opened.remember_days, last.fallback == "scratch"
         return remembered_browsers.add(

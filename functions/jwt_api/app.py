@@ -3,8 +3,8 @@
 from mfa_core.startup import starting
 
 with starting():
-    import jwt  # noqa: F401 - loaded at the start, and not by the first request
+    import jwt  # noqa: F401 - every request needs it, so the start is the time to load it
 
-    from mfa_core.http.private import bearer_caller, private_api
+    from mfa_core.http import table
 
-    handler = private_api("/jwt", bearer_caller)
+    handler = table.handler("JwtFunction")

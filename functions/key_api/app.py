@@ -3,6 +3,6 @@
 from mfa_core.startup import starting
 
 with starting():
-    from mfa_core.http.private import basic_caller, private_api
+    from mfa_core.http import table
 
-    handler = private_api("/key", basic_caller)
+    handler = table.handler("KeyFunction")

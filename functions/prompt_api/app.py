@@ -3,8 +3,6 @@
 from mfa_core.startup import starting
 
 with starting():
-    import jwt  # noqa: F401 - loaded at the start, and not by the first request
+    from mfa_core.http import table
 
-    from mfa_core.http.prompt.api import prompt_api
-
-    handler = prompt_api()
+    handler = table.handler("PromptFunction")

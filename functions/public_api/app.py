@@ -5,8 +5,8 @@ from pathlib import Path
 from mfa_core.startup import starting
 
 with starting():
-    import jwt  # noqa: F401 - loaded at the start, and not by the first request
+    import jwt  # noqa: F401 - every request needs it, so the start is the time to load it
 
-    from mfa_core.http.public import public_api
+    from mfa_core.http import table
 
-    handler = public_api(Path(__file__).parent)
+    handler = table.handler("PublicFunction", Path(__file__).parent)

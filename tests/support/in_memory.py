@@ -57,7 +57,7 @@ def stack(parameters):
         mock.patch.object(BaseClient, "_make_api_call", call),
         mock.patch.object(passwords, "hash_new", lambda text, *_: text),
         mock.patch.object(passwords, "Password", _Password),
-        mock.patch("mfa_core.http.public.Password", _Password),
+        mock.patch("mfa_core.http.account.signin.Password", _Password),
         mock.patch("mfa_tools.local.stack.Password", _Password),
     ):
         found.stored = {}

@@ -111,6 +111,8 @@ def _names():
     yield from ((f"mfa_client:{n}", arguments(getattr(mfa_client, n))) for n in mfa_client.__all__)
     for package in (mfa_core, mfa_tools, mfa_client):
         for found in pkgutil.walk_packages(package.__path__, f"{package.__name__}."):
+            if "old_names" in found.name:
+                continue
             module = importlib.import_module(found.name)
             for name in _defined(ast.parse(inspect.getsource(module))):
                 value = getattr(module, name)

@@ -208,9 +208,7 @@ def test_nothing_that_a_route_needs_was_pruned(emulated, tmp_path, monkeypatch):
 
 def test_the_certificate_code_is_loaded_only_for_what_needs_it(built):
     script = """
-from mfa_core.startup import starting
-with starting():
-    import jwt, sys
+import jwt, sys
 print("cryptography.x509.name" in sys.modules)
 print(jwt.decode(jwt.encode({"a": 1}, "k" * 64, "HS512"), "k" * 64, ["HS512"]))
 import webauthn

@@ -5,7 +5,7 @@ import re
 import pyotp
 import pytest
 
-from mfa_core.http.account import ROUTES
+from mfa_core.http import table
 from tests.support import commands
 from tests.support.issuer import outsider
 from tests.support.prompt import App
@@ -147,7 +147,9 @@ def test_whoever_must_have_mfa_can_enrol_and_nothing_else(new_stack, auth, polic
     user = stack.user(auth, "admin")
     allowed = set()
     for route in (
-        each for each in ROUTES if each.path.endswith(auth) and "signout" not in each.path
+        each
+        for each in table.routes("JwtFunction", "KeyFunction")
+        if each.path.endswith(auth) and "signout" not in each.path
     ):
         path = re.sub(r"\{\w+\}", "1", route.path).removesuffix(f"/{auth}")
         if user.send(route.method, path, {}).outcome != MUST_ENROL:

@@ -4,15 +4,13 @@ import re
 
 import pytest
 
-from mfa_core.http import public
-from mfa_core.http.account import ROUTES
-from mfa_core.http.prompt.api import ROUTES as PROMPT_ROUTES
+from mfa_core.http import table
 from mfa_tools.smoke.client import basic
 from tests.support.access_table import TABLE
 from tests.support.issuer import outsider, shared_secret_token
 from tests.support.prompt import FORM, App
 
-EVERY_ROUTE = [*public.routes, *ROUTES, *PROMPT_ROUTES]
+EVERY_ROUTE = table.routes()
 TRUST = {"TrustedIssuer": "login", "TrustedAudience": "app", "TrustedSecretArn": "access-test"}
 MFA = ["any", "policy", "not first factor", "passed"]
 

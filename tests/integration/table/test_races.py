@@ -20,9 +20,9 @@ def pool(shared_stack):
     context = multiprocessing.get_context("forkserver")
     context.set_forkserver_preload(
         [
-            "mfa_core.http.private",
-            "mfa_core.http.public",
-            "mfa_core.http.prompt.api",
+            "mfa_core.http.account.mfa",
+            "mfa_core.http.account.signin",
+            "mfa_core.http.prompt.steps",
             "webauthn",
             "tests.support.racer",
         ]

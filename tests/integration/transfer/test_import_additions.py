@@ -26,9 +26,7 @@ def recorded(user):
     stack.audit()
     return [
         (each["type"], each["detail"].get("first"))
-        for _, _, each, _ in sorted(
-            (e for e in stack.service.history.scan() if e[0] == user.account.id), key=lambda e: e[1]
-        )
+        for each in reversed(stack.service.history.page(user.account.id, 100, None, 0)[0])
     ]
 
 

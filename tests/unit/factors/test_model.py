@@ -141,7 +141,7 @@ class Machine(RuleBasedStateMachine):
     @rule(offer=OFFERS, times=st.sampled_from([1, 1, 3]))
     def verify(self, offer, times):
         for _ in range(times):
-            got = self.attempt(mfa.verify, self.caller, self.offer(*offer))
+            got = self.attempt(mfa.verify_factor, self.caller, self.offer(*offer))
             assert got == self.expect(*offer, "mfaTokenInvalid")
 
     @rule(offer=OFFERS)

@@ -2,20 +2,15 @@
 
 import json
 import re
+from collections.abc import Callable
 from importlib.metadata import version
 from typing import Any
 
-from mfa_core.http import public, shapes
-from mfa_core.http.account import ROUTES
-from mfa_core.http.prompt import app_users, duo, oauth, page, protocol, steps
-from mfa_core.http.routing import Route
+from mfa_core.http import shapes, table
+from mfa_core.http.prompt import duo, oauth, page
+from mfa_core.http.route import ErrorForm, Route
 from mfa_core.http.shapes import SCHEMAS, Schema, ref
 
-_PUBLIC = [route for route in public.routes if route.method != "HEAD"]
-# The declarations as tables, by the name of the endpoint's function.
-SHAPES = {r.endpoint.__name__: (r.takes, r.gives) for r in (*ROUTES, *_PUBLIC)}
-QUERIES = {r.endpoint.__name__: r.query for r in ROUTES if r.query}
-PUBLIC = [(r.method, r.path, r.endpoint.__name__, r.endpoint.__doc__) for r in _PUBLIC]
 ERRORS = {
     400: "The request is malformed, or does not fit the account's state.",
     401: "The credential, password or code is not accepted.",
@@ -28,11 +23,6 @@ ERRORS = {
     500: "A fault of ours.",
     503: "AWS or the trusted issuer failed. Try again after Retry-After.",
 }
-
-
-def __getattr__(name: str) -> Any:
-    """The shapes can be imported from here too."""
-    return getattr(shapes, name)
 
 
 def _json(schema: Schema, media_type: str = "application/json") -> Schema:
@@ -91,7 +81,7 @@ def _private(route: Route) -> Schema:
     prefix = "whoami" if route.path.startswith("/whoami") else route.endpoint.__name__
     return _operation(route) | {
         "operationId": f"{prefix}_{auth}",
-        "description": f"Needs access level {route.level}.",
+        "description": f"Needs access level {route.who.level}.",
     }
 
 
@@ -140,22 +130,21 @@ def _opened(node: Any) -> Any:
     return [_opened(each) for each in node] if isinstance(node, list) else node
 
 
+def _described(route: Route) -> Schema:
+    by_errors: dict[ErrorForm, Callable[[Route], Schema]] = {
+        oauth.errors_as_oauth: _oauth,
+        duo.errors_as_health: _health,
+        page.errors_as_page: _page,
+    }
+    by_credential = {"account": _private, "prompt cookie": _step}
+    usual = by_credential.get(route.who.credential, _operation)
+    return by_errors.get(route.errors, usual)(route)
+
+
 def _document() -> Schema:
     paths: dict[str, Schema] = {}
-    for routes, describe in (
-        (public.routes, _operation),
-        (ROUTES, _private),
-        (protocol.routes, _oauth),
-        (duo.health_routes, _health),
-        (duo.page_routes, _page),
-        (duo.token_routes, _oauth),
-        (protocol.json_routes, _operation),
-        (app_users.routes, _operation),
-        (page.routes, _page),
-        (steps.routes, _step),
-    ):
-        for route in routes:
-            paths.setdefault(route.path, {})[route.method.lower()] = describe(route)
+    for route in table.routes():
+        paths.setdefault(route.path, {})[route.method.lower()] = _described(route)
     wait = {"Retry-After": {"required": True, "schema": {"type": "integer"}}}
     return {
         "openapi": "3.1.0",

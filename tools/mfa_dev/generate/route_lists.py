@@ -4,18 +4,10 @@ import re
 from collections import defaultdict
 from collections.abc import Iterator
 
-from mfa_core.http import public
-from mfa_core.http.account import ROUTES
-from mfa_core.http.prompt import api as prompt
+from mfa_core.http import table
 from mfa_tools import project
 
 _MARKED = re.compile(r"^( +)(# `make openapi` writes the routes\.\n).*?^(?= +# End\.)", re.M | re.S)
-_FUNCTIONS = {
-    "JwtFunction": [route for route in ROUTES if route.path.endswith("/jwt")],
-    "KeyFunction": [route for route in ROUTES if route.path.endswith("/key")],
-    "PublicFunction": public.routes,
-    "PromptFunction": prompt.ROUTES,
-}
 _LAMBDA = "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions"
 
 
@@ -26,8 +18,8 @@ def written(template: str) -> str:
 
 def _lines() -> Iterator[str]:
     paths: dict[str, dict[str, str]] = defaultdict(dict)
-    for function, routes in _FUNCTIONS.items():
-        for route in routes:
+    for function in table.FUNCTIONS:
+        for route in table.routes(function):
             paths[route.path][route.method.lower()] = function
     for path, methods in paths.items():
         yield f'"{path}":\n'

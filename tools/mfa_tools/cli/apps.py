@@ -122,7 +122,7 @@ def create(target: Target, name: str, secret_stdin: bool = False, **settings: An
     """Register an app. Its secret is shown this once."""
     deployment = target.connect()
     kept = options.read_password("Secret").strip() if secret_stdin else None
-    new, secret = deployment.registry.create_with(kept, name, target.users, **_given(**settings))
+    new, secret = deployment.registry.create(name, target.users, secret=kept, **_given(**settings))
     target.show({"app": _view(new, deployment, None if secret_stdin else secret)})
     if new.duo and not deployment.api_host:
         click.echo("Duo's clients need https, so start `mfa serve` with --https.", err=True)

@@ -59,12 +59,26 @@ _RETIRED = "old_names.retired:"
 _NAMES: dict[str, dict[str, str]] = {
     "deploy.config": {"Wishes": "DeployConfig"},
     "generate": {},
+    "mfa_dev.generate.openapi": {
+        "*": "mfa_core.http.shapes:*",
+        "SHAPES": _RETIRED + "SHAPES",
+        "QUERIES": _RETIRED + "QUERIES",
+        "PUBLIC": _RETIRED + "PUBLIC",
+    },
     "prompt": {},
     "rehearsal": {},
     "sam_local": {},
     "smoke.client": {"Answer": "Response"},
     "smoke.relying_party": {"Begun": "PushedRequest"},
+    "transfer.importer": {"from_rows": _RETIRED + "from_rows"},
     "transfer.mapping.unmapped_columns": {"Beside": "MappedCells", "Watch": "UnmappedColumns"},
+    "transfer.records": {
+        "*": "transfer.user_record:*",
+        "account_from": _RETIRED + "account_from",
+        "authenticator_from": "transfer.values.otp:authenticator_from",
+        "refusal": "transfer.values.otp:refusal",
+        "require_usable": "transfer.values.otp:require_usable",
+    },
     "upkeep.leak": {"deeds": "actions_of"},
 }
 

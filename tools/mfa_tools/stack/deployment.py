@@ -26,8 +26,6 @@ from mfa_tools.progress import counted
 from mfa_tools.stack.census import Census
 from mfa_tools.stack.template import Template
 
-__all__ = ["PATIENT", "Deployment", "deployed", "local", "read_info", "session"]
-
 
 @dataclass(frozen=True)
 class Deployment:

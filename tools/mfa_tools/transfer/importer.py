@@ -19,15 +19,14 @@ from mfa_core.rules.accounts import user_sets
 from mfa_core.rules.accounts.account import Account
 from mfa_core.rules.encryption import sealed
 from mfa_core.rules.prompt.apps import App
-from mfa_core.settings import Trust
 from mfa_core.usecases.accounts import outside_users
 from mfa_core.usecases.accounts.creation import store_new, store_together
 from mfa_core.usecases.service import clock
 from mfa_tools.stack.deployment import Deployment
-from mfa_tools.transfer import additions, archive, records
+from mfa_tools.transfer import additions
 from mfa_tools.transfer.archive import HistoryLine
-from mfa_tools.transfer.files.rows import Row
 from mfa_tools.transfer.values import duplicates
+from mfa_tools.transfer.values.otp import refusal
 
 T = TypeVar("T")
 WRITERS = 8
@@ -51,23 +50,6 @@ class _Stored:
 
 
 _Outcome = _Stored | MfaError | None  # None for a line of history
-
-
-def from_rows(
-    rows: Iterable[Row], trust: Trust | None, users: str | None = None
-) -> Iterator[Candidate]:
-    for row in rows:
-        content: Account | App | HistoryLine | str
-        try:
-            if row.fault:
-                content = row.fault
-            elif "export" in row.fields:
-                content = archive.read(row.fields)
-            else:
-                content = records.account_from(row.fields, trust, clock(), users)
-        except Invalid as invalid:
-            content = invalid.message
-        yield Candidate(row.line, f"line {row.line}", content)
 
 
 class Importer:
@@ -144,7 +126,7 @@ class Importer:
                 claims = _claims_of(content)
                 for name, what in reversed(claims.items()):
                     if earlier := self._claimed_at(name):
-                        raise records.refusal(f"Its {what} is that of {earlier}.")
+                        raise refusal(f"Its {what} is that of {earlier}.")
                 rows = [(name, candidate.where) for name in claims]
                 self._claims.executemany("INSERT INTO claims VALUES (?, ?)", rows)
         except (Invalid, Taken) as error:
@@ -194,7 +176,7 @@ class Importer:
                     _patiently(partial(self._service.history.add, *vars(content).values()))
                     outcomes.append(None)
                 else:
-                    outcomes.append(records.refusal(str(content)))
+                    outcomes.append(refusal(str(content)))
             except (Invalid, Taken) as error:
                 outcomes.append(error)
         return outcomes
@@ -202,7 +184,7 @@ class Importer:
     def _require_findable(self, account: Account) -> None:
         subject = account.subject or ""
         if user_sets.of(account) in self._duo_sets and subject != user_sets.folded(subject):
-            raise records.refusal(
+            raise refusal(
                 "Its subject is not in lower case, as a Duo app's users are. "
                 "Give --users and --subject-column subject."
             )
@@ -222,9 +204,9 @@ class Importer:
         if not self._dry_run:
             store_new(self._service, self._actor, self._sealed(new), "accountImported")
         elif new.email and not new.subject and accounts.by_name(new.email):
-            raise records.refusal("Another account has that email.")
+            raise refusal("Another account has that email.")
         elif any(accounts.by_apikey(key.id) for key in new.apikeys):
-            raise records.refusal("Another account has that apikey.")
+            raise refusal("Another account has that apikey.")
         return _Stored("imported", new)
 
     def _sealed(self, new: Account) -> Account:
@@ -260,7 +242,7 @@ class Importer:
         with suppress(Invalid):
             if not is_whole and additions.preview(self._service, stored, new).has_added:
                 reason += " To give it this row's factors beside its own, give --add-factors."
-        raise records.refusal(reason)
+        raise refusal(reason)
 
     def _has_secrets_of(self, stored: Account, new: Account) -> bool:
         """The mark does not cover them, and a corrected one must not pass for imported."""

@@ -22,8 +22,6 @@ _LONGEST_DOCUMENT = 256 * 1024
 _TIMEOUT = urllib3.Timeout(connect=2, read=2)
 _Keys = list[tuple[str, Any]]  # each with its id, or ""
 
-__all__ = ["OutsideUser", "TrustedIssuer"]
-
 
 class TrustedIssuer:
     def __init__(self, trust: Trust, secrets_client: Any) -> None:

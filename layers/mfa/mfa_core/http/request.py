@@ -2,27 +2,31 @@
 
 import base64
 import re
-from typing import TYPE_CHECKING, Any
+from pathlib import Path
+from typing import Any
 from urllib.parse import parse_qs, urlsplit
 
 from mfa_core.errors import code_missing
 from mfa_core.http.body import Body, content, parse
+from mfa_core.rules.factors.checking import Answer
 from mfa_core.rules.factors.passkeys import RelyingParty
 from mfa_core.rules.web import proxy, user_agents
 from mfa_core.usecases.service import Service
 
-if TYPE_CHECKING:
-    from mfa_core.rules.factors.checking import Answer
-
 
 class Request:
-    def __init__(self, service: Service, event: dict[str, Any], path: dict[str, str]) -> None:
+    def __init__(
+        self,
+        service: Service,
+        event: dict[str, Any],
+        path: dict[str, str],
+        folder: Path | None = None,
+    ) -> None:
         self.service = service
+        self.folder = folder  # the function's own, if it serves files
         self.path = path
         self.route = ""  # as it is declared, such as /apikeys/{key}/jwt
         self.query = _query(event)
-        self.own_page = False  # whether only the prompt's own page can have sent it
-        self.admitted: Any = None  # the app, token or visit that the route's guard has checked
         # API Gateway sends the names in lower case, and `sam local` as the client wrote them.
         self._headers = {k.lower(): v for k, v in (event.get("headers") or {}).items()}
         self._event = event | {"headers": self._headers}
@@ -78,22 +82,20 @@ class Request:
     def body(self, *, required: bool = True) -> Body:
         return parse(self._event, required=required)
 
-    def answer(self, fields: Body) -> "Answer | None":
+    def answer(self, fields: Body) -> Answer | None:
         """The second factor that the request offers. A code goes before a passkey."""
-        from mfa_core.rules.factors.checking import Answer  # opening a prompt checks no factor
-
         code, passkey = fields.code(), fields.optional_object("passkey")
         if code is not None:
             return Answer(self.party, code=code, next_code=fields.code("nextToken"))
         return None if passkey is None else Answer(self.party, passkey=passkey)
 
-    def required_answer(self, fields: Body) -> "Answer":
+    def required_answer(self, fields: Body) -> Answer:
         answer = self.answer(fields)
         if answer is None:
             raise code_missing()
         return answer
 
-    def proof(self) -> "Answer | None":
+    def proof(self) -> Answer | None:
         """The second factor of a request whose body has no other use, and may be absent."""
         return self.answer(self.body(required=False))
 

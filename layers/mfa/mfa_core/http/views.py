@@ -1,6 +1,6 @@
 """How accounts, authenticators and keys appear to clients."""
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from mfa_core.rules.accounts import adoption, user_sets
 from mfa_core.rules.accounts.account import (
@@ -12,10 +12,8 @@ from mfa_core.rules.accounts.account import (
 )
 from mfa_core.rules.accounts.extras import Browser
 from mfa_core.rules.factors import passkey_providers, throttle
+from mfa_core.rules.prompt.apps import App
 from mfa_core.rules.times import iso
-
-if TYPE_CHECKING:
-    from mfa_core.rules.prompt.apps import App
 
 View = dict[str, Any]
 
@@ -89,7 +87,7 @@ def apikey(of: ApiKey, owner: Account) -> View:
     }
 
 
-def app(of: "App") -> View:
+def app(of: App) -> View:
     return {
         "clientId": of.id,
         "name": of.name,
@@ -120,7 +118,7 @@ def totp_set_up(secret: str, otpauth: str) -> View:
 
 
 def _qr_svg(text: str) -> str:
-    import segno  # here, since only enrolment draws one
+    import segno  # noqa: PLC0415 - the rare libraries together take 11 ms
 
     # segno refuses `currentColor`, so it draws in a colour that is then replaced.
     svg = segno.make_qr(text, error="L").svg_inline(

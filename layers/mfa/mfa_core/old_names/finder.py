@@ -60,7 +60,8 @@ class Finder:
             else:
                 setattr(getattr(module, owner), member, _RenamedMember(new))
         if forwards:
-            module.__class__ = type("module", (_ForwardingModule,), {"_forwards": forwards})
+            own = {"_forwards": forwards, "_replaced": {}}
+            module.__class__ = type("module", (_ForwardingModule,), own)
 
     def _place(self, new: str, module: ModuleType) -> tuple[str, str]:
         home, _, name = new.rpartition(":")
@@ -111,6 +112,7 @@ class _ForwardingModule(ModuleType):
     """Reads and writes an old name where it is today, so that a patch of it takes effect."""
 
     _forwards: Mapping[str, tuple[str, str]]
+    _replaced: dict[str, list[Any]]
 
     def __getattr__(self, name: str) -> Any:
         if place := self._forward(name):
@@ -120,14 +122,15 @@ class _ForwardingModule(ModuleType):
     def __setattr__(self, name: str, value: Any) -> None:
         # The import system sets each submodule on its package.
         if not isinstance(value, ModuleType) and (place := self._forward(name)):
+            self._replaced.setdefault(name, []).append(getattr(*place))
             setattr(*place, value)
         else:
             super().__setattr__(name, value)
 
     def __delattr__(self, name: str) -> None:
-        """`unittest.mock` deletes a patched name, and then sets the original again."""
-        if place := self._forward(name):
-            delattr(*place)
+        """`mock` and pytest undo the patch of a name that is not in `__dict__` by deleting it."""
+        if self._replaced.get(name) and (place := self._forward(name)):
+            setattr(*place, self._replaced[name].pop())
         else:
             super().__delattr__(name)
 
@@ -151,6 +154,9 @@ class _RenamedMember:
 
     def __set__(self, instance: object, value: Any) -> None:
         setattr(instance, self._present, value)
+
+    def __delete__(self, instance: object) -> None:
+        delattr(instance, self._present)
 
 
 class _RetiredMember:

@@ -64,13 +64,8 @@ def disable(service: Service, caller: Caller, password: Password | None, answer:
     return service.change_own(caller, rule)[0]
 
 
-def verify(service: Service, caller: Caller, answer: Answer) -> str | None:
-    """Returns an `aal2` token to a caller who came with a token."""
-    return verify_and_read(service, caller, answer)[1]
-
-
-def verify_and_read(service: Service, caller: Caller, answer: Answer) -> tuple[Account, str | None]:
-    """The same, after the account as it was then written."""
+def verify_factor(service: Service, caller: Caller, answer: Answer) -> tuple[Account, str | None]:
+    """Check a second factor. Return the saved account and, unless the caller is a key, a token."""
 
     def rule(account: Account, now: int) -> str | None:
         account.require_mfa()

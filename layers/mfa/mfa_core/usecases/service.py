@@ -3,14 +3,16 @@
 import secrets
 import time
 from collections.abc import Callable
-from functools import cached_property
 from typing import TYPE_CHECKING, Any, TypeVar
 
+from mfa_core.adapters.audit.audit_log import AuditLog
 from mfa_core.adapters.audit.figures import Figures
 from mfa_core.adapters.audit.history import History
+from mfa_core.adapters.audit.outcomes import Outcomes
+from mfa_core.adapters.audit.shortlists import Shortlists
 from mfa_core.adapters.aws import Aws
 from mfa_core.adapters.keys import Keys
-from mfa_core.adapters.table import items
+from mfa_core.adapters.table import documents, items
 from mfa_core.adapters.table.accounts import Accounts, Conflict
 from mfa_core.adapters.table.directory import Directory
 from mfa_core.errors import MfaError, NotFound, Unavailable, Verdict, authentication_failed
@@ -18,17 +20,14 @@ from mfa_core.rules.accounts import names
 from mfa_core.rules.accounts.account import Account
 from mfa_core.rules.encryption import sealed
 from mfa_core.rules.encryption.keyring import KeyRing
+from mfa_core.rules.prompt.apps import App
 from mfa_core.rules.sessions import tokens
 from mfa_core.rules.sessions.callers import Actor, Caller
 from mfa_core.rules.sessions.tokens import Session
 from mfa_core.settings import Settings
 
 if TYPE_CHECKING:
-    from mfa_core.adapters.audit.audit_log import AuditLog
-    from mfa_core.adapters.audit.outcomes import Outcomes
-    from mfa_core.adapters.audit.shortlists import Shortlists
     from mfa_core.adapters.issuer import TrustedIssuer
-    from mfa_core.rules.prompt.apps import App
 
 T = TypeVar("T")
 Rule = Callable[[Account, int], T]
@@ -54,43 +53,22 @@ class Service:
     def __init__(self, settings: Settings, aws: Aws) -> None:
         self.settings = settings
         self.aws = aws
-        self.accounts = Accounts(aws.client("dynamodb"), settings.table)
-        self.history = History(aws.client("dynamodb"), settings.table)
-        self.directory = Directory(aws.client("dynamodb"), settings.table)
-        self.figures = Figures(aws.client("dynamodb"), settings.table)
+        table = aws.client("dynamodb"), settings.table
+        self.accounts, self.directory = Accounts(*table), Directory(*table)
+        self.stored_apps = documents.of_apps(*table)
+        self.history, self.audit_log = History(*table), AuditLog(*table)
+        self.figures, self.outcomes = Figures(*table), Outcomes(*table)
+        self.shortlists = Shortlists(*table)
         self.keys = Keys(aws.client("secretsmanager"), settings.key_ring)
         self.issuer: TrustedIssuer | None = None
         if settings.trust:
-            from mfa_core.adapters import issuer
+            from mfa_core.adapters import issuer  # noqa: PLC0415 - it imports PyJWT: 28 ms
 
             self.issuer = issuer.TrustedIssuer(settings.trust, aws.client("secretsmanager"))
 
-    # These four are imported where they are used, since no sign-in needs them.
-
-    @cached_property
-    def audit_log(self) -> "AuditLog":
-        from mfa_core.adapters.audit.audit_log import AuditLog
-
-        return AuditLog(self.aws.client("dynamodb"), self.settings.table)
-
-    @cached_property
-    def outcomes(self) -> "Outcomes":
-        from mfa_core.adapters.audit.outcomes import Outcomes
-
-        return Outcomes(self.aws.client("dynamodb"), self.settings.table)
-
-    @cached_property
-    def shortlists(self) -> "Shortlists":
-        from mfa_core.adapters.audit.shortlists import Shortlists
-
-        return Shortlists(self.aws.client("dynamodb"), self.settings.table)
-
-    def apps(self, users: str | None = None) -> "list[App]":
+    def apps(self, users: str | None = None) -> list[App]:
         """By name. With `users`, only those that have this set of users."""
-        from mfa_core.adapters.table import documents
-
-        found = documents.of_apps(self.aws.client("dynamodb"), self.settings.table).all()
-        chosen = (app for app in found if users in (None, app.users))
+        chosen = (app for app in self.stored_apps.all() if users in (None, app.users))
         return sorted(chosen, key=lambda app: names.fold(app.name))
 
     def record(self, actor: Actor, event_type: str, **detail: Any) -> None:

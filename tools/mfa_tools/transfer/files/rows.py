@@ -20,8 +20,6 @@ from mfa_tools.transfer.mapping.columns import GUARDS, IGNORED, Choices, Columns
 from mfa_tools.transfer.mapping.headings import plain
 from mfa_tools.transfer.values.cells import cell_text, is_password_hash, may_hold_a_secret
 
-__all__ = ["Row", "Source", "cell_text"]
-
 # A line with an address, a hash, a URI or a secret in it is no header, and is never printed as one.
 _DATA = re.compile(r"\w@\w|\$\w+\$|://|\b(?=[a-z]*[2-7])[a-z2-7]{16,}\b", re.IGNORECASE)
 _DELIMITERS = ",;\t|"

@@ -13,7 +13,6 @@ from botocore.exceptions import ClientError
 
 from mfa_core.adapters.aws import error_code, reaching
 from mfa_core.adapters.table import items
-from mfa_core.adapters.table.accounts import scan
 from mfa_core.adapters.table.items import Item
 from mfa_core.errors import Unavailable
 from mfa_core.rules.accounts import adoption, user_sets
@@ -57,11 +56,6 @@ class Figures:
                         raise
             time.sleep(secrets.randbelow(20 << attempt) / 1000)
         raise Unavailable("DynamoDB: contention on the figures")
-
-    def counted_ids(self) -> set[str]:
-        """For operators' commands: it scans."""
-        tallies = scan(self._client, self._table, TALLY_PREFIX)
-        return {item["pk"]["S"].removeprefix(TALLY_PREFIX) for item in tallies}
 
     def _changes(self, account: Account) -> list[Item]:
         key = {"pk": {"S": TALLY_PREFIX + account.id}, "sk": {"S": "STATE"}}

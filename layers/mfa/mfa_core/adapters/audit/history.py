@@ -2,12 +2,11 @@
 
 import json
 import re
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 from mfa_core.adapters.aws import reaching
 from mfa_core.adapters.table import batches, codec, items
-from mfa_core.adapters.table.accounts import scan
 from mfa_core.adapters.table.items import Item
 
 PREFIX = "HISTORY#"
@@ -82,10 +81,6 @@ class History:
             first({item["sk"]["S"]: _entry(item) for item in found if "entry" in item})
             keys = [_key(account_id, item["sk"]["S"]) for item in found]
             batches.write(self._client, self._table, delete=keys)
-
-    def scan(self) -> Iterator[tuple[str, str, Entry, int]]:
-        """Every entry, as the arguments of `add`."""
-        return map(line_of, scan(self._client, self._table, PREFIX))
 
     def _query(self, account_id: str, **options: Any) -> Any:
         with reaching("DynamoDB"):

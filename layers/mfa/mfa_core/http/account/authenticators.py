@@ -4,12 +4,12 @@ from dataclasses import replace
 
 from mfa_core.http import shapes as s
 from mfa_core.http import views
+from mfa_core.http.account.callers import account_at
 from mfa_core.http.body import Body
 from mfa_core.http.replies import Reply, created, no_content, success
 from mfa_core.http.request import Request
-from mfa_core.http.routing import Routes
+from mfa_core.http.route import Routes
 from mfa_core.rules.accounts.account import describe
-from mfa_core.rules.sessions import access
 from mfa_core.rules.sessions.access import CHANGE
 from mfa_core.rules.sessions.callers import Caller
 from mfa_core.usecases.factors import authenticators
@@ -17,10 +17,10 @@ from mfa_core.usecases.factors import authenticators
 routes = Routes()
 
 
-@routes.add(
+@routes.declare(
     "POST",
     "/account/mfa/authenticators/{auth}",
-    who=access.account(CHANGE, mfa="any", in_prompt="enrol"),
+    who=account_at(CHANGE, mfa="any", in_prompt="enrol"),
     takes=s.fields({"type": s.KIND}, name=s.NAME, resume=s.TEXT, **s.FACTOR),
     gives=s.made(
         {"authenticator": s.exactly(s.PENDING)},
@@ -37,15 +37,15 @@ def add_authenticator(request: Request, caller: Caller) -> Reply:
         new, options = authenticators.add_passkey(service, caller, name, answer, request.party)
         return created(authenticator=describe(new), publicKey=options)
     caller = _resuming(caller, body)
-    new, secret, otpauth, resume = authenticators.add_resumable_totp(service, caller, name, answer)
+    new, secret, otpauth, resume = authenticators.begin_totp(service, caller, name, answer)
     set_up = views.totp_set_up(secret, otpauth)
     return created(authenticator=describe(new), mfa=set_up, resume=resume)
 
 
-@routes.add(
+@routes.declare(
     "POST",
     "/account/mfa/authenticators/{id}/confirm/{auth}",
-    who=access.account(CHANGE, mfa="any", in_prompt="enrol"),
+    who=account_at(CHANGE, mfa="any", in_prompt="enrol"),
     takes=s.ANSWER | {"properties": s.FACTOR | {"resume": s.TEXT, "nameByProvider": s.FLAG}},
     gives=s.ok(s.ACCOUNT | s.AUTHENTICATOR, scratchCodes=s.CODES, token=s.TEXT),
 )
@@ -64,10 +64,10 @@ def confirm_authenticator(request: Request, caller: Caller) -> Reply:
     return success(account=views.account(account), authenticator=added, **extras)
 
 
-@routes.add(
+@routes.declare(
     "PATCH",
     "/account/mfa/authenticators/{id}/{auth}",
-    who=access.account(CHANGE, in_prompt="manage"),
+    who=account_at(CHANGE, in_prompt="manage"),
     takes=s.fields({"name": s.NAME}, **s.FACTOR),
     gives=s.ok(s.AUTHENTICATOR),
 )
@@ -80,10 +80,10 @@ def rename_authenticator(request: Request, caller: Caller) -> Reply:
     return success(authenticator=views.authenticator(renamed, caller.account))
 
 
-@routes.add(
+@routes.declare(
     "DELETE",
     "/account/mfa/authenticators/{id}/{auth}",
-    who=access.account(CHANGE, in_prompt="manage"),
+    who=account_at(CHANGE, in_prompt="manage"),
     takes=s.PROOF,
     gives=s.NOTHING,
 )
@@ -93,10 +93,10 @@ def remove_authenticator(request: Request, caller: Caller) -> Reply:
     return no_content()
 
 
-@routes.add(
+@routes.declare(
     "POST",
     "/account/mfa/challenge/{auth}",
-    who=access.account(CHANGE, in_prompt="look"),
+    who=account_at(CHANGE, in_prompt="look"),
     takes=s.fields({}, purpose={"enum": ["verify", "proof"], "default": "verify"}),
     gives=s.ok({"publicKey": s.OBJECT}),
 )

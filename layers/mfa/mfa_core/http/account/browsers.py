@@ -2,10 +2,11 @@
 
 from mfa_core.http import shapes as s
 from mfa_core.http import views
+from mfa_core.http.account.callers import account_at
 from mfa_core.http.replies import Reply, no_content, success
 from mfa_core.http.request import Request
-from mfa_core.http.routing import Routes
-from mfa_core.rules.sessions import access, remembered_browsers
+from mfa_core.http.route import Routes
+from mfa_core.rules.sessions import remembered_browsers
 from mfa_core.rules.sessions.access import CHANGE, READ
 from mfa_core.rules.sessions.callers import Caller
 from mfa_core.usecases.accounts import credentials
@@ -15,10 +16,10 @@ routes = Routes()
 _BROWSER = {"id": s.TEXT, "name": s.or_null(s.TEXT), "createdAt": s.TIME, "expiresAt": s.TIME}
 
 
-@routes.add(
+@routes.declare(
     "GET",
     "/account/mfa/browsers/{auth}",
-    who=access.account(READ, mfa="not first factor", in_prompt="manage"),
+    who=account_at(READ, mfa="not first factor", in_prompt="manage"),
     gives=s.ok({"browsers": s.list_of(s.exactly(_BROWSER))}),
 )
 def list_browsers(request: Request, caller: Caller) -> Reply:
@@ -28,10 +29,10 @@ def list_browsers(request: Request, caller: Caller) -> Reply:
     )
 
 
-@routes.add(
+@routes.declare(
     "DELETE",
     "/account/mfa/browsers/{id}/{auth}",
-    who=access.account(CHANGE, in_prompt="manage"),
+    who=account_at(CHANGE, in_prompt="manage"),
     takes=s.PROOF,
     gives=s.NOTHING,
 )
@@ -41,10 +42,10 @@ def forget_browser(request: Request, caller: Caller) -> Reply:
     return no_content()
 
 
-@routes.add(
+@routes.declare(
     "DELETE",
     "/account/mfa/browsers/{auth}",
-    who=access.account(CHANGE, in_prompt="manage"),
+    who=account_at(CHANGE, in_prompt="manage"),
     takes=s.PROOF,
     gives=s.NOTHING,
 )

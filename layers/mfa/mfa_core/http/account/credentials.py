@@ -2,12 +2,12 @@
 
 from mfa_core.http import paging, views
 from mfa_core.http import shapes as s
+from mfa_core.http.account.callers import account_at
 from mfa_core.http.replies import Reply, created, no_content, success
 from mfa_core.http.request import Request
-from mfa_core.http.routing import Routes
+from mfa_core.http.route import Routes
 from mfa_core.rules.accounts import apikeys
 from mfa_core.rules.accounts.passwords import Password
-from mfa_core.rules.sessions import access
 from mfa_core.rules.sessions.access import CHANGE, IDENTIFY, READ
 from mfa_core.rules.sessions.callers import Caller, key_rejected
 from mfa_core.usecases.accounts import credentials
@@ -16,16 +16,16 @@ from mfa_core.usecases.service import clock
 routes = Routes()
 
 
-@routes.add("GET", "/account/{auth}", who=access.account(READ, mfa="any"), gives=s.ok(s.ACCOUNT))
+@routes.declare("GET", "/account/{auth}", who=account_at(READ, mfa="any"), gives=s.ok(s.ACCOUNT))
 def read_account(request: Request, caller: Caller) -> Reply:
     """Read the caller's account."""
     return success(account=views.account(caller.account))
 
 
-@routes.add(
+@routes.declare(
     "GET",
     "/whoami/jwt",
-    who=access.account(IDENTIFY, mfa="any"),
+    who=account_at(IDENTIFY, mfa="any"),
     gives=s.ok(s.ACCOUNT | {"aal": {"enum": ["aal1", "aal2"]}}),
 )
 def read_own_token(request: Request, caller: Caller) -> Reply:
@@ -33,10 +33,10 @@ def read_own_token(request: Request, caller: Caller) -> Reply:
     return success(account=views.account(caller.account), aal="aal2" if caller.is_aal2 else "aal1")
 
 
-@routes.add(
+@routes.declare(
     "GET",
     "/whoami/key",
-    who=access.account(IDENTIFY, mfa="any"),
+    who=account_at(IDENTIFY, mfa="any"),
     gives=s.ok({"apikey": s.ref("ApiKey")}),
 )
 def read_own_apikey(request: Request, caller: Caller) -> Reply:
@@ -46,10 +46,10 @@ def read_own_apikey(request: Request, caller: Caller) -> Reply:
     return success(apikey=views.apikey(caller.key, caller.account))
 
 
-@routes.add(
+@routes.declare(
     "GET",
     "/account/mfa/events/{auth}",
-    who=access.account(READ, mfa="not first factor", in_prompt="manage"),
+    who=account_at(READ, mfa="not first factor", in_prompt="manage"),
     query=paging.QUERY,
     gives=s.HISTORY,
 )
@@ -59,10 +59,10 @@ def read_history(request: Request, caller: Caller) -> Reply:
     return success(events=[views.own_event(each) for each in events], cursor=cursor)
 
 
-@routes.add(
+@routes.declare(
     "POST",
     "/account/password/{auth}",
-    who=access.account(CHANGE),
+    who=account_at(CHANGE),
     takes=s.fields({"password": s.PASSWORD, "newPassword": s.NEW_PASSWORD}, **s.FACTOR),
     gives=s.ok(s.ACCOUNT),
 )
@@ -76,8 +76,8 @@ def change_password(request: Request, caller: Caller) -> Reply:
     return success(account=views.account(changed))
 
 
-@routes.add(
-    "POST", "/signout/jwt", who=access.account(CHANGE, mfa="any"), takes=s.PROOF, gives=s.ok({})
+@routes.declare(
+    "POST", "/signout/jwt", who=account_at(CHANGE, mfa="any"), takes=s.PROOF, gives=s.ok({})
 )
 def sign_out(request: Request, caller: Caller) -> Reply:
     """End all of the account's sign-ins."""
@@ -85,10 +85,10 @@ def sign_out(request: Request, caller: Caller) -> Reply:
     return success()
 
 
-@routes.add(
+@routes.declare(
     "POST",
     "/apikeys/{auth}",
-    who=access.account(CHANGE),
+    who=account_at(CHANGE),
     takes=s.fields({"name": s.NAME, "level": s.LEVEL, "expiresIn": s.LIFETIME}, **s.FACTOR),
     gives=s.made({"apikey": s.exactly(s.KEY | {"secret": s.TEXT})}),
 )
@@ -102,10 +102,10 @@ def create_apikey(request: Request, caller: Caller) -> Reply:
     return created(apikey=views.apikey(key, caller.account) | {"secret": secret})
 
 
-@routes.add(
+@routes.declare(
     "GET",
     "/apikeys/{auth}",
-    who=access.account(READ, mfa="not first factor", in_prompt="manage"),
+    who=account_at(READ, mfa="not first factor", in_prompt="manage"),
     gives=s.ok({"apikeys": s.list_of(s.ref("ApiKey"))}),
 )
 def list_apikeys(request: Request, caller: Caller) -> Reply:
@@ -114,10 +114,10 @@ def list_apikeys(request: Request, caller: Caller) -> Reply:
     return success(apikeys=[views.apikey(key, caller.account) for key in live])
 
 
-@routes.add(
+@routes.declare(
     "GET",
     "/apikeys/{key}/{auth}",
-    who=access.account(READ, mfa="not first factor"),
+    who=account_at(READ, mfa="not first factor"),
     gives=s.ok({"apikey": s.ref("ApiKey")}),
 )
 def read_apikey(request: Request, caller: Caller) -> Reply:
@@ -126,10 +126,10 @@ def read_apikey(request: Request, caller: Caller) -> Reply:
     return success(apikey=views.apikey(key, caller.account))
 
 
-@routes.add(
+@routes.declare(
     "DELETE",
     "/apikeys/{key}/{auth}",
-    who=access.account(CHANGE, in_prompt="manage"),
+    who=account_at(CHANGE, in_prompt="manage"),
     takes=s.PROOF,
     gives=s.NOTHING,
 )

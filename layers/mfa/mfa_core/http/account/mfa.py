@@ -3,15 +3,15 @@
 from mfa_core.errors import Invalid, code_missing
 from mfa_core.http import shapes as s
 from mfa_core.http import views
+from mfa_core.http.account.callers import account_at
 from mfa_core.http.body import Body
 from mfa_core.http.replies import Reply, success
 from mfa_core.http.request import Request
-from mfa_core.http.routing import Routes
+from mfa_core.http.route import Routes
 from mfa_core.rules.accounts import user_sets
 from mfa_core.rules.accounts.passwords import Password
 from mfa_core.rules.factors import requirement
 from mfa_core.rules.factors.checking import Answer
-from mfa_core.rules.sessions import access
 from mfa_core.rules.sessions.access import CHANGE, READ
 from mfa_core.rules.sessions.callers import Caller
 from mfa_core.usecases import mfa
@@ -20,10 +20,10 @@ from mfa_core.usecases.service import clock
 routes = Routes()
 
 
-@routes.add(
+@routes.declare(
     "POST",
     "/account/mfa/{auth}",
-    who=access.account(CHANGE, mfa="any", in_prompt="disable"),
+    who=account_at(CHANGE, mfa="any", in_prompt="disable"),
     takes=s.fields({"mfa": s.FLAG}, secret=s.TEXT, password=s.PASSWORD, **s.FACTOR),
     gives=s.ok({}, mfa=s.ref("TotpSetUp"), scratchCodes=s.CODES, **s.ACCOUNT),
 )
@@ -56,10 +56,10 @@ def _turn_off(request: Request, caller: Caller, body: Body) -> Reply:
     return success(account=views.account(account))
 
 
-@routes.add(
+@routes.declare(
     "GET",
     "/account/mfa/{auth}",
-    who=access.account(READ, mfa="any", in_prompt="manage"),
+    who=account_at(READ, mfa="any", in_prompt="manage"),
     gives=s.ok({"mfa": s.ref("Status"), "label": s.TEXT, "rpId": s.TEXT}),
 )
 def mfa_status(request: Request, caller: Caller) -> Reply:
@@ -70,23 +70,23 @@ def mfa_status(request: Request, caller: Caller) -> Reply:
     return success(mfa=status, label=user_sets.label(account), rpId=request.party.id)
 
 
-@routes.add(
+@routes.declare(
     "POST",
     "/account/mfa/verify/{auth}",
-    who=access.account(CHANGE, mfa="any"),
+    who=account_at(CHANGE, mfa="any"),
     takes=s.ANSWER,
     gives=s.ok({}, token=s.TEXT),
 )
 def verify(request: Request, caller: Caller) -> Reply:
     """Check a second factor."""
-    token = mfa.verify(request.service, caller, request.required_answer(request.body()))
+    _, token = mfa.verify_factor(request.service, caller, request.required_answer(request.body()))
     return success(token=token) if token else success()
 
 
-@routes.add(
+@routes.declare(
     "POST",
     "/account/mfa/scratch-codes/{auth}",
-    who=access.account(CHANGE, in_prompt="renew codes"),
+    who=account_at(CHANGE, in_prompt="renew codes"),
     takes=s.PROOF,
     gives=s.ok({"scratchCodes": s.CODES}),
 )

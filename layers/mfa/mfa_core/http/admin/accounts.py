@@ -3,14 +3,15 @@
 from mfa_core.errors import Invalid, TooLarge
 from mfa_core.http import paging, views
 from mfa_core.http import shapes as s
+from mfa_core.http.account.callers import account_at
 from mfa_core.http.body import Body
 from mfa_core.http.replies import Reply, created, no_content, success
 from mfa_core.http.request import Request
-from mfa_core.http.routing import Routes
+from mfa_core.http.route import Routes
 from mfa_core.rules.accounts import apikeys, names, user_sets
 from mfa_core.rules.accounts.account import Account
 from mfa_core.rules.factors import recovery
-from mfa_core.rules.sessions import access, remembered_browsers
+from mfa_core.rules.sessions import remembered_browsers
 from mfa_core.rules.sessions.access import ADMIN, SUPPORT
 from mfa_core.rules.sessions.callers import Caller
 from mfa_core.usecases.accounts.operators import Operator
@@ -20,10 +21,10 @@ routes = Routes()
 _REASON = {"reason": s.TEXT | {"maxLength": names.MAX_REASON}}
 
 
-@routes.add(
+@routes.declare(
     "POST",
     "/admin/accounts/{auth}",
-    who=access.account(ADMIN),
+    who=account_at(ADMIN),
     takes=s.fields(
         {"username": s.LOGIN, "password": s.NEW_PASSWORD}, email=s.LOGIN, role=s.ROLE, **_REASON
     ),
@@ -41,10 +42,10 @@ def create_account(request: Request, caller: Caller) -> Reply:
     return created(account=views.account(account))
 
 
-@routes.add(
+@routes.declare(
     "GET",
     "/admin/accounts/{auth}",
-    who=access.account(SUPPORT),
+    who=account_at(SUPPORT),
     query={"username": s.LOGIN, "subject": s.LOGIN, "users": s.NAME},
     gives=s.FOR_OPERATOR,
 )
@@ -60,16 +61,16 @@ def find_account(request: Request, caller: Caller) -> Reply:
     raise Invalid("usernameMissing", "Give `username` or `subject` in the query string.")
 
 
-@routes.add("GET", "/admin/accounts/{id}/{auth}", who=access.account(SUPPORT), gives=s.FOR_OPERATOR)
+@routes.declare("GET", "/admin/accounts/{id}/{auth}", who=account_at(SUPPORT), gives=s.FOR_OPERATOR)
 def show_account(request: Request, caller: Caller) -> Reply:
     """Read an account."""
     return _show(_target(request, caller)[1])
 
 
-@routes.add(
+@routes.declare(
     "GET",
     "/admin/accounts/{id}/events/{auth}",
-    who=access.account(SUPPORT),
+    who=account_at(SUPPORT),
     query=paging.QUERY,
     gives=s.HISTORY,
 )
@@ -79,10 +80,10 @@ def show_history(request: Request, caller: Caller) -> Reply:
     return success(events=events, cursor=cursor)
 
 
-@routes.add(
+@routes.declare(
     "GET",
     "/admin/accounts/{id}/access/{auth}",
-    who=access.account(SUPPORT, mfa="passed"),
+    who=account_at(SUPPORT, mfa="passed"),
     gives=s.ok(
         {
             "apikeys": s.list_of(s.ref("ApiKey")),
@@ -101,10 +102,10 @@ def show_access(request: Request, caller: Caller) -> Reply:
     )
 
 
-@routes.add(
+@routes.declare(
     "DELETE",
     "/admin/accounts/{id}/apikeys/{key}/{auth}",
-    who=access.account(SUPPORT, mfa="passed"),
+    who=account_at(SUPPORT, mfa="passed"),
     takes=s.fields({}, **_REASON),
     gives=s.NOTHING,
 )
@@ -115,10 +116,10 @@ def revoke_apikey(request: Request, caller: Caller) -> Reply:
     return no_content()
 
 
-@routes.add(
+@routes.declare(
     "POST",
     "/admin/accounts/{id}/unlock/{auth}",
-    who=access.account(SUPPORT),
+    who=account_at(SUPPORT),
     takes=s.fields({}, **_REASON),
     gives=s.FOR_OPERATOR,
 )
@@ -128,10 +129,10 @@ def unlock_account(request: Request, caller: Caller) -> Reply:
     return _show(operator.unlock(target))
 
 
-@routes.add(
+@routes.declare(
     "POST",
     "/admin/accounts/{id}/reset-mfa/{auth}",
-    who=access.account(SUPPORT),
+    who=account_at(SUPPORT),
     takes=s.fields({}, **_REASON),
     gives=s.FOR_OPERATOR,
 )
@@ -141,10 +142,10 @@ def reset_mfa(request: Request, caller: Caller) -> Reply:
     return _show(operator.reset_mfa(target))
 
 
-@routes.add(
+@routes.declare(
     "POST",
     "/admin/accounts/{id}/block/{auth}",
-    who=access.account(ADMIN),
+    who=account_at(ADMIN),
     takes=s.fields({}, **_REASON),
     gives=s.FOR_OPERATOR,
 )
@@ -154,10 +155,10 @@ def block_account(request: Request, caller: Caller) -> Reply:
     return _show(operator.block(target))
 
 
-@routes.add(
+@routes.declare(
     "POST",
     "/admin/accounts/{id}/unblock/{auth}",
-    who=access.account(ADMIN),
+    who=account_at(ADMIN),
     takes=s.fields({}, **_REASON),
     gives=s.FOR_OPERATOR,
 )
@@ -167,10 +168,10 @@ def unblock_account(request: Request, caller: Caller) -> Reply:
     return _show(operator.unblock(target))
 
 
-@routes.add(
+@routes.declare(
     "POST",
     "/admin/accounts/{id}/password/{auth}",
-    who=access.account(ADMIN),
+    who=account_at(ADMIN),
     takes=s.fields({"password": s.NEW_PASSWORD}, **_REASON),
     gives=s.FOR_OPERATOR,
 )
@@ -181,10 +182,10 @@ def set_password(request: Request, caller: Caller) -> Reply:
     return _show(operator.set_password(target, password))
 
 
-@routes.add(
+@routes.declare(
     "DELETE",
     "/admin/accounts/{id}/{auth}",
-    who=access.account(ADMIN),
+    who=account_at(ADMIN),
     takes=s.fields({}, **_REASON),
     gives=s.NOTHING,
 )
@@ -195,10 +196,10 @@ def delete_account(request: Request, caller: Caller) -> Reply:
     return no_content()
 
 
-@routes.add(
+@routes.declare(
     "POST",
     "/admin/accounts/{id}/recover/{auth}",
-    who=access.account(SUPPORT, mfa="passed"),
+    who=account_at(SUPPORT, mfa="passed"),
     takes=s.fields(
         {},
         keepFactors=s.FLAG,
@@ -217,10 +218,10 @@ def recover_account(request: Request, caller: Caller) -> Reply:
     return success(code=code, **views.for_operator(account, clock()))
 
 
-@routes.add(
+@routes.declare(
     "PATCH",
     "/admin/accounts/{id}/{auth}",
-    who=access.account(ADMIN, mfa="passed"),
+    who=account_at(ADMIN, mfa="passed"),
     takes=s.fields({}, username=s.LOGIN, email=s.or_null(s.TEXT), role=s.ROLE, **_REASON),
     gives=s.FOR_OPERATOR,
 )
@@ -234,10 +235,10 @@ def edit_account(request: Request, caller: Caller) -> Reply:
     )
 
 
-@routes.add(
+@routes.declare(
     "POST",
     "/admin/accounts/{id}/resync/{auth}",
-    who=access.account(SUPPORT, mfa="passed"),
+    who=account_at(SUPPORT, mfa="passed"),
     takes=s.fields({name: s.FACTOR[name] for name in ("token", "nextToken")}, **_REASON),
     gives=s.FOR_OPERATOR,
 )

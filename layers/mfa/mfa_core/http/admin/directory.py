@@ -7,12 +7,12 @@ from mfa_core.adapters.table import items
 from mfa_core.errors import Invalid
 from mfa_core.http import paging, views
 from mfa_core.http import shapes as s
+from mfa_core.http.account.callers import account_at
 from mfa_core.http.replies import Reply, success
 from mfa_core.http.request import Request
-from mfa_core.http.routing import Routes
+from mfa_core.http.route import Routes
 from mfa_core.rules.accounts import adoption, names
 from mfa_core.rules.accounts.account import Account
-from mfa_core.rules.sessions import access
 from mfa_core.rules.sessions.access import SUPPORT
 from mfa_core.rules.sessions.callers import Caller
 from mfa_core.usecases.accounts import listing
@@ -28,10 +28,10 @@ _ENTRY = re.compile(
 )
 
 
-@routes.add(
+@routes.declare(
     "GET",
     "/admin/directory/{auth}",
-    who=access.account(SUPPORT, mfa="passed"),
+    who=account_at(SUPPORT, mfa="passed"),
     query={"q": s.LOGIN, "users": s.NAME, "unusedDays": s.NUMBER, **_FILTERS, **paging.QUERY},
     gives=s.ok({"accounts": s.list_of(_ROW), "cursor": s.or_null(s.TEXT), "examined": s.NUMBER}),
 )
@@ -61,10 +61,10 @@ def list_accounts(request: Request, caller: Caller) -> Reply:
     return success(accounts=accounts, cursor=cursor, examined=examined)
 
 
-@routes.add(
+@routes.declare(
     "GET",
     "/admin/report/{auth}",
-    who=access.account(SUPPORT, mfa="passed"),
+    who=account_at(SUPPORT, mfa="passed"),
     gives=s.ok(
         {"total": s.exactly(_FIGURES), "sets": s.list_of(s.exactly({"users": s.TEXT} | _FIGURES))}
     ),

@@ -4,24 +4,24 @@ from mfa_core.adapters.audit import outcomes
 from mfa_core.errors import IntegrityFailure, Invalid
 from mfa_core.http import paging, views
 from mfa_core.http import shapes as s
+from mfa_core.http.account.callers import account_at
 from mfa_core.http.replies import Reply, success
 from mfa_core.http.request import Request
-from mfa_core.http.routing import Routes
+from mfa_core.http.route import Routes
 from mfa_core.rules.audit import audit_log
 from mfa_core.rules.encryption.keyring import KeyRing
-from mfa_core.rules.sessions import access
 from mfa_core.rules.sessions.access import SUPPORT
 from mfa_core.rules.sessions.callers import Caller
 from mfa_core.usecases.audit import overview
 from mfa_core.usecases.service import clock
 
 routes = Routes()
-_OPERATOR = access.account(SUPPORT, mfa="passed")
+_OPERATOR = account_at(SUPPORT, mfa="passed")
 _HOUR = s.exactly({"at": s.TIME} | dict.fromkeys(outcomes.NAMES, s.NUMBER))
 _ADDRESS = s.exactly({"ip": s.TEXT, "refused": s.NUMBER, "accounts": s.NUMBER})
 
 
-@routes.add(
+@routes.declare(
     "GET",
     "/admin/events/{auth}",
     who=_OPERATOR,
@@ -39,7 +39,7 @@ def list_events(request: Request, caller: Caller) -> Reply:
     return success(events=events, cursor=cursor and ring.seal(cursor, "cursor", now).encode().hex())
 
 
-@routes.add(
+@routes.declare(
     "GET",
     "/admin/outcomes/{auth}",
     who=_OPERATOR,
@@ -52,7 +52,7 @@ def read_outcomes(request: Request, caller: Caller) -> Reply:
     return success(**overview.outcomes(request.service, caller.level, clock()))
 
 
-@routes.add(
+@routes.declare(
     "GET", "/admin/apps/{auth}", who=_OPERATOR, gives=s.ok({"apps": s.list_of(s.ref("App"))})
 )
 def list_apps(request: Request, caller: Caller) -> Reply:

@@ -70,7 +70,7 @@ class Site:
         return reply
 
     def file(self, name: str, version: str | None = None) -> Reply:
-        """What earlier releases' pages link to. Ours need none, and so `version` does not count."""
+        """A file that an earlier release's page links to. `version` is released, and unused."""
         files = {
             "style.css": lambda: self._style("account"),
             "icon.svg": lambda: parts.read("icon.svg"),

@@ -3,15 +3,13 @@
 from mfa_core.errors import Invalid
 from mfa_core.http import shapes as s
 from mfa_core.http import views
-from mfa_core.http.prompt import guard
+from mfa_core.http.prompt.callers import APP_SECRET, AppCaller
 from mfa_core.http.replies import Reply, no_content, success
 from mfa_core.http.request import Request
-from mfa_core.http.routing import Routes
+from mfa_core.http.route import Routes
 from mfa_core.rules.factors import requirement
-from mfa_core.rules.sessions.access import APP_SECRET
 from mfa_core.rules.sessions.proofs import Proof
 from mfa_core.usecases.prompt import app_users
-from mfa_core.usecases.prompt.provider import Provider
 from mfa_core.usecases.service import clock
 
 routes = Routes()
@@ -27,16 +25,16 @@ _USER = s.exactly(
 )
 
 
-@routes.add(
+@routes.declare(
     "GET",
     "/apps/users",
     who=APP_SECRET,
     query=_SUBJECT | {"proof": s.TEXT},
     gives=s.ok({"user": _USER, "epoch": s.TEXT}, proofEnded=s.FLAG),
 )
-def read_app_user(request: Request, provider: Provider) -> Reply:
+def read_app_user(request: Request, caller: AppCaller) -> Reply:
     """Read one of the app's users. This creates and changes nothing."""
-    service, app, now = provider.service, guard.app(request, provider)[0], clock()
+    service, app, now = request.service, caller.app, clock()
     account = app_users.find(service, app, _subject(request))
     required = app.demands_mfa(now) or requirement.applies(service.settings.require_mfa, account)
     user = {name: getattr(account, name) for name in ("subject", "username", "email", "blocked")}
@@ -46,18 +44,19 @@ def read_app_user(request: Request, provider: Provider) -> Reply:
     return success(**found, epoch=account.epoch, **asked)
 
 
-@routes.add("POST", "/apps/users/signout", who=APP_SECRET, takes=s.fields(_SUBJECT), gives=s.ok({}))
-def sign_out_app_user(request: Request, provider: Provider) -> Reply:
+@routes.declare(
+    "POST", "/apps/users/signout", who=APP_SECRET, takes=s.fields(_SUBJECT), gives=s.ok({})
+)
+def sign_out_app_user(request: Request, caller: AppCaller) -> Reply:
     """End a user's sign-ins, prompts and remembered browsers, as after a password reset."""
-    app = guard.app(request, provider)[0]
-    app_users.sign_out(provider.service, app, request.body().identifier("subject"))
+    app_users.sign_out(request.service, caller.app, request.body().identifier("subject"))
     return success()
 
 
-@routes.add("DELETE", "/apps/users", who=APP_SECRET, query=_SUBJECT, gives=s.NOTHING)
-def delete_app_user(request: Request, provider: Provider) -> Reply:
+@routes.declare("DELETE", "/apps/users", who=APP_SECRET, query=_SUBJECT, gives=s.NOTHING)
+def delete_app_user(request: Request, caller: AppCaller) -> Reply:
     """Erase a user, with their factors and history."""
-    app_users.delete(provider.service, guard.app(request, provider)[0], _subject(request))
+    app_users.delete(request.service, caller.app, _subject(request))
     return no_content()
 
 

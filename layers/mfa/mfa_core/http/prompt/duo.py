@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from typing import NamedTuple
 from urllib.parse import urlencode
 
 from mfa_core.errors import Invalid, MfaError
@@ -9,50 +10,87 @@ from mfa_core.http import replies
 from mfa_core.http import shapes as s
 from mfa_core.http.pages import site
 from mfa_core.http.prompt import oauth
+from mfa_core.http.prompt.callers import provider_of
+from mfa_core.http.prompt.page import errors_as_page
 from mfa_core.http.replies import Reply, document
 from mfa_core.http.request import Request
-from mfa_core.http.routing import Routes
+from mfa_core.http.route import Guard, Routes
 from mfa_core.rules.prompt import duo_messages
 from mfa_core.rules.prompt.apps import App
 from mfa_core.rules.prompt.pushed_requests import invalid
-from mfa_core.rules.sessions.access import DUO_ASSERTION, DUO_LINK
+from mfa_core.rules.sessions.access import Access
 from mfa_core.usecases.prompt import duo
-from mfa_core.usecases.prompt.provider import Provider
 from mfa_core.usecases.service import clock
 
-# Each of the three answers its errors in another form.
-health_routes, page_routes, token_routes = Routes(), Routes(), Routes()
 _BOUNDARY = re.compile(r"""boundary="?([\w'()+,./:=?-]{1,70})""", re.ASCII | re.IGNORECASE)
 _FIELD_NAME = re.compile(rb'; ?name="?(\w{1,64})')
 _ASSERTION = {"client_assertion": s.TEXT}
 
 
-@health_routes.add(
+class _Client(NamedTuple):
+    app: App
+    secret: str  # the one that signed its assertion
+
+
+class _Link(NamedTuple):
+    app: App
+    link: duo_messages.Link
+
+
+def _check_assertion(who: Access, request: Request) -> _Client:
+    sent = _fields(request)
+    client_id, assertion = sent.get("client_id", ""), sent.get("client_assertion", "")
+    return _Client(*duo.client(provider_of(request), client_id, assertion, _url(request)))
+
+
+def _check_link(who: Access, request: Request) -> _Link:
+    client_id, token, nonce = (request.query.get(n, "") for n in ("client_id", "request", "nonce"))
+    return _Link(*duo.link(provider_of(request), client_id, token, nonce, request.origin))
+
+
+def failed_health(status: int, error: MfaError, headers: dict[str, str]) -> Reply:
+    content = {"stat": "FAIL", "code": status * 100, "timestamp": clock()}
+    texts = {"message": error.code, "message_detail": error.message}
+    return replies.document(status, content | texts, headers)
+
+
+def errors_as_health(request: Request) -> replies.Refuse:
+    return failed_health
+
+
+DUO_ASSERTION = Guard("duo assertion", check=_check_assertion)
+DUO_LINK = Guard("duo link", check=_check_link)
+health_routes = Routes(errors=errors_as_health)
+page_routes = Routes(errors=errors_as_page)
+token_routes = Routes(errors=oauth.errors_as_oauth)
+
+
+@health_routes.declare(
     "POST",
     "/oauth/v1/health_check",
     who=DUO_ASSERTION,
     takes=s.fields(_ASSERTION, client_id=s.TEXT),
     gives=(200, s.exactly({"stat": {"const": "OK"}, "response": s.OBJECT})),
 )
-def duo_health_check(request: Request, provider: Provider) -> Reply:
+def duo_health_check(request: Request, _: _Client) -> Reply:
     """Check that the service is up, and knows the client."""
     return document(200, {"stat": "OK", "response": {"timestamp": clock()}})
 
 
-@page_routes.add(
+@page_routes.declare(
     "GET",
     "/oauth/v1/authorize",
     who=DUO_LINK,
     query=dict.fromkeys(("client_id", "request", "response_type", "nonce"), s.TEXT),
 )
-def duo_authorize(request: Request, provider: Provider) -> Reply:
+def duo_authorize(request: Request, caller: _Link) -> Reply:
     """Go to the prompt that a signed link asks for."""
-    app, link = request.admitted
-    query = {"client_id": app.id, "request_uri": duo.begin(provider, app, link, request.issuer)}
+    request_uri = duo.begin(provider_of(request), caller.app, caller.link, request.issuer)
+    query = {"client_id": caller.app.id, "request_uri": request_uri}
     return Reply(303, None, "", site.HEADERS | {"Location": f"/oidc/authorize?{urlencode(query)}"})
 
 
-@token_routes.add(
+@token_routes.declare(
     "POST",
     "/oauth/v1/token",
     who=DUO_ASSERTION,
@@ -69,32 +107,16 @@ def duo_authorize(request: Request, provider: Provider) -> Reply:
         ),
     ),
 )
-def duo_token(request: Request, provider: Provider) -> Reply:
+def duo_token(request: Request, caller: _Client) -> Reply:
     """Exchange a prompt's code for an ID token."""
-    (app, secret), sent = request.admitted, _fields(request)
+    sent = _fields(request)
     if sent.get("grant_type") != "authorization_code":
         raise Invalid("unsupported_grant_type", "`grant_type` must be `authorization_code`.")
     if sent.get("client_assertion_type") != duo_messages.ASSERTION_TYPE:
         raise invalid(f"`client_assertion_type` must be `{duo_messages.ASSERTION_TYPE}`.")
     code, redirect_uri = sent.get("code", ""), sent.get("redirect_uri", "")
+    provider, (app, secret) = provider_of(request), caller
     return document(200, duo.redeem(provider, app, secret, code, redirect_uri, _url(request)))
-
-
-def check_assertion(request: Request, provider: Provider) -> tuple[App, str]:
-    sent = _fields(request)
-    client_id, assertion = sent.get("client_id", ""), sent.get("client_assertion", "")
-    return duo.client(provider, client_id, assertion, _url(request))
-
-
-def check_link(request: Request, provider: Provider) -> tuple[App, duo_messages.Link]:
-    client_id, token, nonce = (request.query.get(n, "") for n in ("client_id", "request", "nonce"))
-    return duo.link(provider, client_id, token, nonce, request.origin)
-
-
-def failed_health(status: int, error: MfaError, headers: dict[str, str]) -> Reply:
-    content = {"stat": "FAIL", "code": status * 100, "timestamp": clock()}
-    texts = {"message": error.code, "message_detail": error.message}
-    return replies.document(status, content | texts, headers)
 
 
 def _url(request: Request) -> str:

@@ -31,15 +31,13 @@ def form(request: Request) -> dict[str, str]:
     return fields
 
 
-def client(request: Request, provider: Provider, fields: Mapping[str, str]) -> App:
-    """The app, by Basic or by the form's credentials (§2.3.1). A public one sends its id alone."""
-    return marked_client(request, provider, fields)[0]
-
-
-def marked_client(
+def authenticate(
     request: Request, provider: Provider, fields: Mapping[str, str]
 ) -> tuple[App, str]:
-    """As `client`, with the mark of the secret that it showed."""
+    """Return the app, and the fingerprint of the secret that it showed.
+
+    It comes by HTTP Basic or in the form (§2.3.1). A public app sends its id alone.
+    """
     client_id, secret = fields.get("client_id", ""), fields.get("client_secret")
     if pair := request.basic():
         if secret is not None:
@@ -61,3 +59,7 @@ def refusal(status: int, error: MfaError, headers: dict[str, str]) -> Reply:
         scheme = 'Bearer error="invalid_token",' if code == "invalid_token" else "Basic"
         headers = headers | {"WWW-Authenticate": f'{scheme} realm="serverless-mfa"'}
     return replies.document(status, {"error": code, "error_description": error.message}, headers)
+
+
+def errors_as_oauth(request: Request) -> replies.Refuse:
+    return refusal

@@ -2,6 +2,7 @@
 
 import re
 from contextlib import suppress
+from functools import partial
 from typing import Any
 from urllib.parse import urlencode
 
@@ -10,22 +11,27 @@ from mfa_core.http import shapes as s
 from mfa_core.http import views
 from mfa_core.http.pages import languages, site
 from mfa_core.http.prompt import oauth
+from mfa_core.http.prompt.callers import provider_of
 from mfa_core.http.prompt.cookies import PROMPTS, REMEMBERED, key_of, recovery_of
-from mfa_core.http.replies import Reply
+from mfa_core.http.replies import Refuse, Reply
 from mfa_core.http.request import Request
-from mfa_core.http.routing import Routes
+from mfa_core.http.route import ANYONE, Routes
 from mfa_core.rules.accounts import user_sets
 from mfa_core.rules.prompt import prompts
 from mfa_core.rules.prompt.apps import App
 from mfa_core.rules.prompt.policy import OpenPrompt
 from mfa_core.rules.resuming import kept_factors
-from mfa_core.rules.sessions.access import ANYONE
 from mfa_core.rules.times import iso
 from mfa_core.rules.web import origins
 from mfa_core.usecases.prompt import frontchannel
 from mfa_core.usecases.prompt.provider import Provider
 
-routes = Routes()  # they answer errors with a page
+
+def errors_as_page(request: Request) -> Refuse:
+    return partial(refusal, request, provider=provider_of(request))
+
+
+routes = Routes(errors=errors_as_page)
 
 STATE = s.exactly(
     {
@@ -59,10 +65,10 @@ _NOT_PUSHED = (
 )
 
 
-@routes.add("GET", "/oidc/authorize", who=ANYONE, query=_LINK)
-def authorize(request: Request, provider: Provider) -> Reply:
+@routes.declare("GET", "/oidc/authorize", who=ANYONE, query=_LINK)
+def authorize(request: Request, _: None) -> Reply:
     """Open a prompt that the app has pushed, or come back to it."""
-    handle = _handle(request)
+    provider, handle = provider_of(request), _handle(request)
     if not handle:
         raise Invalid("notPushed", "Only pushed requests are taken.").because(_NOT_PUSHED)
     if not _will_be_shown(request):
@@ -90,8 +96,8 @@ def authorize(request: Request, provider: Provider) -> Reply:
     return _page(request, handle, outcome.opened, outcome.token)
 
 
-@routes.add("POST", "/oidc/authorize", who=ANYONE, takes=s.fields(_LINK))
-def post_authorize(request: Request, provider: Provider) -> Reply:
+@routes.declare("POST", "/oidc/authorize", who=ANYONE, takes=s.fields(_LINK))
+def post_authorize(request: Request, _: None) -> Reply:
     """The same as by GET, as OpenID Connect Core §3.1.2.1 demands."""
     # A form from another site brings none of our cookies, and could not be reloaded.
     sent = request.query | oauth.form(request)
@@ -99,10 +105,10 @@ def post_authorize(request: Request, provider: Provider) -> Reply:
     return _redirect(f"/oidc/authorize?{urlencode(link)}")
 
 
-@routes.add("GET", "/oidc/page/{file}", who=ANYONE)
-def prompt_file(request: Request, provider: Provider) -> Reply:
+@routes.declare("GET", "/oidc/page/{file}", who=ANYONE)
+def prompt_file(request: Request, _: None) -> Reply:
     """Read one of the prompt's files."""
-    return site.of(request).file(request.path["file"], request.query.get("v"))
+    return site.of(request).file(request.path["file"])
 
 
 def state(request: Request, opened: OpenPrompt) -> dict[str, Any]:

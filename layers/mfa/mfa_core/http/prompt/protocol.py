@@ -1,21 +1,22 @@
 """The routes that an app's OpenID Connect library calls, and /apps/token."""
 
+from typing import Any
+
 from mfa_core.errors import Invalid
 from mfa_core.http import shapes as s
 from mfa_core.http.body import Body
 from mfa_core.http.pages import languages
-from mfa_core.http.prompt import guard, oauth
+from mfa_core.http.prompt import oauth
+from mfa_core.http.prompt.callers import ACCESS_TOKEN, APP_SECRET, CLIENT, AppCaller, provider_of
 from mfa_core.http.replies import Reply, document, success
 from mfa_core.http.request import Request
-from mfa_core.http.routing import Routes
+from mfa_core.http.route import ANYONE, Routes
 from mfa_core.rules.prompt import confirmations, prompts, pushed_requests, signing
-from mfa_core.rules.sessions.access import ACCESS_TOKEN, ANYONE, APP_SECRET, CLIENT
 from mfa_core.rules.web import proxy
 from mfa_core.usecases.prompt import backchannel
-from mfa_core.usecases.prompt.provider import Provider
 from mfa_core.usecases.service import clock
 
-routes = Routes()  # they take forms, and answer errors in OAuth's form
+routes = Routes(errors=oauth.errors_as_oauth)  # they take forms
 json_routes = Routes()
 
 
@@ -31,10 +32,10 @@ _DEMANDS = _texts(
 _USER_INFO = _texts("sub acr") | {"amr": s.list_of(s.TEXT), "auth_time": s.NUMBER}
 
 
-@routes.add(
+@routes.declare(
     "GET", "/.well-known/openid-configuration", who=ANYONE, gives=(200, s.OBJECT), head=True
 )
-def discovery(request: Request, provider: Provider) -> Reply:
+def discovery(request: Request, _: None) -> Reply:
     """Discover the hosted prompt's endpoints."""
     issuer = request.issuer
     methods = ["client_secret_basic", "client_secret_post", "none"]
@@ -64,19 +65,20 @@ def discovery(request: Request, provider: Provider) -> Reply:
     return document(200, metadata)
 
 
-@routes.add(
+@routes.declare(
     "GET",
     "/oidc/jwks",
     who=ANYONE,
     gives=(200, s.exactly({"keys": s.list_of(s.OBJECT)})),
     head=True,
 )
-def signing_keys(request: Request, provider: Provider) -> Reply:
+def signing_keys(request: Request, _: None) -> Reply:
     """Read the public keys of apps' tokens."""
-    return document(200, {"keys": [key["public"] for key in provider.published_keys(clock())]})
+    published = provider_of(request).published_keys(clock())
+    return document(200, {"keys": [key["public"] for key in published]})
 
 
-@routes.add(
+@routes.declare(
     "POST",
     "/oidc/par",
     who=CLIENT,
@@ -86,16 +88,19 @@ def signing_keys(request: Request, provider: Provider) -> Reply:
     ),
     gives=(201, s.exactly({"request_uri": s.TEXT, "expires_in": s.NUMBER})),
 )
-def push_request(request: Request, provider: Provider) -> Reply:
+def push_request(request: Request, caller: AppCaller) -> Reply:
     """Begin a prompt for a user."""
-    app, secret_fingerprint = guard.client(request, provider)
     request_uri = backchannel.push(
-        provider, app, oauth.form(request), request.issuer, secret_fingerprint
+        provider_of(request),
+        caller.app,
+        oauth.form(request),
+        request.issuer,
+        caller.secret_fingerprint,
     )
     return document(201, {"request_uri": request_uri, "expires_in": prompts.LIFETIME})
 
 
-@routes.add(
+@routes.declare(
     "POST",
     "/oidc/token",
     who=CLIENT,
@@ -108,9 +113,9 @@ def push_request(request: Request, provider: Provider) -> Reply:
         ),
     ),
 )
-def redeem_code(request: Request, provider: Provider) -> Reply:
+def redeem_code(request: Request, caller: AppCaller) -> Reply:
     """Exchange a prompt's code for tokens."""
-    app, form = guard.client(request, provider)[0], oauth.form(request)
+    app, form = caller.app, oauth.form(request)
     if form.get("grant_type", "authorization_code") != "authorization_code":
         raise Invalid("unsupported_grant_type", "`grant_type` must be `authorization_code`.")
     if not {"grant_type", "code"} <= form.keys():
@@ -118,35 +123,40 @@ def redeem_code(request: Request, provider: Provider) -> Reply:
             "Send `grant_type`, `code`, `code_verifier` and `redirect_uri`."
         )
     sent = (form.get(name, "") for name in ("code", "code_verifier", "redirect_uri"))
-    return document(200, backchannel.redeem(provider, app, *sent))
+    return document(200, backchannel.redeem(provider_of(request), app, *sent))
 
 
-@routes.add("GET", "/oidc/userinfo", who=ACCESS_TOKEN, gives=(200, s.exactly(_USER_INFO)))
-def user_info(request: Request, provider: Provider) -> Reply:
+@routes.declare("GET", "/oidc/userinfo", who=ACCESS_TOKEN, gives=(200, s.exactly(_USER_INFO)))
+def user_info(request: Request, claims: dict[str, Any]) -> Reply:
     """Ask whether an access token still holds."""
-    return document(200, guard.user_info(request, provider))
+    return document(200, claims)
 
 
-@routes.add("POST", "/oidc/userinfo", who=ACCESS_TOKEN, gives=(200, s.exactly(_USER_INFO)))
-def post_user_info(request: Request, provider: Provider) -> Reply:
+@routes.declare("POST", "/oidc/userinfo", who=ACCESS_TOKEN, gives=(200, s.exactly(_USER_INFO)))
+def post_user_info(request: Request, claims: dict[str, Any]) -> Reply:
     """The same as by GET, as OpenID Connect Core §5.3 demands."""
-    return user_info(request, provider)
+    return user_info(request, claims)
 
 
-@json_routes.add(
+@json_routes.declare(
     "POST",
     "/apps/token",
     who=APP_SECRET,
     takes=s.fields({"subject": s.LOGIN}, username=s.LOGIN, email=s.LOGIN, ip=s.TEXT),
     gives=s.ok({"token": s.TEXT}),
 )
-def first_factor_token(request: Request, provider: Provider) -> Reply:
+def first_factor_token(request: Request, caller: AppCaller) -> Reply:
     """Get a first-factor token for a user whose password the app has checked."""
-    (app, secret_fingerprint), body = guard.app(request, provider), request.body()
+    body = request.body()
     profile = backchannel.profile_from(_label(body, "username"), _label(body, "email"))
-    ip = backchannel.if_usable(_address, _label(body, "ip"))
+    ip = backchannel.if_usable(_ip, _label(body, "ip"))
     token = backchannel.first_factor_token(
-        provider, app, body.identifier("subject"), profile, ip, secret_fingerprint
+        provider_of(request),
+        caller.app,
+        body.identifier("subject"),
+        profile,
+        ip,
+        caller.secret_fingerprint,
     )
     return success(token=token)
 
@@ -155,7 +165,7 @@ def _label(body: Body, name: str) -> str | None:
     return backchannel.if_usable(body.optional_text, name)
 
 
-def _address(text: str) -> str:
+def _ip(text: str) -> str:
     if ip := proxy.viewer_ip(text):
         return ip
     raise Invalid("invalidIp", "`ip` must be one IPv4 or IPv6 address.")

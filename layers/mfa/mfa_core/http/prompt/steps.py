@@ -5,35 +5,36 @@ from dataclasses import replace
 
 from aws_lambda_powertools.shared.cookies import Cookie
 
-from mfa_core.http import account as private
 from mfa_core.http import replies
 from mfa_core.http import shapes as s
-from mfa_core.http.prompt import guard, page
+from mfa_core.http.account import authenticators, browsers, credentials
+from mfa_core.http.account import mfa as mfa_routes
+from mfa_core.http.prompt import page
+from mfa_core.http.prompt.callers import prompt_cookie, provider_of
 from mfa_core.http.prompt.cookies import PROMPTS, RECOVERIES, REMEMBERED, SET_UPS, key_of
 from mfa_core.http.replies import Reply
 from mfa_core.http.request import Request
-from mfa_core.http.routing import Route, Routes
+from mfa_core.http.route import Route, Routes
 from mfa_core.rules.prompt import prompts
 from mfa_core.rules.prompt.policy import OpenPrompt
 from mfa_core.rules.resuming import kept_factors, receipts, resume_tokens
 from mfa_core.rules.sessions import remembered_browsers
-from mfa_core.rules.sessions.access import Action, prompt_cookie
+from mfa_core.rules.sessions.access import Action
 from mfa_core.rules.sessions.callers import Caller
 from mfa_core.usecases import mfa
 from mfa_core.usecases.prompt import frontchannel
-from mfa_core.usecases.prompt.provider import Provider
 
 BASE = "/oidc/prompt/{prompt}"
 routes = Routes()
 
 
-@routes.add("GET", BASE, who=prompt_cookie("look"), gives=s.ok({"prompt": page.STATE}))
-def read_prompt(request: Request, provider: Provider) -> Reply:
+@routes.declare("GET", BASE, who=prompt_cookie("look"), gives=s.ok({"prompt": page.STATE}))
+def read_prompt(request: Request, opened: OpenPrompt) -> Reply:
     """Read what the prompt asks for next."""
-    return replies.success(prompt=page.state(request, guard.visit(request, provider)))
+    return replies.success(prompt=page.state(request, opened))
 
 
-@routes.add(
+@routes.declare(
     "POST",
     f"{BASE}/account/mfa/verify",
     who=prompt_cookie("look", lenient="recent app"),
@@ -41,15 +42,15 @@ def read_prompt(request: Request, provider: Provider) -> Reply:
     | {"properties": s.FACTOR | {"finish": s.FLAG, "manage": s.FLAG, "receipt": s.TEXT}},
     gives=s.ok({}, location=s.TEXT, token=s.TEXT),  # the token itself goes into the cookie
 )
-def verify_in_prompt(request: Request, provider: Provider) -> Reply:
+def verify_in_prompt(request: Request, opened: OpenPrompt) -> Reply:
     """Check a second factor. With `finish`, get the way back too if nothing is left to do."""
-    opened, body = guard.visit(request, provider), request.body()
+    provider, body = provider_of(request), request.body()
     caller, wants_to_finish = _caller(request, opened), body.flag("finish")
     if opened.account.recovering and not caller.receipt:  # the recovery's cookie is made from it
         caller = replace(caller, receipt=secrets.token_urlsafe(24))
     if body.flag("manage"):
         frontchannel.go_on_to_settings(provider, opened)
-    account, token = mfa.verify_and_read(provider.service, caller, request.required_answer(body))
+    account, token = mfa.verify_factor(provider.service, caller, request.required_answer(body))
     if wants_to_finish and (
         location := frontchannel.finish_if_done(provider, opened, account, str(token))
     ):
@@ -59,25 +60,28 @@ def verify_in_prompt(request: Request, provider: Provider) -> Reply:
     return reply
 
 
-@routes.add("POST", f"{BASE}/finish", who=prompt_cookie("look"), gives=s.ok({"location": s.TEXT}))
-def finish_prompt(request: Request, provider: Provider) -> Reply:
+@routes.declare(
+    "POST", f"{BASE}/finish", who=prompt_cookie("look"), gives=s.ok({"location": s.TEXT})
+)
+def finish_prompt(request: Request, opened: OpenPrompt) -> Reply:
     """Get the way back to the app, with a code."""
-    return _leave(request, frontchannel.finish(provider, guard.visit(request, provider)))
+    return _leave(request, frontchannel.finish(provider_of(request), opened))
 
 
-@routes.add("POST", f"{BASE}/cancel", who=prompt_cookie("look"), gives=s.ok({"location": s.TEXT}))
-def cancel_prompt(request: Request, provider: Provider) -> Reply:
+@routes.declare(
+    "POST", f"{BASE}/cancel", who=prompt_cookie("look"), gives=s.ok({"location": s.TEXT})
+)
+def cancel_prompt(request: Request, opened: OpenPrompt) -> Reply:
     """Get the way back to the app, with an error."""
-    return _leave(request, frontchannel.cancel(provider, guard.visit(request, provider)))
+    return _leave(request, frontchannel.cancel(provider_of(request), opened))
 
 
-@routes.add("POST", f"{BASE}/remember", who=prompt_cookie("remember"), gives=s.ok({}))
-def remember_browser(request: Request, provider: Provider) -> Reply:
+@routes.declare("POST", f"{BASE}/remember", who=prompt_cookie("remember"), gives=s.ok({}))
+def remember_browser(request: Request, opened: OpenPrompt) -> Reply:
     """Remember this browser, which has just passed a factor."""
-    opened = guard.visit(request, provider)
     key, reply = key_of(opened.account), replies.success()
     secret = frontchannel.remember(
-        provider, opened, _caller(request, opened), REMEMBERED.get(request, key)
+        provider_of(request), opened, _caller(request, opened), REMEMBERED.get(request, key)
     )
     reply.cookies = REMEMBERED.put(
         request, key, secret, opened.remember_days * remembered_browsers.DAY
@@ -85,44 +89,44 @@ def remember_browser(request: Request, provider: Provider) -> Reply:
     return reply
 
 
-@routes.add("POST", f"{BASE}/console", who=prompt_cookie("console"), gives=s.ok({"signIn": s.TEXT}))
-def open_console(request: Request, provider: Provider) -> Reply:
+@routes.declare(
+    "POST", f"{BASE}/console", who=prompt_cookie("console"), gives=s.ok({"signIn": s.TEXT})
+)
+def open_console(request: Request, opened: OpenPrompt) -> Reply:
     """Get a token for the console, for an outside user who has a role."""
-    opened = guard.visit(request, provider)
     return replies.success(
-        signIn=frontchannel.console_token(provider, opened, _caller(request, opened))
+        signIn=frontchannel.console_token(provider_of(request), opened, _caller(request, opened))
     )
 
 
-@routes.add(
+@routes.declare(
     "POST",
     f"{BASE}/catch-up",
     who=prompt_cookie("look", lenient="finished"),
     takes=s.fields({}, receipt=s.TEXT),
     gives=s.ok({"prompt": page.STATE}),
 )
-def catch_up(request: Request, provider: Provider) -> Reply:
+def catch_up(request: Request, opened: OpenPrompt) -> Reply:
     """Read what the prompt asks for next, after a factor whose answer may have been lost."""
-    before, receipt = guard.visit(request, provider), _receipt(request)
-    opened = frontchannel.catch_up(before, receipt)
-    reply = replies.success(prompt=page.state(request, opened))
-    if opened is not before:
-        reply.cookies = _passed(
-            request, opened, frontchannel.renewed_token(provider, opened), receipt
-        )
+    receipt = _receipt(request)
+    after = frontchannel.catch_up(opened, receipt)
+    reply = replies.success(prompt=page.state(request, after))
+    if after is not opened:
+        token = frontchannel.renewed_token(provider_of(request), after)
+        reply.cookies = _passed(request, after, token, receipt)
     return reply
 
 
-@routes.add(
+@routes.declare(
     "POST",
     f"{BASE}/codes-saved",
     who=prompt_cookie("renew codes"),
     takes=s.fields({}, receipt=s.TEXT),
     gives=s.ok({}),
 )
-def codes_saved(request: Request, provider: Provider) -> Reply:
+def codes_saved(request: Request, opened: OpenPrompt) -> Reply:
     """Say that the user has saved their new scratch codes."""
-    frontchannel.mark_codes_saved(provider, _caller(request, guard.visit(request, provider)))
+    frontchannel.mark_codes_saved(provider_of(request), _caller(request, opened))
     return replies.success()
 
 
@@ -165,13 +169,14 @@ def _passed(request: Request, opened: OpenPrompt, token: str, receipt: str | Non
 
 
 def _behind_the_cookie(route: Route, action: Action) -> Route:
-    def endpoint(request: Request, provider: Provider) -> Reply:
-        opened = guard.visit(request, provider)
-        reply: Reply = route.endpoint(request, _caller(request, opened))
+    def endpoint(request: Request, opened: OpenPrompt) -> Reply:
+        reply = route.endpoint(request, _caller(request, opened))
         values, key, cookies = dict(reply.values), key_of(opened.account), []
         # These two go into cookies, where no script can read them.
         if resume := values.pop("resume", None):
-            cookies += _prompt_cookie(request, frontchannel.renewed_token(provider, opened))
+            cookies += _prompt_cookie(
+                request, frontchannel.renewed_token(provider_of(request), opened)
+            )
             cookies += SET_UPS.put(request, key, resume, resume_tokens.LIFETIME)
         if token := values.pop("token", None):  # it is confirmed, so nothing is left to go on with
             cookies += _prompt_cookie(request, token)
@@ -188,6 +193,6 @@ def _behind_the_cookie(route: Route, action: Action) -> Route:
 
 routes += [
     _behind_the_cookie(route, route.who.in_prompt)
-    for route in private.OWN_ROUTES
+    for route in (*mfa_routes.routes, *authenticators.routes, *browsers.routes, *credentials.routes)
     if route.who.in_prompt and route.path.endswith("/jwt")
 ]

@@ -70,7 +70,7 @@ def matches(stored: str, secret: str) -> bool:
     """Check any form that `accept` returns, but for Argon2."""
     typed = secret.encode()
     if found := _BCRYPT.fullmatch(stored):
-        import bcrypt
+        import bcrypt  # noqa: PLC0415 - the rare libraries together take 11 ms
 
         if found[1]:
             typed = hashlib.sha256(typed).hexdigest().encode()

@@ -73,7 +73,7 @@ def ascii_domain(domain: str) -> str:
     someone else's domain. Raises UnicodeError."""
     if domain.isascii():
         return domain
-    import idna  # here, since few domains need it
+    import idna  # noqa: PLC0415 - the rare libraries together take 11 ms
 
     return idna.encode(domain, uts46=True).decode()
 

@@ -5,6 +5,7 @@ from functools import cache
 from typing import TYPE_CHECKING
 
 from mfa_core.errors import Invalid
+from mfa_core.rules.accounts import imported_hashes
 
 if TYPE_CHECKING:
     import argon2
@@ -51,10 +52,8 @@ class Password:
 
 def _matches(stored: str, password: str) -> bool:
     if not stored.startswith("$argon2"):
-        from mfa_core.rules.accounts import imported_hashes
-
         return imported_hashes.matches(stored, password)
-    import argon2
+    import argon2  # noqa: PLC0415 - the rare libraries together take 11 ms
 
     try:
         return _hasher().verify(stored, password)
@@ -65,7 +64,7 @@ def _matches(stored: str, password: str) -> bool:
 def _is_strong(stored: str) -> bool:
     if not stored.startswith("$argon2id$"):
         return False
-    import argon2
+    import argon2  # noqa: PLC0415 - the rare libraries together take 11 ms
 
     costs = argon2.extract_parameters(stored)
     return costs.memory_cost >= MEMORY_KIB and costs.time_cost >= PASSES
@@ -73,6 +72,6 @@ def _is_strong(stored: str) -> bool:
 
 @cache
 def _hasher() -> "argon2.PasswordHasher":
-    import argon2  # here, since most requests check no password
+    import argon2  # noqa: PLC0415 - the rare libraries together take 11 ms
 
     return argon2.PasswordHasher(time_cost=PASSES, memory_cost=MEMORY_KIB, parallelism=1)

@@ -33,12 +33,6 @@ def recipient(events: list[dict[str, Any]], address: str | None) -> str | None:
     return next(filter(None, (each["detail"].get("previousEmail") for each in events)), address)
 
 
-def notice(entry: dict[str, Any], service_name: str, username: str) -> tuple[str, str] | None:
-    """The subject and the plain text in English, or None."""
-    found = mail(entry, Brand(service_name), username, "en")
-    return (found.subject, found.text) if found else None
-
-
 def mail(entry: dict[str, Any], brand: Brand, username: str, language: str) -> Mail | None:
     """None for an event that is not mailed. A user's own words stay out of the subject."""
     language = language if language in _languages() else "en"

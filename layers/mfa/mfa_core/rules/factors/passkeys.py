@@ -64,7 +64,7 @@ def register(
     account: Account, new: Authenticator, credential: dict[str, Any], party: RelyingParty, now: int
 ) -> str | None:
     """Fill `new` from the browser's answer. Returns its `amr` method, or None if it is refused."""
-    import webauthn
+    import webauthn  # noqa: PLC0415 - it takes 51 ms
 
     try:
         result = webauthn.verify_registration_response(
@@ -98,7 +98,7 @@ def check(
     account: Account, assertion: dict[str, Any], party: RelyingParty, purpose: str, now: int
 ) -> tuple[Authenticator, str] | None:
     """The passkey that signed `assertion` and its `amr` method, or None."""
-    import webauthn
+    import webauthn  # noqa: PLC0415 - it takes 51 ms
 
     try:
         challenge = _take_challenge(account, assertion, purpose, now)

@@ -27,6 +27,8 @@ Mfa = Literal[
 ]
 # What a browser asks to do in a prompt. `rules/prompt/policy.py` says when it may.
 Action = Literal["look", "remember", "enrol", "renew codes", "manage", "disable", "console"]
+# What a prompt's route can do without: the app's latest settings, or a prompt that is still open.
+Lenience = Literal["recent app", "finished"]
 
 
 @dataclass(frozen=True)
@@ -36,9 +38,8 @@ class Access:
     credential: Credential
     level: int = IDENTIFY
     mfa: Mfa = "policy"
-    in_prompt: Action | None = None  # with an account's route, the prompt serves it too
-    # What a prompt's route does without: an app that is read anew, or a prompt that is still open.
-    lenient: Literal["recent app", "finished"] | None = None
+    in_prompt: Action | None = None  # on an account's route, it means that the prompt serves it too
+    lenient: Lenience | None = None
 
     def require(self, caller: Caller, require_mfa: str, require_passkey: str = "none") -> None:
         """Raise Forbidden unless this account may call. The last two are the stack's parameters."""
@@ -51,21 +52,3 @@ class Access:
             caller.require_mfa_to_read()
         if self.mfa == "passed":
             caller.require_second_factor()
-
-
-ANYONE = Access("none")
-CLIENT = Access("client")
-APP_SECRET = Access("app secret")
-ACCESS_TOKEN = Access("access token")
-DUO_ASSERTION = Access("duo assertion")
-DUO_LINK = Access("duo link")
-
-
-def account(level: int, mfa: Mfa = "policy", in_prompt: Action | None = None) -> Access:
-    return Access("account", level, mfa, in_prompt)
-
-
-def prompt_cookie(
-    action: Action, lenient: Literal["recent app", "finished"] | None = None
-) -> Access:
-    return Access("prompt cookie", in_prompt=action, lenient=lenient)

@@ -1,4 +1,4 @@
-"""Our own JWTs. PyJWT is imported where it is used, since API keys need none of it."""
+"""Our own JWTs."""
 
 import secrets
 from dataclasses import dataclass, replace
@@ -8,7 +8,7 @@ from mfa_core.errors import MfaError, authentication_failed
 from mfa_core.rules.accounts.account import Account
 from mfa_core.rules.encryption.keyring import KeyRing, RootKey
 from mfa_core.rules.sessions import proofs
-from mfa_core.rules.sessions.proofs import PROOF_LIFETIME, Factor, Proof
+from mfa_core.rules.sessions.proofs import Factor, Proof
 
 ALGORITHM = "ES256"
 AUDIENCE = "serverless-mfa"
@@ -76,22 +76,6 @@ class Session:
     def is_valid_for(self, account: Account) -> bool:
         return self.epoch in (None, account.epoch) or self.id == account.kept_session
 
-    # Released names. Each but the last tells what the token says, and not what still counts.
-
-    @property
-    def is_aal2(self) -> bool:
-        return "mfa" in self.methods
-
-    @property
-    def used_passkey(self) -> bool:
-        return any(each.is_passkey for each in self.proof.factors)
-
-    def is_proof(self, now: int) -> bool:
-        return self.is_aal2 and now - self.auth_time <= PROOF_LIFETIME
-
-    def has_lapsed(self, account: Account) -> bool:
-        return self.proof.has_ended(account)
-
 
 def rejected(check: str = "form") -> MfaError:
     """Only the log is told which check failed."""
@@ -101,7 +85,7 @@ def rejected(check: str = "form") -> MfaError:
 
 def failed_check(error: Exception) -> str:
     """In our own words, since a library's may quote the token."""
-    import jwt
+    import jwt  # noqa: PLC0415 - it takes 28 ms, and API keys need none of it
 
     checks = {
         jwt.InvalidSignatureError: "signature by its key",
@@ -124,7 +108,7 @@ def issue(
     outside_issuer: str | None = None,
 ) -> str:
     """`outside_issuer` is the present name of the account's issuer, if it has had another."""
-    import jwt
+    import jwt  # noqa: PLC0415 - it takes 28 ms, and API keys need none of it
 
     claims: dict[str, Any] = {
         "iss": issuer,
@@ -150,7 +134,7 @@ def issue(
 
 def peek(token: str) -> tuple[Any, str]:
     """The issuer and key id that `token` claims, unchecked: only for choosing who checks it."""
-    import jwt
+    import jwt  # noqa: PLC0415 - it takes 28 ms, and API keys need none of it
 
     try:
         parts = jwt.decode_complete(token, options={"verify_signature": False})
@@ -163,7 +147,7 @@ def read(
     token: str, key: RootKey, issuer: str, now: int, audiences: tuple[str, ...] = (AUDIENCE,)
 ) -> tuple[str, Session]:
     """The account's id and the session. Raises Unauthenticated."""
-    import jwt
+    import jwt  # noqa: PLC0415 - it takes 28 ms, and API keys need none of it
 
     try:
         claims = jwt.decode(
@@ -194,7 +178,7 @@ def read(
 
 
 def key_set(ring: KeyRing) -> dict[str, Any]:
-    import jwt
+    import jwt  # noqa: PLC0415 - it takes 28 ms, and API keys need none of it
 
     to_jwk = jwt.algorithms.ECAlgorithm.to_jwk
     return {

@@ -22,17 +22,13 @@ from mfa_core.usecases.factors import step_up
 from mfa_core.usecases.service import Service
 
 
-def add_totp(
-    service: Service, caller: Caller, name: str | None, answer: Answer | None
-) -> tuple[Authenticator, str, str]:
-    """Returns the pending authenticator, its secret and its otpauth URI."""
-    return add_resumable_totp(service, caller, name, answer)[:3]
-
-
-def add_resumable_totp(
+def begin_totp(
     service: Service, caller: Caller, name: str | None, answer: Answer | None
 ) -> tuple[Authenticator, str, str, str]:
-    """As `add_totp`, and last what the caller sends as `resume` to go on with this set-up."""
+    """Return the pending authenticator, its secret, its otpauth URI and a resume token.
+
+    The caller sends that token as `resume` to go on with this enrolment later.
+    """
 
     def rule(account: Account, now: int) -> tuple[Authenticator, str, str, str]:
         ring, service_name = service.keys.ring(), service.settings.service_name

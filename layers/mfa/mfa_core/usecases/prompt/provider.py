@@ -6,7 +6,6 @@ from typing import Any
 from mfa_core.adapters import keys
 from mfa_core.adapters.aws import Aws
 from mfa_core.adapters.cached import Cached
-from mfa_core.adapters.table import documents
 from mfa_core.adapters.table.documents import Documents
 from mfa_core.errors import Unavailable
 from mfa_core.rules.prompt import apps, signing
@@ -26,7 +25,7 @@ class Provider:
     def __init__(self, service: Service, aws: Aws) -> None:
         self.service = service
         where = aws.client("dynamodb"), service.settings.table
-        self.apps = documents.of_apps(*where)
+        self.apps = service.stored_apps
         self.deleted_apps = Documents(*where, apps.DeletedApp, lambda id_: ("DELETEDAPP#", id_))
         self.prompts = Documents(*where, Prompt, lambda id_: (f"PROMPT#{id_}", "STATE"))
         self.signing = Documents(*where, SigningKeys, lambda id_: ("SIGNING#", id_))

@@ -51,13 +51,11 @@ class Registry:
     def create(
         self, name: str, users: str | None = None, **settings: Any
     ) -> tuple[App, str | None]:
-        """Returns the app and, this once, its secret. `settings` are fields of App."""
-        return self.create_with(None, name, users, **settings)
+        """Return the new app and, this once, its secret, which is random unless one is given.
 
-    def create_with(
-        self, secret: str | None, name: str, users: str | None = None, **settings: Any
-    ) -> tuple[App, str | None]:
-        """The same, with a secret that the app has already."""
+        `settings` are fields of App, and may have that `secret`.
+        """
+        secret: str | None = settings.pop("secret", None)
         if users is None:
             users = self.usual_set(name, public=bool(settings.get("public")))
         settings = {

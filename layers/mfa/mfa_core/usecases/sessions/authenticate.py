@@ -1,18 +1,16 @@
 """From a credential to a caller."""
 
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from mfa_core.rules.accounts import apikeys, profiles, user_sets
 from mfa_core.rules.accounts.account import Account
 from mfa_core.rules.sessions import tokens
 from mfa_core.rules.sessions.callers import Actor, Caller, key_rejected
+from mfa_core.rules.sessions.outside_tokens import OutsideUser
 from mfa_core.rules.sessions.tokens import Session
 from mfa_core.usecases.accounts import outside_users
 from mfa_core.usecases.service import Service, clock
-
-if TYPE_CHECKING:
-    from mfa_core.adapters.issuer import OutsideUser
 
 
 def by_token(service: Service, token: str, ip: str | None) -> Caller:
@@ -64,16 +62,14 @@ def read_own_token(
     return account, session
 
 
-def outside_user(service: Service, token: str, now: int) -> "OutsideUser":
+def outside_user(service: Service, token: str, now: int) -> OutsideUser:
     """Whom a token of the trusted issuer names."""
     return _trusted(service, token, *tokens.peek(token), now)
 
 
 def _require_app(service: Service, client_id: str, session: Session, now: int) -> str:
     """A token that an app got ends with the app, and with its secret. Returns the app's name."""
-    from mfa_core.adapters.table import documents  # here, since no other token needs it
-
-    app = documents.of_apps(service.aws.client("dynamodb"), service.settings.table).get(client_id)
+    app = service.stored_apps.get(client_id)
     if not (app and app.secret_is_current(session.secret_fingerprint, now)):
         raise tokens.rejected("revoked with its app or the app's secret")
     if session.console and not app.console:
@@ -81,14 +77,14 @@ def _require_app(service: Service, client_id: str, session: Session, now: int) -
     return app.name
 
 
-def _trusted(service: Service, token: str, issuer: Any, key_id: str, now: int) -> "OutsideUser":
+def _trusted(service: Service, token: str, issuer: Any, key_id: str, now: int) -> OutsideUser:
     if service.issuer is None or issuer != service.issuer.trust.issuer:
         raise tokens.rejected("issuer")
     return service.issuer.read(token, key_id, now)
 
 
 def _outside(
-    service: Service, user: "OutsideUser", ip: str | None, now: int
+    service: Service, user: OutsideUser, ip: str | None, now: int
 ) -> tuple[Account, Session]:
     issuer = user_sets.issuer_of(user_sets.TRUSTED, service.settings.trusted_issuer)
     profile, actor = user.profile, Actor("account", ip=ip)

@@ -1,3 +1,6 @@
+# In order: the parameters; the table and the key ring; the layer; each function with its role; the
+# alarms; and last the API, whose routes `make openapi` writes.
+# `&Name` and `*Name` are YAML's anchor and alias. `sam build` writes them out for CloudFormation.
 AWSTemplateFormatVersion: "2010-09-09"
 Transform: AWS::Serverless-2016-10-31
 Description: serverless-mfa - TOTP, passkeys and scratch codes behind an HTTP API
@@ -325,304 +328,6 @@ Resources:
       BuildArchitecture: !Ref Architecture
       # SAM does not tell a Makefile the architecture, so each has a Makefile of its own.
       ContextPath: !Sub layers/mfa/${Architecture}
-
-  Api:
-    Type: AWS::Serverless::HttpApi
-    Properties:
-      # The routes are here and not in the functions' `Events`. For each event, SAM would add a
-      # statement to the function's resource policy, which Lambda caps at 20 KB.
-      DefinitionBody:
-        openapi: "3.0.1"
-        info: {title: !Ref AWS::StackName, version: "1.0"}
-        paths:
-          # `make openapi` writes the routes.
-          "/account/mfa/jwt":
-            post: {responses: {}, x-amazon-apigateway-integration: {uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${JwtFunction.Arn}/invocations", type: aws_proxy, httpMethod: POST, payloadFormatVersion: "2.0"}}
-            get: {responses: {}, x-amazon-apigateway-integration: {uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${JwtFunction.Arn}/invocations", type: aws_proxy, httpMethod: POST, payloadFormatVersion: "2.0"}}
-          "/account/mfa/verify/jwt":
-            post: {responses: {}, x-amazon-apigateway-integration: {uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${JwtFunction.Arn}/invocations", type: aws_proxy, httpMethod: POST, payloadFormatVersion: "2.0"}}
-          "/account/mfa/scratch-codes/jwt":
-            post: {responses: {}, x-amazon-apigateway-integration: {uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${JwtFunction.Arn}/invocations", type: aws_proxy, httpMethod: POST, payloadFormatVersion: "2.0"}}
-          "/account/mfa/authenticators/jwt":
-            post: {responses: {}, x-amazon-apigateway-integration: {uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${JwtFunction.Arn}/invocations", type: aws_proxy, httpMethod: POST, payloadFormatVersion: "2.0"}}
-          "/account/mfa/authenticators/{id}/confirm/jwt":
-            post: {responses: {}, x-amazon-apigateway-integration: {uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${JwtFunction.Arn}/invocations", type: aws_proxy, httpMethod: POST, payloadFormatVersion: "2.0"}}
-          "/account/mfa/authenticators/{id}/jwt":
-            patch: {responses: {}, x-amazon-apigateway-integration: {uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${JwtFunction.Arn}/invocations", type: aws_proxy, httpMethod: POST, payloadFormatVersion: "2.0"}}
-            delete: {responses: {}, x-amazon-apigateway-integration: {uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${JwtFunction.Arn}/invocations", type: aws_proxy, httpMethod: POST, payloadFormatVersion: "2.0"}}
-          "/account/mfa/challenge/jwt":
-            post: {responses: {}, x-amazon-apigateway-integration: {uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${JwtFunction.Arn}/invocations", type: aws_proxy, httpMethod: POST, payloadFormatVersion: "2.0"}}
-          "/account/mfa/browsers/jwt":
-            get: {responses: {}, x-amazon-apigateway-integration: {uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${JwtFunction.Arn}/invocations", type: aws_proxy, httpMethod: POST, payloadFormatVersion: "2.0"}}
-            delete: {responses: {}, x-amazon-apigateway-integration: {uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${JwtFunction.Arn}/invocations", type: aws_proxy, httpMethod: POST, payloadFormatVersion: "2.0"}}
-          "/account/mfa/browsers/{id}/jwt":
-            delete: {responses: {}, x-amazon-apigateway-integration: {uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${JwtFunction.Arn}/invocations", type: aws_proxy, httpMethod: POST, payloadFormatVersion: "2.0"}}
-          "/account/jwt":
-            get: {responses: {}, x-amazon-apigateway-integration: {uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${JwtFunction.Arn}/invocations", type: aws_proxy, httpMethod: POST, payloadFormatVersion: "2.0"}}
-          "/whoami/jwt":
-            get: {responses: {}, x-amazon-apigateway-integration: {uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${JwtFunction.Arn}/invocations", type: aws_proxy, httpMethod: POST, payloadFormatVersion: "2.0"}}
-          "/account/mfa/events/jwt":
-            get: {responses: {}, x-amazon-apigateway-integration: {uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${JwtFunction.Arn}/invocations", type: aws_proxy, httpMethod: POST, payloadFormatVersion: "2.0"}}
-          "/account/password/jwt":
-            post: {responses: {}, x-amazon-apigateway-integration: {uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${JwtFunction.Arn}/invocations", type: aws_proxy, httpMethod: POST, payloadFormatVersion: "2.0"}}
-          "/signout/jwt":
-            post: {responses: {}, x-amazon-apigateway-integration: {uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${JwtFunction.Arn}/invocations", type: aws_proxy, httpMethod: POST, payloadFormatVersion: "2.0"}}
-          "/apikeys/jwt":
-            post: {responses: {}, x-amazon-apigateway-integration: {uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${JwtFunction.Arn}/invocations", type: aws_proxy, httpMethod: POST, payloadFormatVersion: "2.0"}}
-            get: {responses: {}, x-amazon-apigateway-integration: {uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${JwtFunction.Arn}/invocations", type: aws_proxy, httpMethod: POST, payloadFormatVersion: "2.0"}}
-          "/apikeys/{key}/jwt":
-            get: {responses: {}, x-amazon-apigateway-integration: {uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${JwtFunction.Arn}/invocations", type: aws_proxy, httpMethod: POST, payloadFormatVersion: "2.0"}}
-            delete: {responses: {}, x-amazon-apigateway-integration: {uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${JwtFunction.Arn}/invocations", type: aws_proxy, httpMethod: POST, payloadFormatVersion: "2.0"}}
-          "/admin/accounts/jwt":
-            post: {responses: {}, x-amazon-apigateway-integration: {uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${JwtFunction.Arn}/invocations", type: aws_proxy, httpMethod: POST, payloadFormatVersion: "2.0"}}
-            get: {responses: {}, x-amazon-apigateway-integration: {uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${JwtFunction.Arn}/invocations", type: aws_proxy, httpMethod: POST, payloadFormatVersion: "2.0"}}
-          "/admin/accounts/{id}/jwt":
-            get: {responses: {}, x-amazon-apigateway-integration: {uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${JwtFunction.Arn}/invocations", type: aws_proxy, httpMethod: POST, payloadFormatVersion: "2.0"}}
-            delete: {responses: {}, x-amazon-apigateway-integration: {uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${JwtFunction.Arn}/invocations", type: aws_proxy, httpMethod: POST, payloadFormatVersion: "2.0"}}
-            patch: {responses: {}, x-amazon-apigateway-integration: {uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${JwtFunction.Arn}/invocations", type: aws_proxy, httpMethod: POST, payloadFormatVersion: "2.0"}}
-          "/admin/accounts/{id}/events/jwt":
-            get: {responses: {}, x-amazon-apigateway-integration: {uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${JwtFunction.Arn}/invocations", type: aws_proxy, httpMethod: POST, payloadFormatVersion: "2.0"}}
-          "/admin/accounts/{id}/access/jwt":
-            get: {responses: {}, x-amazon-apigateway-integration: {uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${JwtFunction.Arn}/invocations", type: aws_proxy, httpMethod: POST, payloadFormatVersion: "2.0"}}
-          "/admin/accounts/{id}/apikeys/{key}/jwt":
-            delete: {responses: {}, x-amazon-apigateway-integration: {uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${JwtFunction.Arn}/invocations", type: aws_proxy, httpMethod: POST, payloadFormatVersion: "2.0"}}
-          "/admin/accounts/{id}/unlock/jwt":
-            post: {responses: {}, x-amazon-apigateway-integration: {uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${JwtFunction.Arn}/invocations", type: aws_proxy, httpMethod: POST, payloadFormatVersion: "2.0"}}
-          "/admin/accounts/{id}/reset-mfa/jwt":
-            post: {responses: {}, x-amazon-apigateway-integration: {uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${JwtFunction.Arn}/invocations", type: aws_proxy, httpMethod: POST, payloadFormatVersion: "2.0"}}
-          "/admin/accounts/{id}/block/jwt":
-            post: {responses: {}, x-amazon-apigateway-integration: {uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${JwtFunction.Arn}/invocations", type: aws_proxy, httpMethod: POST, payloadFormatVersion: "2.0"}}
-          "/admin/accounts/{id}/unblock/jwt":
-            post: {responses: {}, x-amazon-apigateway-integration: {uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${JwtFunction.Arn}/invocations", type: aws_proxy, httpMethod: POST, payloadFormatVersion: "2.0"}}
-          "/admin/accounts/{id}/password/jwt":
-            post: {responses: {}, x-amazon-apigateway-integration: {uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${JwtFunction.Arn}/invocations", type: aws_proxy, httpMethod: POST, payloadFormatVersion: "2.0"}}
-          "/admin/accounts/{id}/recover/jwt":
-            post: {responses: {}, x-amazon-apigateway-integration: {uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${JwtFunction.Arn}/invocations", type: aws_proxy, httpMethod: POST, payloadFormatVersion: "2.0"}}
-          "/admin/accounts/{id}/resync/jwt":
-            post: {responses: {}, x-amazon-apigateway-integration: {uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${JwtFunction.Arn}/invocations", type: aws_proxy, httpMethod: POST, payloadFormatVersion: "2.0"}}
-          "/admin/directory/jwt":
-            get: {responses: {}, x-amazon-apigateway-integration: {uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${JwtFunction.Arn}/invocations", type: aws_proxy, httpMethod: POST, payloadFormatVersion: "2.0"}}
-          "/admin/report/jwt":
-            get: {responses: {}, x-amazon-apigateway-integration: {uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${JwtFunction.Arn}/invocations", type: aws_proxy, httpMethod: POST, payloadFormatVersion: "2.0"}}
-          "/admin/events/jwt":
-            get: {responses: {}, x-amazon-apigateway-integration: {uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${JwtFunction.Arn}/invocations", type: aws_proxy, httpMethod: POST, payloadFormatVersion: "2.0"}}
-          "/admin/outcomes/jwt":
-            get: {responses: {}, x-amazon-apigateway-integration: {uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${JwtFunction.Arn}/invocations", type: aws_proxy, httpMethod: POST, payloadFormatVersion: "2.0"}}
-          "/admin/apps/jwt":
-            get: {responses: {}, x-amazon-apigateway-integration: {uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${JwtFunction.Arn}/invocations", type: aws_proxy, httpMethod: POST, payloadFormatVersion: "2.0"}}
-          "/account/mfa/key":
-            post: {responses: {}, x-amazon-apigateway-integration: {uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${KeyFunction.Arn}/invocations", type: aws_proxy, httpMethod: POST, payloadFormatVersion: "2.0"}}
-            get: {responses: {}, x-amazon-apigateway-integration: {uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${KeyFunction.Arn}/invocations", type: aws_proxy, httpMethod: POST, payloadFormatVersion: "2.0"}}
-          "/account/mfa/verify/key":
-            post: {responses: {}, x-amazon-apigateway-integration: {uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${KeyFunction.Arn}/invocations", type: aws_proxy, httpMethod: POST, payloadFormatVersion: "2.0"}}
-          "/account/mfa/scratch-codes/key":
-            post: {responses: {}, x-amazon-apigateway-integration: {uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${KeyFunction.Arn}/invocations", type: aws_proxy, httpMethod: POST, payloadFormatVersion: "2.0"}}
-          "/account/mfa/authenticators/key":
-            post: {responses: {}, x-amazon-apigateway-integration: {uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${KeyFunction.Arn}/invocations", type: aws_proxy, httpMethod: POST, payloadFormatVersion: "2.0"}}
-          "/account/mfa/authenticators/{id}/confirm/key":
-            post: {responses: {}, x-amazon-apigateway-integration: {uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${KeyFunction.Arn}/invocations", type: aws_proxy, httpMethod: POST, payloadFormatVersion: "2.0"}}
-          "/account/mfa/authenticators/{id}/key":
-            patch: {responses: {}, x-amazon-apigateway-integration: {uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${KeyFunction.Arn}/invocations", type: aws_proxy, httpMethod: POST, payloadFormatVersion: "2.0"}}
-            delete: {responses: {}, x-amazon-apigateway-integration: {uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${KeyFunction.Arn}/invocations", type: aws_proxy, httpMethod: POST, payloadFormatVersion: "2.0"}}
-          "/account/mfa/challenge/key":
-            post: {responses: {}, x-amazon-apigateway-integration: {uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${KeyFunction.Arn}/invocations", type: aws_proxy, httpMethod: POST, payloadFormatVersion: "2.0"}}
-          "/account/mfa/browsers/key":
-            get: {responses: {}, x-amazon-apigateway-integration: {uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${KeyFunction.Arn}/invocations", type: aws_proxy, httpMethod: POST, payloadFormatVersion: "2.0"}}
-            delete: {responses: {}, x-amazon-apigateway-integration: {uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${KeyFunction.Arn}/invocations", type: aws_proxy, httpMethod: POST, payloadFormatVersion: "2.0"}}
-          "/account/mfa/browsers/{id}/key":
-            delete: {responses: {}, x-amazon-apigateway-integration: {uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${KeyFunction.Arn}/invocations", type: aws_proxy, httpMethod: POST, payloadFormatVersion: "2.0"}}
-          "/account/key":
-            get: {responses: {}, x-amazon-apigateway-integration: {uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${KeyFunction.Arn}/invocations", type: aws_proxy, httpMethod: POST, payloadFormatVersion: "2.0"}}
-          "/whoami/key":
-            get: {responses: {}, x-amazon-apigateway-integration: {uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${KeyFunction.Arn}/invocations", type: aws_proxy, httpMethod: POST, payloadFormatVersion: "2.0"}}
-          "/account/mfa/events/key":
-            get: {responses: {}, x-amazon-apigateway-integration: {uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${KeyFunction.Arn}/invocations", type: aws_proxy, httpMethod: POST, payloadFormatVersion: "2.0"}}
-          "/account/password/key":
-            post: {responses: {}, x-amazon-apigateway-integration: {uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${KeyFunction.Arn}/invocations", type: aws_proxy, httpMethod: POST, payloadFormatVersion: "2.0"}}
-          "/apikeys/key":
-            post: {responses: {}, x-amazon-apigateway-integration: {uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${KeyFunction.Arn}/invocations", type: aws_proxy, httpMethod: POST, payloadFormatVersion: "2.0"}}
-            get: {responses: {}, x-amazon-apigateway-integration: {uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${KeyFunction.Arn}/invocations", type: aws_proxy, httpMethod: POST, payloadFormatVersion: "2.0"}}
-          "/apikeys/{key}/key":
-            get: {responses: {}, x-amazon-apigateway-integration: {uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${KeyFunction.Arn}/invocations", type: aws_proxy, httpMethod: POST, payloadFormatVersion: "2.0"}}
-            delete: {responses: {}, x-amazon-apigateway-integration: {uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${KeyFunction.Arn}/invocations", type: aws_proxy, httpMethod: POST, payloadFormatVersion: "2.0"}}
-          "/admin/accounts/key":
-            post: {responses: {}, x-amazon-apigateway-integration: {uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${KeyFunction.Arn}/invocations", type: aws_proxy, httpMethod: POST, payloadFormatVersion: "2.0"}}
-            get: {responses: {}, x-amazon-apigateway-integration: {uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${KeyFunction.Arn}/invocations", type: aws_proxy, httpMethod: POST, payloadFormatVersion: "2.0"}}
-          "/admin/accounts/{id}/key":
-            get: {responses: {}, x-amazon-apigateway-integration: {uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${KeyFunction.Arn}/invocations", type: aws_proxy, httpMethod: POST, payloadFormatVersion: "2.0"}}
-            delete: {responses: {}, x-amazon-apigateway-integration: {uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${KeyFunction.Arn}/invocations", type: aws_proxy, httpMethod: POST, payloadFormatVersion: "2.0"}}
-            patch: {responses: {}, x-amazon-apigateway-integration: {uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${KeyFunction.Arn}/invocations", type: aws_proxy, httpMethod: POST, payloadFormatVersion: "2.0"}}
-          "/admin/accounts/{id}/events/key":
-            get: {responses: {}, x-amazon-apigateway-integration: {uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${KeyFunction.Arn}/invocations", type: aws_proxy, httpMethod: POST, payloadFormatVersion: "2.0"}}
-          "/admin/accounts/{id}/access/key":
-            get: {responses: {}, x-amazon-apigateway-integration: {uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${KeyFunction.Arn}/invocations", type: aws_proxy, httpMethod: POST, payloadFormatVersion: "2.0"}}
-          "/admin/accounts/{id}/apikeys/{key}/key":
-            delete: {responses: {}, x-amazon-apigateway-integration: {uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${KeyFunction.Arn}/invocations", type: aws_proxy, httpMethod: POST, payloadFormatVersion: "2.0"}}
-          "/admin/accounts/{id}/unlock/key":
-            post: {responses: {}, x-amazon-apigateway-integration: {uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${KeyFunction.Arn}/invocations", type: aws_proxy, httpMethod: POST, payloadFormatVersion: "2.0"}}
-          "/admin/accounts/{id}/reset-mfa/key":
-            post: {responses: {}, x-amazon-apigateway-integration: {uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${KeyFunction.Arn}/invocations", type: aws_proxy, httpMethod: POST, payloadFormatVersion: "2.0"}}
-          "/admin/accounts/{id}/block/key":
-            post: {responses: {}, x-amazon-apigateway-integration: {uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${KeyFunction.Arn}/invocations", type: aws_proxy, httpMethod: POST, payloadFormatVersion: "2.0"}}
-          "/admin/accounts/{id}/unblock/key":
-            post: {responses: {}, x-amazon-apigateway-integration: {uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${KeyFunction.Arn}/invocations", type: aws_proxy, httpMethod: POST, payloadFormatVersion: "2.0"}}
-          "/admin/accounts/{id}/password/key":
-            post: {responses: {}, x-amazon-apigateway-integration: {uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${KeyFunction.Arn}/invocations", type: aws_proxy, httpMethod: POST, payloadFormatVersion: "2.0"}}
-          "/admin/accounts/{id}/recover/key":
-            post: {responses: {}, x-amazon-apigateway-integration: {uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${KeyFunction.Arn}/invocations", type: aws_proxy, httpMethod: POST, payloadFormatVersion: "2.0"}}
-          "/admin/accounts/{id}/resync/key":
-            post: {responses: {}, x-amazon-apigateway-integration: {uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${KeyFunction.Arn}/invocations", type: aws_proxy, httpMethod: POST, payloadFormatVersion: "2.0"}}
-          "/admin/directory/key":
-            get: {responses: {}, x-amazon-apigateway-integration: {uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${KeyFunction.Arn}/invocations", type: aws_proxy, httpMethod: POST, payloadFormatVersion: "2.0"}}
-          "/admin/report/key":
-            get: {responses: {}, x-amazon-apigateway-integration: {uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${KeyFunction.Arn}/invocations", type: aws_proxy, httpMethod: POST, payloadFormatVersion: "2.0"}}
-          "/admin/events/key":
-            get: {responses: {}, x-amazon-apigateway-integration: {uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${KeyFunction.Arn}/invocations", type: aws_proxy, httpMethod: POST, payloadFormatVersion: "2.0"}}
-          "/admin/outcomes/key":
-            get: {responses: {}, x-amazon-apigateway-integration: {uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${KeyFunction.Arn}/invocations", type: aws_proxy, httpMethod: POST, payloadFormatVersion: "2.0"}}
-          "/admin/apps/key":
-            get: {responses: {}, x-amazon-apigateway-integration: {uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${KeyFunction.Arn}/invocations", type: aws_proxy, httpMethod: POST, payloadFormatVersion: "2.0"}}
-          "/signin":
-            post: {responses: {}, x-amazon-apigateway-integration: {uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${PublicFunction.Arn}/invocations", type: aws_proxy, httpMethod: POST, payloadFormatVersion: "2.0"}}
-          "/.well-known/jwks.json":
-            get: {responses: {}, x-amazon-apigateway-integration: {uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${PublicFunction.Arn}/invocations", type: aws_proxy, httpMethod: POST, payloadFormatVersion: "2.0"}}
-            head: {responses: {}, x-amazon-apigateway-integration: {uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${PublicFunction.Arn}/invocations", type: aws_proxy, httpMethod: POST, payloadFormatVersion: "2.0"}}
-          "/openapi.json":
-            get: {responses: {}, x-amazon-apigateway-integration: {uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${PublicFunction.Arn}/invocations", type: aws_proxy, httpMethod: POST, payloadFormatVersion: "2.0"}}
-            head: {responses: {}, x-amazon-apigateway-integration: {uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${PublicFunction.Arn}/invocations", type: aws_proxy, httpMethod: POST, payloadFormatVersion: "2.0"}}
-          "/":
-            get: {responses: {}, x-amazon-apigateway-integration: {uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${PublicFunction.Arn}/invocations", type: aws_proxy, httpMethod: POST, payloadFormatVersion: "2.0"}}
-            head: {responses: {}, x-amazon-apigateway-integration: {uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${PublicFunction.Arn}/invocations", type: aws_proxy, httpMethod: POST, payloadFormatVersion: "2.0"}}
-          "/page/{file}":
-            get: {responses: {}, x-amazon-apigateway-integration: {uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${PublicFunction.Arn}/invocations", type: aws_proxy, httpMethod: POST, payloadFormatVersion: "2.0"}}
-            head: {responses: {}, x-amazon-apigateway-integration: {uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${PublicFunction.Arn}/invocations", type: aws_proxy, httpMethod: POST, payloadFormatVersion: "2.0"}}
-          "/.well-known/openid-configuration":
-            get: {responses: {}, x-amazon-apigateway-integration: {uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${PromptFunction.Arn}/invocations", type: aws_proxy, httpMethod: POST, payloadFormatVersion: "2.0"}}
-            head: {responses: {}, x-amazon-apigateway-integration: {uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${PromptFunction.Arn}/invocations", type: aws_proxy, httpMethod: POST, payloadFormatVersion: "2.0"}}
-          "/oidc/jwks":
-            get: {responses: {}, x-amazon-apigateway-integration: {uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${PromptFunction.Arn}/invocations", type: aws_proxy, httpMethod: POST, payloadFormatVersion: "2.0"}}
-            head: {responses: {}, x-amazon-apigateway-integration: {uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${PromptFunction.Arn}/invocations", type: aws_proxy, httpMethod: POST, payloadFormatVersion: "2.0"}}
-          "/oidc/par":
-            post: {responses: {}, x-amazon-apigateway-integration: {uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${PromptFunction.Arn}/invocations", type: aws_proxy, httpMethod: POST, payloadFormatVersion: "2.0"}}
-          "/oidc/token":
-            post: {responses: {}, x-amazon-apigateway-integration: {uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${PromptFunction.Arn}/invocations", type: aws_proxy, httpMethod: POST, payloadFormatVersion: "2.0"}}
-          "/oidc/userinfo":
-            get: {responses: {}, x-amazon-apigateway-integration: {uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${PromptFunction.Arn}/invocations", type: aws_proxy, httpMethod: POST, payloadFormatVersion: "2.0"}}
-            post: {responses: {}, x-amazon-apigateway-integration: {uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${PromptFunction.Arn}/invocations", type: aws_proxy, httpMethod: POST, payloadFormatVersion: "2.0"}}
-          "/apps/token":
-            post: {responses: {}, x-amazon-apigateway-integration: {uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${PromptFunction.Arn}/invocations", type: aws_proxy, httpMethod: POST, payloadFormatVersion: "2.0"}}
-          "/oidc/authorize":
-            get: {responses: {}, x-amazon-apigateway-integration: {uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${PromptFunction.Arn}/invocations", type: aws_proxy, httpMethod: POST, payloadFormatVersion: "2.0"}}
-            post: {responses: {}, x-amazon-apigateway-integration: {uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${PromptFunction.Arn}/invocations", type: aws_proxy, httpMethod: POST, payloadFormatVersion: "2.0"}}
-          "/oidc/page/{file}":
-            get: {responses: {}, x-amazon-apigateway-integration: {uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${PromptFunction.Arn}/invocations", type: aws_proxy, httpMethod: POST, payloadFormatVersion: "2.0"}}
-          "/apps/users":
-            get: {responses: {}, x-amazon-apigateway-integration: {uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${PromptFunction.Arn}/invocations", type: aws_proxy, httpMethod: POST, payloadFormatVersion: "2.0"}}
-            delete: {responses: {}, x-amazon-apigateway-integration: {uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${PromptFunction.Arn}/invocations", type: aws_proxy, httpMethod: POST, payloadFormatVersion: "2.0"}}
-          "/apps/users/signout":
-            post: {responses: {}, x-amazon-apigateway-integration: {uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${PromptFunction.Arn}/invocations", type: aws_proxy, httpMethod: POST, payloadFormatVersion: "2.0"}}
-          "/oidc/prompt/{prompt}":
-            get: {responses: {}, x-amazon-apigateway-integration: {uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${PromptFunction.Arn}/invocations", type: aws_proxy, httpMethod: POST, payloadFormatVersion: "2.0"}}
-          "/oidc/prompt/{prompt}/account/mfa/verify":
-            post: {responses: {}, x-amazon-apigateway-integration: {uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${PromptFunction.Arn}/invocations", type: aws_proxy, httpMethod: POST, payloadFormatVersion: "2.0"}}
-          "/oidc/prompt/{prompt}/finish":
-            post: {responses: {}, x-amazon-apigateway-integration: {uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${PromptFunction.Arn}/invocations", type: aws_proxy, httpMethod: POST, payloadFormatVersion: "2.0"}}
-          "/oidc/prompt/{prompt}/cancel":
-            post: {responses: {}, x-amazon-apigateway-integration: {uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${PromptFunction.Arn}/invocations", type: aws_proxy, httpMethod: POST, payloadFormatVersion: "2.0"}}
-          "/oidc/prompt/{prompt}/remember":
-            post: {responses: {}, x-amazon-apigateway-integration: {uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${PromptFunction.Arn}/invocations", type: aws_proxy, httpMethod: POST, payloadFormatVersion: "2.0"}}
-          "/oidc/prompt/{prompt}/console":
-            post: {responses: {}, x-amazon-apigateway-integration: {uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${PromptFunction.Arn}/invocations", type: aws_proxy, httpMethod: POST, payloadFormatVersion: "2.0"}}
-          "/oidc/prompt/{prompt}/catch-up":
-            post: {responses: {}, x-amazon-apigateway-integration: {uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${PromptFunction.Arn}/invocations", type: aws_proxy, httpMethod: POST, payloadFormatVersion: "2.0"}}
-          "/oidc/prompt/{prompt}/codes-saved":
-            post: {responses: {}, x-amazon-apigateway-integration: {uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${PromptFunction.Arn}/invocations", type: aws_proxy, httpMethod: POST, payloadFormatVersion: "2.0"}}
-          "/oidc/prompt/{prompt}/account/mfa":
-            post: {responses: {}, x-amazon-apigateway-integration: {uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${PromptFunction.Arn}/invocations", type: aws_proxy, httpMethod: POST, payloadFormatVersion: "2.0"}}
-            get: {responses: {}, x-amazon-apigateway-integration: {uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${PromptFunction.Arn}/invocations", type: aws_proxy, httpMethod: POST, payloadFormatVersion: "2.0"}}
-          "/oidc/prompt/{prompt}/account/mfa/scratch-codes":
-            post: {responses: {}, x-amazon-apigateway-integration: {uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${PromptFunction.Arn}/invocations", type: aws_proxy, httpMethod: POST, payloadFormatVersion: "2.0"}}
-          "/oidc/prompt/{prompt}/account/mfa/authenticators":
-            post: {responses: {}, x-amazon-apigateway-integration: {uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${PromptFunction.Arn}/invocations", type: aws_proxy, httpMethod: POST, payloadFormatVersion: "2.0"}}
-          "/oidc/prompt/{prompt}/account/mfa/authenticators/{id}/confirm":
-            post: {responses: {}, x-amazon-apigateway-integration: {uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${PromptFunction.Arn}/invocations", type: aws_proxy, httpMethod: POST, payloadFormatVersion: "2.0"}}
-          "/oidc/prompt/{prompt}/account/mfa/authenticators/{id}":
-            patch: {responses: {}, x-amazon-apigateway-integration: {uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${PromptFunction.Arn}/invocations", type: aws_proxy, httpMethod: POST, payloadFormatVersion: "2.0"}}
-            delete: {responses: {}, x-amazon-apigateway-integration: {uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${PromptFunction.Arn}/invocations", type: aws_proxy, httpMethod: POST, payloadFormatVersion: "2.0"}}
-          "/oidc/prompt/{prompt}/account/mfa/challenge":
-            post: {responses: {}, x-amazon-apigateway-integration: {uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${PromptFunction.Arn}/invocations", type: aws_proxy, httpMethod: POST, payloadFormatVersion: "2.0"}}
-          "/oidc/prompt/{prompt}/account/mfa/browsers":
-            get: {responses: {}, x-amazon-apigateway-integration: {uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${PromptFunction.Arn}/invocations", type: aws_proxy, httpMethod: POST, payloadFormatVersion: "2.0"}}
-            delete: {responses: {}, x-amazon-apigateway-integration: {uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${PromptFunction.Arn}/invocations", type: aws_proxy, httpMethod: POST, payloadFormatVersion: "2.0"}}
-          "/oidc/prompt/{prompt}/account/mfa/browsers/{id}":
-            delete: {responses: {}, x-amazon-apigateway-integration: {uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${PromptFunction.Arn}/invocations", type: aws_proxy, httpMethod: POST, payloadFormatVersion: "2.0"}}
-          "/oidc/prompt/{prompt}/account/mfa/events":
-            get: {responses: {}, x-amazon-apigateway-integration: {uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${PromptFunction.Arn}/invocations", type: aws_proxy, httpMethod: POST, payloadFormatVersion: "2.0"}}
-          "/oidc/prompt/{prompt}/apikeys":
-            get: {responses: {}, x-amazon-apigateway-integration: {uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${PromptFunction.Arn}/invocations", type: aws_proxy, httpMethod: POST, payloadFormatVersion: "2.0"}}
-          "/oidc/prompt/{prompt}/apikeys/{key}":
-            delete: {responses: {}, x-amazon-apigateway-integration: {uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${PromptFunction.Arn}/invocations", type: aws_proxy, httpMethod: POST, payloadFormatVersion: "2.0"}}
-          "/oauth/v1/health_check":
-            post: {responses: {}, x-amazon-apigateway-integration: {uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${PromptFunction.Arn}/invocations", type: aws_proxy, httpMethod: POST, payloadFormatVersion: "2.0"}}
-          "/oauth/v1/authorize":
-            get: {responses: {}, x-amazon-apigateway-integration: {uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${PromptFunction.Arn}/invocations", type: aws_proxy, httpMethod: POST, payloadFormatVersion: "2.0"}}
-          "/oauth/v1/token":
-            post: {responses: {}, x-amazon-apigateway-integration: {uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${PromptFunction.Arn}/invocations", type: aws_proxy, httpMethod: POST, payloadFormatVersion: "2.0"}}
-          # End.
-      DefaultRouteSettings:
-        ThrottlingRateLimit: !Ref RateLimit
-        ThrottlingBurstLimit: !Ref RateLimit
-      RouteSettings:
-        POST /signin:
-          ThrottlingRateLimit: !Ref SignInRateLimit
-          ThrottlingBurstLimit: !Ref SignInRateLimit
-        # Never add an entry here, nor remove a route that has one: a stage cannot be updated while
-        # it has settings for a route that is gone, so the upgrade's own rollback would fail.
-        "GET /.well-known/openid-configuration": {ThrottlingRateLimit: !Ref PromptRateLimit, ThrottlingBurstLimit: !Ref PromptRateLimit}
-        "HEAD /.well-known/openid-configuration": {ThrottlingRateLimit: !Ref PromptRateLimit, ThrottlingBurstLimit: !Ref PromptRateLimit}
-        "GET /oidc/jwks": {ThrottlingRateLimit: !Ref PromptRateLimit, ThrottlingBurstLimit: !Ref PromptRateLimit}
-        "HEAD /oidc/jwks": {ThrottlingRateLimit: !Ref PromptRateLimit, ThrottlingBurstLimit: !Ref PromptRateLimit}
-        "POST /oidc/par": {ThrottlingRateLimit: !Ref PromptRateLimit, ThrottlingBurstLimit: !Ref PromptRateLimit}
-        "POST /oidc/token": {ThrottlingRateLimit: !Ref PromptRateLimit, ThrottlingBurstLimit: !Ref PromptRateLimit}
-        "GET /oidc/userinfo": {ThrottlingRateLimit: !Ref PromptRateLimit, ThrottlingBurstLimit: !Ref PromptRateLimit}
-        "POST /oidc/userinfo": {ThrottlingRateLimit: !Ref PromptRateLimit, ThrottlingBurstLimit: !Ref PromptRateLimit}
-        "POST /apps/token": {ThrottlingRateLimit: !Ref PromptRateLimit, ThrottlingBurstLimit: !Ref PromptRateLimit}
-        "GET /oidc/authorize": {ThrottlingRateLimit: !Ref PromptRateLimit, ThrottlingBurstLimit: !Ref PromptRateLimit}
-        "GET /oidc/page/{file}": {ThrottlingRateLimit: !Ref PromptRateLimit, ThrottlingBurstLimit: !Ref PromptRateLimit}
-        "GET /oidc/prompt/{prompt}": {ThrottlingRateLimit: !Ref PromptRateLimit, ThrottlingBurstLimit: !Ref PromptRateLimit}
-        "POST /oidc/prompt/{prompt}/finish": {ThrottlingRateLimit: !Ref PromptRateLimit, ThrottlingBurstLimit: !Ref PromptRateLimit}
-        "POST /oidc/prompt/{prompt}/cancel": {ThrottlingRateLimit: !Ref PromptRateLimit, ThrottlingBurstLimit: !Ref PromptRateLimit}
-        "POST /oidc/prompt/{prompt}/remember": {ThrottlingRateLimit: !Ref PromptRateLimit, ThrottlingBurstLimit: !Ref PromptRateLimit}
-        "POST /oidc/prompt/{prompt}/console": {ThrottlingRateLimit: !Ref PromptRateLimit, ThrottlingBurstLimit: !Ref PromptRateLimit}
-        "POST /oidc/prompt/{prompt}/account/mfa": {ThrottlingRateLimit: !Ref PromptRateLimit, ThrottlingBurstLimit: !Ref PromptRateLimit}
-        "GET /oidc/prompt/{prompt}/account/mfa": {ThrottlingRateLimit: !Ref PromptRateLimit, ThrottlingBurstLimit: !Ref PromptRateLimit}
-        "POST /oidc/prompt/{prompt}/account/mfa/verify": {ThrottlingRateLimit: !Ref PromptRateLimit, ThrottlingBurstLimit: !Ref PromptRateLimit}
-        "POST /oidc/prompt/{prompt}/account/mfa/scratch-codes": {ThrottlingRateLimit: !Ref PromptRateLimit, ThrottlingBurstLimit: !Ref PromptRateLimit}
-        "POST /oidc/prompt/{prompt}/account/mfa/authenticators": {ThrottlingRateLimit: !Ref PromptRateLimit, ThrottlingBurstLimit: !Ref PromptRateLimit}
-        "POST /oidc/prompt/{prompt}/account/mfa/authenticators/{id}/confirm": {ThrottlingRateLimit: !Ref PromptRateLimit, ThrottlingBurstLimit: !Ref PromptRateLimit}
-        "PATCH /oidc/prompt/{prompt}/account/mfa/authenticators/{id}": {ThrottlingRateLimit: !Ref PromptRateLimit, ThrottlingBurstLimit: !Ref PromptRateLimit}
-        "DELETE /oidc/prompt/{prompt}/account/mfa/authenticators/{id}": {ThrottlingRateLimit: !Ref PromptRateLimit, ThrottlingBurstLimit: !Ref PromptRateLimit}
-        "POST /oidc/prompt/{prompt}/account/mfa/challenge": {ThrottlingRateLimit: !Ref PromptRateLimit, ThrottlingBurstLimit: !Ref PromptRateLimit}
-        "GET /oidc/prompt/{prompt}/account/mfa/browsers": {ThrottlingRateLimit: !Ref PromptRateLimit, ThrottlingBurstLimit: !Ref PromptRateLimit}
-        "DELETE /oidc/prompt/{prompt}/account/mfa/browsers/{id}": {ThrottlingRateLimit: !Ref PromptRateLimit, ThrottlingBurstLimit: !Ref PromptRateLimit}
-        "DELETE /oidc/prompt/{prompt}/account/mfa/browsers": {ThrottlingRateLimit: !Ref PromptRateLimit, ThrottlingBurstLimit: !Ref PromptRateLimit}
-        "GET /oidc/prompt/{prompt}/account/mfa/events": {ThrottlingRateLimit: !Ref PromptRateLimit, ThrottlingBurstLimit: !Ref PromptRateLimit}
-      CorsConfiguration: !If
-        - HasCors
-        - AllowOrigins: !Split [",", !Ref CorsOrigins]
-          AllowMethods: [GET, POST, PATCH, DELETE]
-          AllowHeaders: [Authorization, Content-Type]
-          ExposeHeaders: [Retry-After, WWW-Authenticate, X-Request-Id]
-          MaxAge: 3600
-        - !Ref AWS::NoValue
-      AccessLogSettings:
-        DestinationArn: !GetAtt VendedAccessLogs.Arn
-        # The route rather than the path, and no header or query string.
-        Format: >-
-          {"requestId":"$context.requestId","time":"$context.requestTime",
-          "ip":"$context.identity.sourceIp","route":"$context.routeKey",
-          "status":"$context.status","latency":"$context.responseLatency",
-          "integrationStatus":"$context.integration.integrationStatus"}
 
   # Under this prefix, a group takes no room in the account's log policy, which may be full.
   VendedAccessLogs:
@@ -1270,6 +975,221 @@ Resources:
       Threshold: 1
       TreatMissingData: notBreaching
       AlarmActions: !If [HasAlarmTopic, [!Ref AlarmTopicArn], !Ref AWS::NoValue]
+
+  Api:
+    Type: AWS::Serverless::HttpApi
+    Properties:
+      CorsConfiguration: !If
+        - HasCors
+        - AllowOrigins: !Split [",", !Ref CorsOrigins]
+          AllowMethods: [GET, POST, PATCH, DELETE]
+          AllowHeaders: [Authorization, Content-Type]
+          ExposeHeaders: [Retry-After, WWW-Authenticate, X-Request-Id]
+          MaxAge: 3600
+        - !Ref AWS::NoValue
+      AccessLogSettings:
+        DestinationArn: !GetAtt VendedAccessLogs.Arn
+        # The route rather than the path, and no header or query string.
+        Format: >-
+          {"requestId":"$context.requestId","time":"$context.requestTime",
+          "ip":"$context.identity.sourceIp","route":"$context.routeKey",
+          "status":"$context.status","latency":"$context.responseLatency",
+          "integrationStatus":"$context.integration.integrationStatus"}
+      DefaultRouteSettings:
+        ThrottlingRateLimit: !Ref RateLimit
+        ThrottlingBurstLimit: !Ref RateLimit
+      RouteSettings:
+        POST /signin:
+          ThrottlingRateLimit: !Ref SignInRateLimit
+          ThrottlingBurstLimit: !Ref SignInRateLimit
+        # Never add an entry here, nor remove a route that has one: a stage cannot be updated while
+        # it has settings for a route that is gone, so the upgrade's own rollback would fail.
+        "GET /.well-known/openid-configuration": &PromptLimit
+          ThrottlingRateLimit: !Ref PromptRateLimit
+          ThrottlingBurstLimit: !Ref PromptRateLimit
+        "HEAD /.well-known/openid-configuration": *PromptLimit
+        "GET /oidc/jwks": *PromptLimit
+        "HEAD /oidc/jwks": *PromptLimit
+        "POST /oidc/par": *PromptLimit
+        "POST /oidc/token": *PromptLimit
+        "GET /oidc/userinfo": *PromptLimit
+        "POST /oidc/userinfo": *PromptLimit
+        "POST /apps/token": *PromptLimit
+        "GET /oidc/authorize": *PromptLimit
+        "GET /oidc/page/{file}": *PromptLimit
+        "GET /oidc/prompt/{prompt}": *PromptLimit
+        "POST /oidc/prompt/{prompt}/finish": *PromptLimit
+        "POST /oidc/prompt/{prompt}/cancel": *PromptLimit
+        "POST /oidc/prompt/{prompt}/remember": *PromptLimit
+        "POST /oidc/prompt/{prompt}/console": *PromptLimit
+        "POST /oidc/prompt/{prompt}/account/mfa": *PromptLimit
+        "GET /oidc/prompt/{prompt}/account/mfa": *PromptLimit
+        "POST /oidc/prompt/{prompt}/account/mfa/verify": *PromptLimit
+        "POST /oidc/prompt/{prompt}/account/mfa/scratch-codes": *PromptLimit
+        "POST /oidc/prompt/{prompt}/account/mfa/authenticators": *PromptLimit
+        "POST /oidc/prompt/{prompt}/account/mfa/authenticators/{id}/confirm": *PromptLimit
+        "PATCH /oidc/prompt/{prompt}/account/mfa/authenticators/{id}": *PromptLimit
+        "DELETE /oidc/prompt/{prompt}/account/mfa/authenticators/{id}": *PromptLimit
+        "POST /oidc/prompt/{prompt}/account/mfa/challenge": *PromptLimit
+        "GET /oidc/prompt/{prompt}/account/mfa/browsers": *PromptLimit
+        "DELETE /oidc/prompt/{prompt}/account/mfa/browsers/{id}": *PromptLimit
+        "DELETE /oidc/prompt/{prompt}/account/mfa/browsers": *PromptLimit
+        "GET /oidc/prompt/{prompt}/account/mfa/events": *PromptLimit
+      # The routes are here and not in the functions' `Events`. For each event, SAM would add a
+      # statement to the function's resource policy, which Lambda caps at 20 KB.
+      DefinitionBody:
+        openapi: "3.0.1"
+        info: {title: !Ref AWS::StackName, version: "1.0"}
+        paths:
+          # `make openapi` writes the routes.
+          "/account/mfa/jwt":
+            post: &JwtFunction
+              responses: {}
+              x-amazon-apigateway-integration:
+                uri: !Sub arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${JwtFunction.Arn}/invocations
+                type: aws_proxy
+                httpMethod: POST
+                payloadFormatVersion: "2.0"
+            get: *JwtFunction
+          "/account/mfa/verify/jwt": {post: *JwtFunction}
+          "/account/mfa/scratch-codes/jwt": {post: *JwtFunction}
+          "/account/mfa/authenticators/jwt": {post: *JwtFunction}
+          "/account/mfa/authenticators/{id}/confirm/jwt":
+            post: *JwtFunction
+            parameters:
+              - &id {name: id, in: path, required: true, schema: {type: string}}
+          "/account/mfa/authenticators/{id}/jwt": {patch: *JwtFunction, delete: *JwtFunction, parameters: [*id]}
+          "/account/mfa/challenge/jwt": {post: *JwtFunction}
+          "/account/mfa/browsers/jwt": {get: *JwtFunction, delete: *JwtFunction}
+          "/account/mfa/browsers/{id}/jwt": {delete: *JwtFunction, parameters: [*id]}
+          "/account/jwt": {get: *JwtFunction}
+          "/whoami/jwt": {get: *JwtFunction}
+          "/account/mfa/events/jwt": {get: *JwtFunction}
+          "/account/password/jwt": {post: *JwtFunction}
+          "/signout/jwt": {post: *JwtFunction}
+          "/apikeys/jwt": {post: *JwtFunction, get: *JwtFunction}
+          "/apikeys/{key}/jwt":
+            get: *JwtFunction
+            delete: *JwtFunction
+            parameters:
+              - &key {name: key, in: path, required: true, schema: {type: string}}
+          "/admin/accounts/jwt": {post: *JwtFunction, get: *JwtFunction}
+          "/admin/accounts/{id}/jwt": {get: *JwtFunction, delete: *JwtFunction, patch: *JwtFunction, parameters: [*id]}
+          "/admin/accounts/{id}/events/jwt": {get: *JwtFunction, parameters: [*id]}
+          "/admin/accounts/{id}/access/jwt": {get: *JwtFunction, parameters: [*id]}
+          "/admin/accounts/{id}/apikeys/{key}/jwt": {delete: *JwtFunction, parameters: [*id, *key]}
+          "/admin/accounts/{id}/unlock/jwt": {post: *JwtFunction, parameters: [*id]}
+          "/admin/accounts/{id}/reset-mfa/jwt": {post: *JwtFunction, parameters: [*id]}
+          "/admin/accounts/{id}/block/jwt": {post: *JwtFunction, parameters: [*id]}
+          "/admin/accounts/{id}/unblock/jwt": {post: *JwtFunction, parameters: [*id]}
+          "/admin/accounts/{id}/password/jwt": {post: *JwtFunction, parameters: [*id]}
+          "/admin/accounts/{id}/recover/jwt": {post: *JwtFunction, parameters: [*id]}
+          "/admin/accounts/{id}/resync/jwt": {post: *JwtFunction, parameters: [*id]}
+          "/admin/directory/jwt": {get: *JwtFunction}
+          "/admin/report/jwt": {get: *JwtFunction}
+          "/admin/events/jwt": {get: *JwtFunction}
+          "/admin/outcomes/jwt": {get: *JwtFunction}
+          "/admin/apps/jwt": {get: *JwtFunction}
+          "/account/mfa/key":
+            post: &KeyFunction
+              responses: {}
+              x-amazon-apigateway-integration:
+                uri: !Sub arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${KeyFunction.Arn}/invocations
+                type: aws_proxy
+                httpMethod: POST
+                payloadFormatVersion: "2.0"
+            get: *KeyFunction
+          "/account/mfa/verify/key": {post: *KeyFunction}
+          "/account/mfa/scratch-codes/key": {post: *KeyFunction}
+          "/account/mfa/authenticators/key": {post: *KeyFunction}
+          "/account/mfa/authenticators/{id}/confirm/key": {post: *KeyFunction, parameters: [*id]}
+          "/account/mfa/authenticators/{id}/key": {patch: *KeyFunction, delete: *KeyFunction, parameters: [*id]}
+          "/account/mfa/challenge/key": {post: *KeyFunction}
+          "/account/mfa/browsers/key": {get: *KeyFunction, delete: *KeyFunction}
+          "/account/mfa/browsers/{id}/key": {delete: *KeyFunction, parameters: [*id]}
+          "/account/key": {get: *KeyFunction}
+          "/whoami/key": {get: *KeyFunction}
+          "/account/mfa/events/key": {get: *KeyFunction}
+          "/account/password/key": {post: *KeyFunction}
+          "/apikeys/key": {post: *KeyFunction, get: *KeyFunction}
+          "/apikeys/{key}/key": {get: *KeyFunction, delete: *KeyFunction, parameters: [*key]}
+          "/admin/accounts/key": {post: *KeyFunction, get: *KeyFunction}
+          "/admin/accounts/{id}/key": {get: *KeyFunction, delete: *KeyFunction, patch: *KeyFunction, parameters: [*id]}
+          "/admin/accounts/{id}/events/key": {get: *KeyFunction, parameters: [*id]}
+          "/admin/accounts/{id}/access/key": {get: *KeyFunction, parameters: [*id]}
+          "/admin/accounts/{id}/apikeys/{key}/key": {delete: *KeyFunction, parameters: [*id, *key]}
+          "/admin/accounts/{id}/unlock/key": {post: *KeyFunction, parameters: [*id]}
+          "/admin/accounts/{id}/reset-mfa/key": {post: *KeyFunction, parameters: [*id]}
+          "/admin/accounts/{id}/block/key": {post: *KeyFunction, parameters: [*id]}
+          "/admin/accounts/{id}/unblock/key": {post: *KeyFunction, parameters: [*id]}
+          "/admin/accounts/{id}/password/key": {post: *KeyFunction, parameters: [*id]}
+          "/admin/accounts/{id}/recover/key": {post: *KeyFunction, parameters: [*id]}
+          "/admin/accounts/{id}/resync/key": {post: *KeyFunction, parameters: [*id]}
+          "/admin/directory/key": {get: *KeyFunction}
+          "/admin/report/key": {get: *KeyFunction}
+          "/admin/events/key": {get: *KeyFunction}
+          "/admin/outcomes/key": {get: *KeyFunction}
+          "/admin/apps/key": {get: *KeyFunction}
+          "/signin":
+            post: &PublicFunction
+              responses: {}
+              x-amazon-apigateway-integration:
+                uri: !Sub arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${PublicFunction.Arn}/invocations
+                type: aws_proxy
+                httpMethod: POST
+                payloadFormatVersion: "2.0"
+          "/.well-known/jwks.json": {get: *PublicFunction, head: *PublicFunction}
+          "/openapi.json": {get: *PublicFunction, head: *PublicFunction}
+          "/": {get: *PublicFunction, head: *PublicFunction}
+          "/page/{file}":
+            get: *PublicFunction
+            head: *PublicFunction
+            parameters:
+              - &file {name: file, in: path, required: true, schema: {type: string}}
+          "/.well-known/openid-configuration":
+            get: &PromptFunction
+              responses: {}
+              x-amazon-apigateway-integration:
+                uri: !Sub arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${PromptFunction.Arn}/invocations
+                type: aws_proxy
+                httpMethod: POST
+                payloadFormatVersion: "2.0"
+            head: *PromptFunction
+          "/oidc/jwks": {get: *PromptFunction, head: *PromptFunction}
+          "/oidc/par": {post: *PromptFunction}
+          "/oidc/token": {post: *PromptFunction}
+          "/oidc/userinfo": {get: *PromptFunction, post: *PromptFunction}
+          "/apps/token": {post: *PromptFunction}
+          "/oidc/authorize": {get: *PromptFunction, post: *PromptFunction}
+          "/oidc/page/{file}": {get: *PromptFunction, parameters: [*file]}
+          "/apps/users": {get: *PromptFunction, delete: *PromptFunction}
+          "/apps/users/signout": {post: *PromptFunction}
+          "/oidc/prompt/{prompt}":
+            get: *PromptFunction
+            parameters:
+              - &prompt {name: prompt, in: path, required: true, schema: {type: string}}
+          "/oidc/prompt/{prompt}/account/mfa/verify": {post: *PromptFunction, parameters: [*prompt]}
+          "/oidc/prompt/{prompt}/finish": {post: *PromptFunction, parameters: [*prompt]}
+          "/oidc/prompt/{prompt}/cancel": {post: *PromptFunction, parameters: [*prompt]}
+          "/oidc/prompt/{prompt}/remember": {post: *PromptFunction, parameters: [*prompt]}
+          "/oidc/prompt/{prompt}/console": {post: *PromptFunction, parameters: [*prompt]}
+          "/oidc/prompt/{prompt}/catch-up": {post: *PromptFunction, parameters: [*prompt]}
+          "/oidc/prompt/{prompt}/codes-saved": {post: *PromptFunction, parameters: [*prompt]}
+          "/oidc/prompt/{prompt}/account/mfa": {post: *PromptFunction, get: *PromptFunction, parameters: [*prompt]}
+          "/oidc/prompt/{prompt}/account/mfa/scratch-codes": {post: *PromptFunction, parameters: [*prompt]}
+          "/oidc/prompt/{prompt}/account/mfa/authenticators": {post: *PromptFunction, parameters: [*prompt]}
+          "/oidc/prompt/{prompt}/account/mfa/authenticators/{id}/confirm": {post: *PromptFunction, parameters: [*prompt, *id]}
+          "/oidc/prompt/{prompt}/account/mfa/authenticators/{id}": {patch: *PromptFunction, delete: *PromptFunction, parameters: [*prompt, *id]}
+          "/oidc/prompt/{prompt}/account/mfa/challenge": {post: *PromptFunction, parameters: [*prompt]}
+          "/oidc/prompt/{prompt}/account/mfa/browsers": {get: *PromptFunction, delete: *PromptFunction, parameters: [*prompt]}
+          "/oidc/prompt/{prompt}/account/mfa/browsers/{id}": {delete: *PromptFunction, parameters: [*prompt, *id]}
+          "/oidc/prompt/{prompt}/account/mfa/events": {get: *PromptFunction, parameters: [*prompt]}
+          "/oidc/prompt/{prompt}/apikeys": {get: *PromptFunction, parameters: [*prompt]}
+          "/oidc/prompt/{prompt}/apikeys/{key}": {delete: *PromptFunction, parameters: [*prompt, *key]}
+          "/oauth/v1/health_check": {post: *PromptFunction}
+          "/oauth/v1/authorize": {get: *PromptFunction}
+          "/oauth/v1/token": {post: *PromptFunction}
+          # End.
 
 Outputs:
   ApiUrl:

@@ -10,6 +10,7 @@ from collections import defaultdict
 
 import bcrypt
 import pytest
+import yaml
 
 import build_layer
 from mfa_tools.deploy import artifact, snapstart
@@ -79,13 +80,21 @@ def test_the_template_lints_clean():
         assert "is a valid" in artifact.sam("validate", "--lint", f"--template={other}")
 
 
+def test_the_built_template_has_no_alias_since_cloudformation_refuses_them(built):
+    def aliases(file):
+        return [each for each in yaml.scan(file.read_text()) if isinstance(each, yaml.AliasToken)]
+
+    assert aliases(ROOT / "template.yaml")
+    assert aliases(built["arm64"].folder / "template.yaml") == []
+
+
 def test_the_gateway_gets_every_route_the_throttles_and_cors():
     resources = translated(template.load())
     body = resources["Api"]["Properties"]["Body"]
     routes = {
         "$default" if path == "$default" else f"{method.upper()} {path}"
         for path, methods in body["paths"].items()
-        for method in methods
+        for method in methods.keys() - {"parameters"}
     }
     assert routes == {r for each in template.Template({}, {}).functions() for r in each.routes}
     condition, cors, otherwise = body["x-amazon-apigateway-cors"]["Fn::If"]

@@ -153,3 +153,12 @@ def test_every_alarm_on_a_metric_of_ours_names_one_that_the_code_counts():
 def test_a_bad_parameter_is_named(pair):
     with pytest.raises(Problem, match=pair[0]):
         template.Template(dict([pair]), {})
+
+
+def test_every_route_declares_its_path_parameters_on_a_line_that_can_be_read():
+    paths = SOURCE["Resources"]["Api"]["Properties"]["DefinitionBody"]["paths"]
+    for path, item in paths.items():
+        declared = [(p["name"], p["in"], p["required"]) for p in item.get("parameters", ())]
+        assert declared == [(name, "path", True) for name in re.findall(r"\{(\w+)\}", path)]
+    generated = (ROOT / "template.yaml").read_text().rpartition("writes the routes.")[2]
+    assert max(map(len, generated.splitlines())) < 160

@@ -50,6 +50,7 @@ def make_routes(session: Any, stack: str) -> None:
     for route in gateway.get_routes(**api, MaxResults="1000")["Items"]:
         gateway.delete_route(**api, RouteId=route["RouteId"])
     for path, methods in body["Resources"]["Api"]["Properties"]["Body"]["paths"].items():
+        methods.pop("parameters", None)
         for method, operation in methods.items():
             integration = operation["x-amazon-apigateway-integration"]
             name = json.dumps(integration["uri"]).split(".Arn")[0].rpartition("${")[2]

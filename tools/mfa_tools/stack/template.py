@@ -1,5 +1,6 @@
 """template.yaml, evaluated as far as the tools need it."""
 
+import json
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -26,7 +27,9 @@ _Loader.add_multi_constructor("!", _intrinsic)
 
 
 def load(path: Path = project.ROOT / "template.yaml") -> dict[str, Any]:
-    source: dict[str, Any] = yaml.load(path.read_text("utf-8"), _Loader)  # noqa: S506 - a SafeLoader
+    """Each YAML alias becomes a copy, so that a change to one resource reaches no other."""
+    shared = yaml.load(path.read_text("utf-8"), _Loader)  # noqa: S506 - a SafeLoader
+    source: dict[str, Any] = json.loads(json.dumps(shared))
     return source
 
 
@@ -37,6 +40,7 @@ def integrations(source: Mapping[str, Any]) -> dict[str, dict[str, Any]]:
         f"{method.upper()} {path}": operation["x-amazon-apigateway-integration"]
         for path, methods in paths.items()
         for method, operation in methods.items()
+        if method != "parameters"
     }
 
 

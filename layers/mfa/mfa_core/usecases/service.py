@@ -3,6 +3,7 @@
 import secrets
 import time
 from collections.abc import Callable
+from functools import cached_property
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from mfa_core.adapters.audit.audit_log import AuditLog
@@ -56,15 +57,25 @@ class Service:
         table = aws.client("dynamodb"), settings.table
         self.accounts, self.directory = Accounts(*table), Directory(*table)
         self.stored_apps = documents.of_apps(*table)
-        self.history, self.audit_log = History(*table), AuditLog(*table)
-        self.figures, self.outcomes = Figures(*table), Outcomes(*table)
-        self.shortlists = Shortlists(*table)
+        self.history, self.figures = History(*table), Figures(*table)
         self.keys = Keys(aws.client("secretsmanager"), settings.key_ring)
         self.issuer: TrustedIssuer | None = None
         if settings.trust:
             from mfa_core.adapters import issuer  # noqa: PLC0415 - it imports PyJWT: 28 ms
 
             self.issuer = issuer.TrustedIssuer(settings.trust, aws.client("secretsmanager"))
+
+    @cached_property
+    def audit_log(self) -> AuditLog:
+        return AuditLog(self.aws.client("dynamodb"), self.settings.table)
+
+    @cached_property
+    def outcomes(self) -> Outcomes:
+        return Outcomes(self.aws.client("dynamodb"), self.settings.table)
+
+    @cached_property
+    def shortlists(self) -> Shortlists:
+        return Shortlists(self.aws.client("dynamodb"), self.settings.table)
 
     def apps(self, users: str | None = None) -> list[App]:
         """By name. With `users`, only those that have this set of users."""

@@ -9,12 +9,17 @@ SAM := $(CURDIR)/.tools/sam/bin/sam
 SYNC := $(UV) pip install --quiet --require-hashes --compile-bytecode
 LOCK := $(UV) pip compile --quiet --generate-hashes --no-header --no-annotate
 
+PAGES := layers/mfa/mfa_core/page
+JAVASCRIPT := $(wildcard $(PAGES)/*.js $(PAGES)/console/*.js clients/node/src/*.js tools/javascript/*.js)
+JS_BIN := tools/javascript/node_modules/.bin
+PRETTIER := $(JS_BIN)/prettier --config tools/javascript/prettier.json --log-level warn $(JAVASCRIPT)
+
 on = $(filter-out 0 n N no No NO false False FALSE off Off OFF,$(1))
 
 export PATH := $(BIN):$(PATH)
 export SAM_CLI_TELEMETRY := 0
 
-.PHONY: run example node demo test test-slow test-gates test-all lint build invoke start-api deploy rehearse stand-ins nginx bench openapi lock install sam clean
+.PHONY: run example node demo test test-slow test-gates test-all lint javascript build invoke start-api deploy rehearse stand-ins nginx bench openapi lock install sam clean
 
 run: install ## Serve the whole stack on 127.0.0.1
 	@$(BIN)/mfa serve $(ARGS)
@@ -36,11 +41,19 @@ test-gates: install node ## Pack both gates, install them elsewhere, and hold ea
 
 test-all: test test-slow test-gates
 
-lint: install clients/node/node_modules
+lint: install clients/node/node_modules tools/javascript/node_modules
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	@$(JS_BIN)/eslint --config tools/javascript/eslint.config.js $(JAVASCRIPT)
+	@$(PRETTIER) --check
+	node tools/javascript/bundle.js $(PAGES) --check
 	cd clients/node && npm run --silent lint
+
+javascript: clients/node/node_modules tools/javascript/node_modules ## Format the JavaScript, and rewrite the pages' bundles and the Node.js package's copies
+	@$(PRETTIER) --write
+	node tools/javascript/bundle.js $(PAGES)
+	cd clients/node && npm run --silent build
 
 build: sam ## Build for the samconfig.toml environment ENV
 	$(SAM) build --config-env $(ENV)
@@ -76,7 +89,7 @@ lock: $(UV) ## Pin the requirements again; ARGS=--upgrade takes newer versions
 
 install: .venv/.done
 sam: .tools/sam/.done
-node: clients/node/node_modules examples/express/node_modules examples/nextjs/node_modules tests/node/node_modules
+node: tools/javascript/node_modules clients/node/node_modules examples/express/node_modules examples/nextjs/node_modules tests/node/node_modules
 nginx: .tools/nginx/.done
 stand-ins: .tools/ministack/.done tests/rehearsal/node_modules
 
@@ -114,4 +127,4 @@ $(UV):
 	@touch $@
 
 clean:
-	rm -rf .venv .tools .aws-sam clients/node/node_modules examples/*/node_modules examples/*/.next tests/*/node_modules
+	rm -rf .venv .tools .aws-sam clients/node/node_modules tools/*/node_modules examples/*/node_modules examples/*/.next tests/*/node_modules

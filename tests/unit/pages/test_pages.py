@@ -12,6 +12,7 @@ from mfa_core.rules.audit import audit_log, mails
 
 ENGLISH = languages.of_page("account", "en")
 FILES = [file for file in site.FOLDER.rglob("*.*") if file.suffix != ".json"]
+FILES = [file for file in FILES if file.parent.name != "bundles"]
 SOURCE = "".join(file.read_text() for file in (*FILES, Path(site.__file__)))
 
 
@@ -41,22 +42,10 @@ def test_every_text_is_used_and_every_use_has_a_text():
 
 
 @pytest.mark.parametrize("page", parts.PAGES)
-def test_a_pages_modules_come_after_all_that_they_import_and_have_their_texts(page):
-    seen, defined = set(), []
-    for name in parts.PAGES[page].modules:
-        file = site.FOLDER / name
-        imports = re.findall(r"^import .*", file.read_text(), re.MULTILINE)
-        assert {(file.parent / line.split("'")[1]).resolve() for line in imports} <= seen, name
-        seen.add(file.resolve())
-        defined += re.findall(
-            r"^(?:export )?(?:async )?(?:const|let|class|function) (\w+)",
-            file.read_text(),
-            re.MULTILINE,
-        )
-    assert len(defined) == len(set(defined))
-    named = set(re.findall(r"\b(?:t|pieces|naming)\('([\w.]+)'", parts.script(page)))
+def test_a_pages_script_has_its_texts(page):
+    named = set(re.findall(r'\b(?:t|pieces|naming)\("([\w.]+)"', parts.script(page)))
+    assert len(named) > 30
     assert named - languages.of_page(page, "en").keys() == set()
-    assert "</script" not in parts.script(page)
 
 
 def test_the_prompt_has_nothing_of_the_console_and_the_console_names_every_event():

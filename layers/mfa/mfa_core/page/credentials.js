@@ -1,6 +1,5 @@
 // The account page's sections for the password and API keys.
 
-import { call } from './api.js';
 import { keysCard } from './apikeys.js';
 import { callWithProof } from './factors.js';
 import { t } from './text.js';

@@ -1,4 +1,4 @@
-"""What each page is made of. Its scripts are ES modules, and are sent as one."""
+"""The files of which each page is made."""
 
 from functools import cache
 from pathlib import Path
@@ -12,38 +12,29 @@ class Parts(NamedTuple):
 
     markup: tuple[str, ...]
     styles: tuple[str, ...]
-    modules: tuple[str, ...]  # in the order in which they run. A test holds it to their imports
+    modules: tuple[str, ...]  # the bundle that `make javascript` writes from the page's modules
 
 
-_SHARED = (
-    *("text.js", "storage.js", "api.js", "ui.js", "passkeys.js", "factors.js"),
-    *("confirmation.js", "enrol.js", "activity.js", "settings.js", "apikeys.js"),
-)
-_CONSOLE = tuple(f"console/{name}.js" for name in ("parts", "overview", "lists", "user", "console"))
 PAGES = {
     "prompt": Parts(
-        markup=("parts.html", "prompt.html"),
-        styles=("style.css",),
-        modules=(*_SHARED, "leaving.js", "prompt.js"),
+        markup=("parts.html", "prompt.html"), styles=("style.css",), modules=("bundles/prompt.js",)
     ),
     "account": Parts(
         markup=("parts.html", "account.html", "console/console.html"),
         styles=("style.css", "console/console.css"),
-        modules=(*_SHARED, "credentials.js", "signin.js", *_CONSOLE, "main.js"),
+        modules=("bundles/account.js",),
     ),
 }
 
 
 @cache
 def read(*names: str) -> str:
-    """The files one after another, without indentation and empty lines."""
+    """Markup or styles, one file after another, without indentation and empty lines."""
     lines = (line for name in names for line in (FOLDER / name).read_text("utf-8").splitlines())
     return "".join(f"{line.strip()}\n" for line in lines if line.strip())
 
 
 @cache
 def script(page: str) -> str:
-    """The modules share one scope, so they need no `import` and no `export`."""
-    lines = read(*PAGES[page].modules).splitlines(keepends=True)
-    code = (line for line in lines if not line.startswith(("import ", "//", "/**")))
-    return "".join(line.removeprefix("export ") for line in code)
+    """The page's script, to the byte."""
+    return "".join((FOLDER / name).read_text("utf-8") for name in PAGES[page].modules)

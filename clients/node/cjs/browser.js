@@ -50,7 +50,10 @@ function mfaFetch({ redirectUri = '/mfa/callback', onSignOut } = {}) {
             sessionStorage.setItem(tripKey, JSON.stringify({ secret, page: location.href }));
             url.searchParams.set('challenge', base64url(new Uint8Array(await crypto.subtle.digest('SHA-256', new TextEncoder().encode(secret)))));
         }
-        return leaveBy(() => Object.assign(document.createElement('a'), { href: url.href, referrerPolicy: 'no-referrer-when-downgrade' }).click());
+        return leaveBy(() => Object.assign(document.createElement('a'), {
+            href: url.href,
+            referrerPolicy: 'no-referrer-when-downgrade',
+        }).click());
     }
     async function send(input, init) {
         const request = new Request(input, init);
@@ -65,7 +68,12 @@ function mfaFetch({ redirectUri = '/mfa/callback', onSignOut } = {}) {
         const [renewed, replaced] = reply.headers.get(HEADER)?.split(' ') ?? [];
         if (replaced && isCurrent && pass?.endsWith(replaced))
             localStorage.setItem(passKey, renewed);
-        const held = reply.status === 401 ? await reply.clone().json().catch(() => null) : null;
+        const held = reply.status === 401
+            ? await reply
+                .clone()
+                .json()
+                .catch(() => null)
+            : null;
         if (held?.error !== 'mfa_required')
             return reply;
         return isCurrent ? open(held.location) : send(request);
@@ -77,4 +85,7 @@ function mfaFetch({ redirectUri = '/mfa/callback', onSignOut } = {}) {
     }
     return Object.assign(send, { open, signOut });
 }
-const base64url = (bytes) => btoa(String.fromCharCode(...bytes)).replaceAll('+', '-').replaceAll('/', '_').replaceAll('=', '');
+const base64url = (bytes) => btoa(String.fromCharCode(...bytes))
+    .replaceAll('+', '-')
+    .replaceAll('/', '_')
+    .replaceAll('=', '');

@@ -40,7 +40,9 @@ class ExpressVisit extends visits_js_1.Visit {
     }
     get hasMissedToken() {
         const isOfTheLogin = (this.cameWith || this.#bearers.length || this.#req.session?.passport) && !this.header('authorization');
-        return !this.hasBearer && !isOfTheLogin && this.notedTokens.some((each) => !this.#options.tokenUser || (0, visits_js_1.bearerOf)(each).user);
+        return (!this.hasBearer &&
+            !isOfTheLogin &&
+            this.notedTokens.some((each) => !this.#options.tokenUser || (0, visits_js_1.bearerOf)(each).user));
     }
     get mayHaveNewToken() {
         const [user, auth] = this.#lookedAt;
@@ -58,7 +60,9 @@ class ExpressVisit extends visits_js_1.Visit {
     }
     async #tokens(tokenUser) {
         const own = await tokenUser?.(this.#req);
-        return (0, visits_js_1.userOf)((own)) ? [own] : this.notedTokens.filter((each) => !tokenUser || (0, visits_js_1.bearerOf)(each).user);
+        return (0, visits_js_1.userOf)((own))
+            ? [own]
+            : this.notedTokens.filter((each) => !tokenUser || (0, visits_js_1.bearerOf)(each).user);
     }
     get notedTokens() {
         const { auth, user, session } = this.#req;
@@ -78,7 +82,7 @@ class ExpressVisit extends visits_js_1.Visit {
             return req.session ? passportUser(req, this.#sessionsUser) : null;
         const user = this.hasSession && !req.session ? null : (0, visits_js_1.userOf)(this.#found());
         if (!user && authjsUser(req))
-            (0, warnings_js_1.warnOnce)("Auth.js has a user, but `user` returned nobody, so they get in without MFA. Its session has no `id` by default.");
+            (0, warnings_js_1.warnOnce)('Auth.js has a user, but `user` returned nobody, so they get in without MFA. Its session has no `id` by default.');
         return this.hasSession ? user : null;
     }
     requiresMfa() {
@@ -86,7 +90,9 @@ class ExpressVisit extends visits_js_1.Visit {
         return Boolean(required?.(user ? this.#found() : this.#sessionsUser));
     }
     addressOfDoubtfulId(user) {
-        return this.#options.idsLast ? null : (0, authjs_js_1.addressOfDoubtfulId)(this.header('cookie'), user, authjsUser(this.#req)?.email);
+        return this.#options.idsLast
+            ? null
+            : (0, authjs_js_1.addressOfDoubtfulId)(this.header('cookie'), user, authjsUser(this.#req)?.email);
     }
     load(name) {
         return this.#req.session?.[name];
@@ -124,7 +130,7 @@ class ExpressVisit extends visits_js_1.Visit {
         res.removeHeader('set-cookie');
         for (const method of ['setHeader', 'appendHeader']) {
             const usual = res[method];
-            res[method] = (name, value) => (/^set-cookie$/i.test(name) ? res : usual.call(res, name, value));
+            res[method] = (name, value) => /^set-cookie$/i.test(name) ? res : usual.call(res, name, value);
         }
     }
     isExempt() {
@@ -137,7 +143,9 @@ class ExpressVisit extends visits_js_1.Visit {
 exports.ExpressVisit = ExpressVisit;
 function passportKey(session) {
     const kept = session.passport?.user;
-    return kept === undefined ? undefined : String(idOf(kept) ?? (typeof kept === 'object' ? JSON.stringify(kept) : kept));
+    return kept === undefined
+        ? undefined
+        : String(idOf(kept) ?? (typeof kept === 'object' ? JSON.stringify(kept) : kept));
 }
 const untilDone = (work) => new Promise((resolve, reject) => work((error) => (error ? reject(error) : resolve())));
 function passportUser(req, noted) {

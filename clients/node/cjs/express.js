@@ -78,7 +78,10 @@ function stepUp({ confirm } = {}) {
     }
     return (req, res, next) => respond(refusal(req), req[VISIT], res, next, next);
 }
-const hasPassed = (session) => Object.entries(session ?? {}).some(([name, login]) => name.startsWith(logins_js_1.SESSION_KEY) && login?.epoch && Date.now() < login.recheckAt + SOCKET_GRACE_MS && isOfSession(login, session));
+const hasPassed = (session) => Object.entries(session ?? {}).some(([name, login]) => name.startsWith(logins_js_1.SESSION_KEY) &&
+    login?.epoch &&
+    Date.now() < login.recheckAt + SOCKET_GRACE_MS &&
+    isOfSession(login, session));
 exports.hasPassed = hasPassed;
 function isOfSession(login, session) {
     if (session.passport?.user !== undefined)

@@ -67,4 +67,8 @@ class FetchVisit extends visits_js_1.Visit {
         return (0, visits_js_1.isAmong)(this.path, this.#options.exempt ?? []);
     }
 }
-const responseOf = (answer, visit) => answer && new Response(answer.body || null, { status: answer.status, headers: [...Object.entries(answer.headers), ...visit.replyHeaders] });
+const responseOf = (answer, visit) => answer &&
+    new Response(answer.body || null, {
+        status: answer.status,
+        headers: [...Object.entries(answer.headers), ...visit.replyHeaders],
+    });

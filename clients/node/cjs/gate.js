@@ -182,19 +182,22 @@ class Gate {
     }
     settingsUrl(backTo) {
         const [{ prompts: first }, ...others] = this.#byHost.values();
-        const link = backTo ? first.plainLink({ purpose: 'settings', next: (0, visits_js_1.local)(backTo) }) : `${first.redirectUri}?settings=1`;
+        const link = backTo
+            ? first.plainLink({ purpose: 'settings', next: (0, visits_js_1.local)(backTo) })
+            : `${first.redirectUri}?settings=1`;
         return others.length ? link.replace(/^\w+:\/\/[^/]*/, '') : link;
     }
     async settingsUrlOf(visit) {
         const [bearer] = this.#tokens.bearers(visit);
-        return (bearer && (await this.#tokens.link(visit, bearer, { ...this.#promptState(visit), purpose: 'settings' }))) || this.settingsUrl();
+        return ((bearer && (await this.#tokens.link(visit, bearer, { ...this.#promptState(visit), purpose: 'settings' }))) ||
+            this.settingsUrl());
     }
     #prompts(visit) {
         return this.#atHost(visit).prompts;
     }
     #atHost(visit) {
         const hosts = [visit.header('x-forwarded-host').split(',')[0], visit.header('host')];
-        return hosts.map((each) => this.#byHost.get(each.trim().toLowerCase())).find(Boolean) ?? [...this.#byHost.values()][0];
+        return (hosts.map((each) => this.#byHost.get(each.trim().toLowerCase())).find(Boolean) ?? [...this.#byHost.values()][0]);
     }
     async #serve(visit) {
         const login = await this.#checkedLogin(visit);
@@ -202,14 +205,20 @@ class Gate {
             return this.#prompts(visit).serve(visit, login);
         const [bearer] = this.#tokens.bearers(visit);
         const shown = login ?? (bearer?.user && ((await this.#tokens.passed(visit, bearer)) ?? (0, logins_js_1.newLogin)(bearer.user)));
-        return pages.ofJson(200, shown ? { state: shown.epoch ? 'passed' : 'held', subject: shown.subject, acr: shown.acr ?? null } : { state: 'nobody' });
+        return pages.ofJson(200, shown
+            ? { state: shown.epoch ? 'passed' : 'held', subject: shown.subject, acr: shown.acr ?? null }
+            : { state: 'nobody' });
     }
     #login(visit) {
         const [user, kept, before] = [visit.user(), this.#sessions.load(visit), visit.cameWith];
         if (user && (0, logins_js_1.isOf)(kept, user))
             return kept;
         let login = user && (0, logins_js_1.newLogin)(user);
-        const isAdminAgain = login && before && before.user !== before.subject && before.subject === login.user && login.subject === login.user;
+        const isAdminAgain = login &&
+            before &&
+            before.user !== before.subject &&
+            before.subject === login.user &&
+            login.subject === login.user;
         if (login && isAdminAgain)
             login = { ...before, user: login.user, login: login.login };
         if (login || kept)
@@ -263,7 +272,10 @@ class Gate {
         }
     }
     #promptState(visit) {
-        return { purpose: 'login', next: visit.isNavigation ? (0, visits_js_1.local)(visit.target) : visit.referrer(this.redirectUriOf(visit)) };
+        return {
+            purpose: 'login',
+            next: visit.isNavigation ? (0, visits_js_1.local)(visit.target) : visit.referrer(this.redirectUriOf(visit)),
+        };
     }
 }
 exports.Gate = Gate;

@@ -72,7 +72,11 @@ class Links {
         const { query } = visit;
         const state = query.get('state') ?? '';
         if (visit.method === 'OPTIONS') {
-            return this.origins.readable(visit, { status: 204, headers: { 'Access-Control-Allow-Headers': passes_js_1.HEADER, 'Access-Control-Max-Age': '600' }, body: '' });
+            return this.origins.readable(visit, {
+                status: 204,
+                headers: { 'Access-Control-Allow-Headers': passes_js_1.HEADER, 'Access-Control-Max-Age': '600' },
+                body: '',
+            });
         }
         if (query.has('link'))
             return this.#begin(visit, await this.#links.open(query.get('link')));
@@ -160,7 +164,9 @@ class Links {
     }
     #forget(visit, link) {
         this.#passes.takeBack(visit);
-        return link?.back ? pages.redirect(`${link.back.split('#')[0]}#mfa=signout`) : this.origins.readable(visit, pages.ofJson(200, {}));
+        return link?.back
+            ? pages.redirect(`${link.back.split('#')[0]}#mfa=signout`)
+            : this.origins.readable(visit, pages.ofJson(200, {}));
     }
     async #accepted(present, promptState, answer) {
         const theirs = present && (0, logins_js_1.isOf)(present, promptState.user) ? present : null;
@@ -169,7 +175,7 @@ class Links {
     }
     #browsers(visit) {
         const prefix = this.#passes.nameOf(BROWSER);
-        return [...visit.cookies()].flatMap(([name, value]) => (name.startsWith(prefix) && /^[\w-]{32}$/.test(value) ? [value] : []));
+        return [...visit.cookies()].flatMap(([name, value]) => name.startsWith(prefix) && /^[\w-]{32}$/.test(value) ? [value] : []);
     }
     async #problem(next, reason) {
         const back = next ?? '/';

@@ -19,7 +19,13 @@ class SessionCookies {
     #opened = new Map();
     constructor(settings, { secret, cookieDomain, cookieName, cookieSameSite = 'Lax' }) {
         const { env } = process;
-        const named = secret ?? [env.NEXTAUTH_SECRET, env.AUTH_SECRET, env.AUTH_SECRET_1, env.AUTH_SECRET_2, env.AUTH_SECRET_3];
+        const named = secret ?? [
+            env.NEXTAUTH_SECRET,
+            env.AUTH_SECRET,
+            env.AUTH_SECRET_1,
+            env.AUTH_SECRET_2,
+            env.AUTH_SECRET_3,
+        ];
         this.#secrets = [named].flat().flatMap((each) => each || []);
         if (!this.#secrets.length)
             throw new errors_js_1.Misconfigured('Set NEXTAUTH_SECRET, or give mfa() the `secret` that NextAuth has.');
@@ -53,7 +59,7 @@ class SessionCookies {
         const value = login === null ? '' : await (0, jwt_1.encode)({ token: claims, secret, salt, maxAge });
         const chunks = value.match(new RegExp(`.{1,${CHUNK}}`, 'g')) ?? [];
         const fresh = new Map(chunks.map((chunk, index) => [chunks.length > 1 ? `${name}.${index}` : name, chunk]));
-        const stale = pairs(headers).flatMap(([each]) => (baseName(each, this.#cookieName) === name && !fresh.has(each) ? [each] : []));
+        const stale = pairs(headers).flatMap(([each]) => baseName(each, this.#cookieName) === name && !fresh.has(each) ? [each] : []);
         return [
             ...[...fresh].map(([each, chunk]) => `${each}=${chunk}; Max-Age=${maxAge}; ${this.#attributes}`),
             ...stale.map((each) => `${each}=; Max-Age=0; ${this.#attributes}`),
@@ -82,13 +88,15 @@ class SessionCookies {
     }
 }
 exports.SessionCookies = SessionCookies;
-const cookiesWithout = (headers, names) => pairs(headers).flatMap(([name, value]) => (names.some((each) => name.startsWith(each)) ? [] : [`${name}=${value}`])).join('; ');
+const cookiesWithout = (headers, names) => pairs(headers)
+    .flatMap(([name, value]) => (names.some((each) => name.startsWith(each)) ? [] : [`${name}=${value}`]))
+    .join('; ');
 exports.cookiesWithout = cookiesWithout;
 function pairs(headers) {
     const cookies = (headers.get('cookie') ?? '').split(';').filter((each) => each.includes('='));
     return cookies.map((each) => [each.slice(0, each.indexOf('=')).trim(), each.slice(each.indexOf('=') + 1).trim()]);
 }
-const baseName = (name, own) => (own && name.startsWith(own) ? own : (USUAL_NAME.exec(name)?.[0] ?? name.replace(/\.\d+$/, '')));
+const baseName = (name, own) => own && name.startsWith(own) ? own : (USUAL_NAME.exec(name)?.[0] ?? name.replace(/\.\d+$/, ''));
 function decoded(text) {
     try {
         return decodeURIComponent(text.replace(/^"(.*)"$/, '$1'));

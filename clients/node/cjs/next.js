@@ -91,7 +91,9 @@ class NextVisit extends visits_js_1.Visit {
         return Boolean(token && this.#options.required?.(token));
     }
     addressOfDoubtfulId(user) {
-        return this.#options.idsLast ? null : (0, authjs_js_1.addressOfDoubtfulId)(this.header('cookie'), user, this.#found.session?.token.email);
+        return this.#options.idsLast
+            ? null
+            : (0, authjs_js_1.addressOfDoubtfulId)(this.header('cookie'), user, this.#found.session?.token.email);
     }
     hide(names) {
         if (names.length)
@@ -147,7 +149,10 @@ class NextVisit extends visits_js_1.Visit {
         const changed = await this.#changedCookies();
         if (!changed.length)
             return response;
-        const [store, parsed] = [await (0, headers_1.cookies)(), new server_1.NextResponse(null, { headers: changed.map((each) => ['Set-Cookie', each]) })];
+        const [store, parsed] = [
+            await (0, headers_1.cookies)(),
+            new server_1.NextResponse(null, { headers: changed.map((each) => ['Set-Cookie', each]) }),
+        ];
         for (const cookie of parsed.cookies.getAll())
             store.set({ ...cookie, value: cookie.value ?? '', maxAge: cookie.maxAge ?? 0 });
         return response;
@@ -171,5 +176,7 @@ async function formOf(request) {
     if (!/urlencoded|form-data/.test(request.headers.get('content-type') ?? ''))
         return undefined;
     const fields = [...(await request.clone().formData())];
-    return fields.every(([, value]) => typeof value === 'string') ? fields.map(([name, value]) => [name, String(value)]) : undefined;
+    return fields.every(([, value]) => typeof value === 'string')
+        ? fields.map(([name, value]) => [name, String(value)])
+        : undefined;
 }

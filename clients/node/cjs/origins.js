@@ -22,7 +22,10 @@ class Origins {
         const origin = visit.header('origin');
         if (!this.allow(origin))
             return answer;
-        return { ...answer, headers: { ...answer.headers, 'Access-Control-Allow-Origin': origin, 'Access-Control-Allow-Credentials': 'true' } };
+        return {
+            ...answer,
+            headers: { ...answer.headers, 'Access-Control-Allow-Origin': origin, 'Access-Control-Allow-Credentials': 'true' },
+        };
     }
 }
 exports.Origins = Origins;

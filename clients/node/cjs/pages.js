@@ -8,13 +8,27 @@ exports.file = file;
 const HEADERS = { 'Cache-Control': 'no-store', 'Referrer-Policy': 'strict-origin' };
 const POLICY = { 'Content-Security-Policy': "default-src 'self'; frame-ancestors 'none'" };
 const FILES = new Map([
-    ['style', ['text/css', 'html { background: Canvas; color: CanvasText }\nmain { max-width: 28rem; margin: 15vh auto; padding: 0 1rem; font: 1rem/1.5 system-ui }\n']],
+    [
+        'style',
+        [
+            'text/css',
+            'html { background: Canvas; color: CanvasText }\nmain { max-width: 28rem; margin: 15vh auto; padding: 0 1rem; font: 1rem/1.5 system-ui }\n',
+        ],
+    ],
     ['script', ['text/javascript', 'HTMLFormElement.prototype.submit.call(document.forms[0]);\n']],
 ]);
 const WORDS = {
-    refused: { status: 403, title: 'The second step was not passed', text: 'It was cancelled, refused or took too long.' },
+    refused: {
+        status: 403,
+        title: 'The second step was not passed',
+        text: 'It was cancelled, refused or took too long.',
+    },
     expired: { status: 400, title: 'This link has expired', text: 'It was used already, or is of another sign-in.' },
-    invalid: { status: 400, title: 'That cannot be confirmed', text: 'What you entered is empty, too long, or cannot be shown.' },
+    invalid: {
+        status: 400,
+        title: 'That cannot be confirmed',
+        text: 'What you entered is empty, too long, or cannot be shown.',
+    },
     unavailable: { status: 503, title: 'The second step is unavailable', text: 'Try again in a moment.' },
     misconfigured: { status: 500, title: 'The second step is not set up right', text: "Tell this site's support." },
 };
@@ -26,7 +40,11 @@ const unauthorized = (location) => ({
     body: JSON.stringify({ error: 'mfa_required', location }),
 });
 exports.unauthorized = unauthorized;
-const ofJson = (status, content) => ({ status, headers: { ...HEADERS, 'Content-Type': 'application/json' }, body: JSON.stringify(content) });
+const ofJson = (status, content) => ({
+    status,
+    headers: { ...HEADERS, 'Content-Type': 'application/json' },
+    body: JSON.stringify(content),
+});
 exports.ofJson = ofJson;
 const ofReason = (reason) => (0, exports.ofJson)(WORDS[reason].status, { error: reason });
 exports.ofReason = ofReason;
@@ -50,10 +68,16 @@ function postAgain(action, form) {
 }
 function file(name) {
     const found = FILES.get(name);
-    return found ? { status: 200, headers: { ...HEADERS, 'Content-Type': found[0] }, body: found[1] } : { status: 404, headers: HEADERS, body: '' };
+    return found
+        ? { status: 200, headers: { ...HEADERS, 'Content-Type': found[0] }, body: found[1] }
+        : { status: 404, headers: HEADERS, body: '' };
 }
 const escape = (text) => text.replace(/[&<>"']/g, (char) => `&#${char.charCodeAt(0)};`);
-const html = (status, body, headers) => ({ status, headers: { ...HEADERS, ...headers, 'Content-Type': 'text/html; charset=utf-8' }, body });
+const html = (status, body, headers) => ({
+    status,
+    headers: { ...HEADERS, ...headers, 'Content-Type': 'text/html; charset=utf-8' },
+    body,
+});
 const styled = (status, title, content, redirectUri) => html(status, page(`<link rel="stylesheet" href="${escape(redirectUri)}?file=style">`, title, `<h1>${title}</h1>\n${content}`), POLICY);
 const page = (head, title, content) => `<!doctype html>
 <html lang="en">

@@ -54,7 +54,10 @@ class Passes {
     }
     setCookie(visit, name, value, milliseconds) {
         const flags = `Path=/; HttpOnly; SameSite=Lax${this.#isSecure ? '; Secure' : ''}`;
-        visit.replyHeaders.push(['Set-Cookie', `${this.nameOf(name)}=${value}; Max-Age=${Math.floor(milliseconds / 1000)}; ${flags}`]);
+        visit.replyHeaders.push([
+            'Set-Cookie',
+            `${this.nameOf(name)}=${value}; Max-Age=${Math.floor(milliseconds / 1000)}; ${flags}`,
+        ]);
     }
 }
 exports.Passes = Passes;

@@ -63,7 +63,9 @@ class Prompts {
         return `${this.redirectUri}?${new URLSearchParams(purpose === 'settings' ? { settings: '1', next } : { next })}`;
     }
     async ask(visit, login, promptState) {
-        return visit.isPage ? this.#begin(visit, login, promptState) : this.tell(visit, await this.#link(promptState, login));
+        return visit.isPage
+            ? this.#begin(visit, login, promptState)
+            : this.tell(visit, await this.#link(promptState, login));
     }
     tell(visit, link) {
         const mark = visit.isOfABrowser || visit.header('authorization') ? '&held=1' : '';
@@ -100,7 +102,10 @@ class Prompts {
         return this.#service.push(promptState.verifier, { ...fields, state: prefix + state }).catch(async (error) => {
             if (!(error instanceof errors_js_1.Misconfigured) || state.length <= LONGEST_STATE_OF_0_3)
                 throw error;
-            return this.#service.push(promptState.verifier, { ...fields, state: prefix + (await this.#seal(promptState, LONGEST_STATE_OF_0_3)) });
+            return this.#service.push(promptState.verifier, {
+                ...fields,
+                state: prefix + (await this.#seal(promptState, LONGEST_STATE_OF_0_3)),
+            });
         });
     }
     async accept(login, promptState, query) {
@@ -134,7 +139,12 @@ class Prompts {
         return this.#problem(login, { purpose: 'login', next: visit.referrer(this.redirectUri) }, 'invalid');
     }
     async #begin(visit, login, asked) {
-        const promptState = { ...asked, login: login.id, subject: login.subject, required: visit.requiresMfa() || undefined };
+        const promptState = {
+            ...asked,
+            login: login.id,
+            subject: login.subject,
+            required: visit.requiresMfa() || undefined,
+        };
         try {
             return leaving.go(visit, await this.push(promptState, labelsOf(visit, visit.user())));
         }
@@ -151,7 +161,9 @@ class Prompts {
         const promptState = await this.open(query.get('state'));
         if (!login)
             return this.#unseen(promptState?.purpose === 'login' ? (0, visits_js_1.local)(promptState.next) : '/');
-        const next = promptState?.purpose === 'login' && (promptState.subject ?? login.subject) === login.subject ? (0, visits_js_1.local)(promptState.next) : null;
+        const next = promptState?.purpose === 'login' && (promptState.subject ?? login.subject) === login.subject
+            ? (0, visits_js_1.local)(promptState.next)
+            : null;
         if (next && login.epoch)
             return pages.redirect(next);
         if (promptState?.login !== login.id || !promptState.verifier)
@@ -167,7 +179,9 @@ class Prompts {
         }
         await visit.renewSession();
         this.#sessions.store(visit, passed);
-        return promptState.post ? pages.postAgain(promptState.post.action, promptState.post.form) : pages.redirect(promptState.next);
+        return promptState.post
+            ? pages.postAgain(promptState.post.action, promptState.post.form)
+            : pages.redirect(promptState.next);
     }
     async #problem(login, promptState, reason) {
         const signOutUrl = `${this.redirectUri}?signout=${login?.id ?? ''}`;

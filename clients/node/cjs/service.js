@@ -30,7 +30,12 @@ class Service {
         return `${issuer}/oidc/authorize?${new URLSearchParams({ client_id: clientId, request_uri: field(pushed, 'request_uri') })}`;
     }
     async redeem(code, verifier, subject) {
-        const grant = { grant_type: 'authorization_code', code, code_verifier: verifier, redirect_uri: this.#settings.redirectUri };
+        const grant = {
+            grant_type: 'authorization_code',
+            code,
+            code_verifier: verifier,
+            redirect_uri: this.#settings.redirectUri,
+        };
         const tokens = await this.call('POST', '/oidc/token', { body: new URLSearchParams(grant) });
         const claims = await this.#verify(field(tokens, 'id_token')).catch((error) => {
             if (error instanceof errors_js_1.MfaError)
@@ -48,7 +53,14 @@ class Service {
         let status, text;
         try {
             const signal = AbortSignal.timeout(seconds * 1000);
-            const reply = await fetch(issuer + path, { method, headers, body, signal, redirect: 'manual', cache: 'no-store' });
+            const reply = await fetch(issuer + path, {
+                method,
+                headers,
+                body,
+                signal,
+                redirect: 'manual',
+                cache: 'no-store',
+            });
             [status, text] = [reply.status, await reply.text()];
         }
         catch (error) {

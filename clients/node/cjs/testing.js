@@ -18,7 +18,13 @@ async function passedToken(token, options = {}) {
 }
 async function passHeader(found, options = {}) {
     const user = ((0, visits_js_1.bearerOf)(found).user);
-    return { [passes_js_1.HEADER]: await new passes_js_1.Passes((0, settings_js_1.readSettings)(options)).seal({ ...passedLogin(user.id, options), ...(0, logins_js_1.newLogin)(user), until: NEVER }) };
+    return {
+        [passes_js_1.HEADER]: await new passes_js_1.Passes((0, settings_js_1.readSettings)(options)).seal({
+            ...passedLogin(user.id, options),
+            ...(0, logins_js_1.newLogin)(user),
+            until: NEVER,
+        }),
+    };
 }
 const passedLogin = (id, { stepUp, confirm }) => ({
     ...(0, logins_js_1.newLogin)({ id }),

@@ -59,7 +59,9 @@ class Tokens {
             (0, warnings_js_1.warnOnce)(this.#mode ? UNSEEN : UNSET);
     }
     bearers(visit) {
-        const found = visit.bearers().filter((each) => (this.#mode === 'hold' || each.isAlwaysHeld) && !isTheSessions(visit, each));
+        const found = visit
+            .bearers()
+            .filter((each) => (this.#mode === 'hold' || each.isAlwaysHeld) && !isTheSessions(visit, each));
         const byUser = new Map();
         for (const each of found) {
             const first = byUser.get(String(each.user?.id)) ?? each;

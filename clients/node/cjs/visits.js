@@ -15,7 +15,7 @@ function subjectOf(id) {
     const found = id === '' ? 'an empty text' : id == null ? String(id) : `this ${typeof id}`;
     throw new errors_js_1.Misconfigured(`A user's id is text or a whole number, and not ${found}. Have \`user\` return that id, or { id }.`);
 }
-const userOf = (found) => (found == null || found === false ? null : typeof found === 'object' ? found : { id: found });
+const userOf = (found) => found == null || found === false ? null : typeof found === 'object' ? found : { id: found };
 exports.userOf = userOf;
 function bearerOf(found, required) {
     const given = typeof found === 'object' ? found : { id: found };
@@ -23,17 +23,21 @@ function bearerOf(found, required) {
     const id = (areClaims ? given.sub : null) ?? given.id ?? given._id?.toString() ?? given.sub;
     if (id == null || id === true)
         return { user: null };
-    const [name, email] = [given.preferred_username ?? given['cognito:username'] ?? given.username ?? given.name, given.email].map(exports.textOf);
+    const [name, email] = [
+        given.preferred_username ?? given['cognito:username'] ?? given.username ?? given.name,
+        given.email,
+    ].map(exports.textOf);
     const user = { id, name, email, login: given.sid ?? given.origin_jti ?? given.auth_time ?? given.login };
     return { user, isRequired: Boolean(required?.(found)) };
 }
-const byCookie = (found, required) => ((0, exports.userOf)(found) ? [{ user: (0, exports.userOf)(found), isRequired: Boolean(required?.(found)), isAlwaysHeld: true }] : []);
+const byCookie = (found, required) => (0, exports.userOf)(found) ? [{ user: (0, exports.userOf)(found), isRequired: Boolean(required?.(found)), isAlwaysHeld: true }] : [];
 exports.byCookie = byCookie;
 const textOf = (value) => (typeof value === 'string' ? value : undefined);
 exports.textOf = textOf;
 const local = (target) => (target && LOCAL.test(target) ? target : '/');
 exports.local = local;
-const isAmong = (path, paths) => !/\.\.|%2e|%2f|%5c|\\/i.test(path) && paths.some((each) => (each.endsWith('*') ? path.startsWith(each.slice(0, -1)) : path === each));
+const isAmong = (path, paths) => !/\.\.|%2e|%2f|%5c|\\/i.test(path) &&
+    paths.some((each) => (each.endsWith('*') ? path.startsWith(each.slice(0, -1)) : path === each));
 exports.isAmong = isAmong;
 class Visit {
     isSettled = false;
@@ -69,7 +73,9 @@ class Visit {
         return [];
     }
     cookies() {
-        return new Map(this.header('cookie').split(';').map((each) => (each.trim().split('=', 2))));
+        return new Map(this.header('cookie')
+            .split(';')
+            .map((each) => (each.trim().split('=', 2))));
     }
     isExempt() {
         return false;
@@ -97,7 +103,7 @@ class Visit {
     }
     get isNavigation() {
         const byScript = this.header('hx-boosted') || this.header('x-inertia');
-        return ['GET', 'HEAD'].includes(this.method) && Boolean(byScript || (this.showsHtml && !this.header('turbo-frame')));
+        return (['GET', 'HEAD'].includes(this.method) && Boolean(byScript || (this.showsHtml && !this.header('turbo-frame'))));
     }
     get isOfABrowser() {
         return Boolean(this.header('sec-fetch-dest')) || this.header('sec-fetch-mode') === 'navigate';

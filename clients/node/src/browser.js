@@ -49,17 +49,26 @@ export function mfaFetch({ redirectUri = '/mfa/callback', onSignOut } = {}) {
   /** Goes to the prompt by a link that the gate has made, such as that to the user's settings. @param {string} link @returns {Promise<never>} */
   async function open(link) {
     const url = new URL(link, gate);
-    if (url.pathname !== gate.pathname || url.origin !== gate.origin) throw new Error(`The gate is at ${url.origin}${url.pathname}. Give that as redirectUri.`);
+    if (url.pathname !== gate.pathname || url.origin !== gate.origin)
+      throw new Error(`The gate is at ${url.origin}${url.pathname}. Give that as redirectUri.`);
     if (isLeaving) return leaveBy(() => {});
     isLeaving = true;
     url.searchParams.set('return', location.href);
     if (!usesCookie) {
       const secret = base64url(crypto.getRandomValues(new Uint8Array(32)));
       sessionStorage.setItem(tripKey, JSON.stringify({ secret, page: location.href }));
-      url.searchParams.set('challenge', base64url(new Uint8Array(await crypto.subtle.digest('SHA-256', new TextEncoder().encode(secret)))));
+      url.searchParams.set(
+        'challenge',
+        base64url(new Uint8Array(await crypto.subtle.digest('SHA-256', new TextEncoder().encode(secret)))),
+      );
     }
     // By the referrer, the gate knows that this page has asked for the way back to it.
-    return leaveBy(() => Object.assign(document.createElement('a'), { href: url.href, referrerPolicy: 'no-referrer-when-downgrade' }).click());
+    return leaveBy(() =>
+      Object.assign(document.createElement('a'), {
+        href: url.href,
+        referrerPolicy: 'no-referrer-when-downgrade',
+      }).click(),
+    );
   }
 
   /** @param {RequestInfo | URL} input @param {RequestInit} [init] @returns {Promise<Response>} */
@@ -74,7 +83,13 @@ export function mfaFetch({ redirectUri = '/mfa/callback', onSignOut } = {}) {
     const isCurrent = usesCookie || pass === localStorage.getItem(passKey);
     const [renewed, replaced] = reply.headers.get(HEADER)?.split(' ') ?? [];
     if (replaced && isCurrent && pass?.endsWith(replaced)) localStorage.setItem(passKey, renewed);
-    const held = reply.status === 401 ? await reply.clone().json().catch(() => null) : null;
+    const held =
+      reply.status === 401
+        ? await reply
+            .clone()
+            .json()
+            .catch(() => null)
+        : null;
     if (held?.error !== 'mfa_required') return reply;
     return isCurrent ? open(held.location) : send(request); // another tab has passed meanwhile
   }
@@ -89,4 +104,8 @@ export function mfaFetch({ redirectUri = '/mfa/callback', onSignOut } = {}) {
 }
 
 /** @param {Uint8Array} bytes */
-const base64url = (bytes) => btoa(String.fromCharCode(...bytes)).replaceAll('+', '-').replaceAll('/', '_').replaceAll('=', '');
+const base64url = (bytes) =>
+  btoa(String.fromCharCode(...bytes))
+    .replaceAll('+', '-')
+    .replaceAll('/', '_')
+    .replaceAll('=', '');

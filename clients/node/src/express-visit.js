@@ -63,8 +63,13 @@ export class ExpressVisit extends Visit {
 
   /** Whether a handler has accepted a token and answered, with no step between at which the gate could look. */
   get hasMissedToken() {
-    const isOfTheLogin = (this.cameWith || this.#bearers.length || this.#req.session?.passport) && !this.header('authorization');
-    return !this.hasBearer && !isOfTheLogin && this.notedTokens.some((each) => !this.#options.tokenUser || bearerOf(each).user);
+    const isOfTheLogin =
+      (this.cameWith || this.#bearers.length || this.#req.session?.passport) && !this.header('authorization');
+    return (
+      !this.hasBearer &&
+      !isOfTheLogin &&
+      this.notedTokens.some((each) => !this.#options.tokenUser || bearerOf(each).user)
+    );
   }
 
   /** Whether a middleware may have accepted a token since the last look. */
@@ -87,7 +92,9 @@ export class ExpressVisit extends Visit {
   /** With its own function, the app has said what the gate cannot name. @param {ExpressOptions['tokenUser']} tokenUser */
   async #tokens(tokenUser) {
     const own = await tokenUser?.(this.#req);
-    return userOf(/** @type {Found} */ (own)) ? [own] : this.notedTokens.filter((each) => !tokenUser || bearerOf(each).user);
+    return userOf(/** @type {Found} */ (own))
+      ? [own]
+      : this.notedTokens.filter((each) => !tokenUser || bearerOf(each).user);
   }
 
   /** Where express-jwt, express-oauth2-jwt-bearer and Passport's strategies put what they have accepted. @returns {any[]} */
@@ -111,7 +118,10 @@ export class ExpressVisit extends Visit {
     const req = this.#req;
     if (!this.#options.user) return req.session ? passportUser(req, this.#sessionsUser) : null;
     const user = this.hasSession && !req.session ? null : userOf(this.#found()); // the app may have destroyed it
-    if (!user && authjsUser(req)) warnOnce("Auth.js has a user, but `user` returned nobody, so they get in without MFA. Its session has no `id` by default.");
+    if (!user && authjsUser(req))
+      warnOnce(
+        'Auth.js has a user, but `user` returned nobody, so they get in without MFA. Its session has no `id` by default.',
+      );
     return this.hasSession ? user : null;
   }
 
@@ -122,7 +132,9 @@ export class ExpressVisit extends Visit {
 
   /** @param {User} user */
   addressOfDoubtfulId(user) {
-    return this.#options.idsLast ? null : addressOfDoubtfulId(this.header('cookie'), user, authjsUser(this.#req)?.email);
+    return this.#options.idsLast
+      ? null
+      : addressOfDoubtfulId(this.header('cookie'), user, authjsUser(this.#req)?.email);
   }
 
   /** @param {string} name */
@@ -139,7 +151,8 @@ export class ExpressVisit extends Visit {
 
   async signOut() {
     const req = this.#req;
-    for (const name of Object.keys(req.session)) if (name !== 'cookie' && typeof req.session[name] !== 'function') delete req.session[name];
+    for (const name of Object.keys(req.session))
+      if (name !== 'cookie' && typeof req.session[name] !== 'function') delete req.session[name];
     req.res?.clearCookie('remember_me'); // passport-remember-me's, which would sign them in again
     await this.renewSession();
   }
@@ -154,7 +167,8 @@ export class ExpressVisit extends Visit {
 
   async saveSession() {
     const { session, sessionStore } = this.#req;
-    if (sessionStore && Object.keys(session ?? {}).some((name) => name.startsWith(SESSION_KEY))) await untilDone((done) => session.save(done));
+    if (sessionStore && Object.keys(session ?? {}).some((name) => name.startsWith(SESSION_KEY)))
+      await untilDone((done) => session.save(done));
   }
 
   discardNewSession() {
@@ -162,7 +176,8 @@ export class ExpressVisit extends Visit {
     res.removeHeader('set-cookie');
     for (const method of ['setHeader', 'appendHeader']) {
       const usual = res[method];
-      res[method] = (/** @type {string} */ name, /** @type {unknown} */ value) => (/^set-cookie$/i.test(name) ? res : usual.call(res, name, value));
+      res[method] = (/** @type {string} */ name, /** @type {unknown} */ value) =>
+        /^set-cookie$/i.test(name) ? res : usual.call(res, name, value);
     }
   }
 
@@ -179,7 +194,9 @@ export class ExpressVisit extends Visit {
 /** Whom Passport has in this session, as text that needs no request to find. @param {any} session */
 export function passportKey(session) {
   const kept = session.passport?.user;
-  return kept === undefined ? undefined : String(idOf(kept) ?? (typeof kept === 'object' ? JSON.stringify(kept) : kept));
+  return kept === undefined
+    ? undefined
+    : String(idOf(kept) ?? (typeof kept === 'object' ? JSON.stringify(kept) : kept));
 }
 
 /** @param {(done: (error?: unknown) => void) => void} work @returns {Promise<void>} */
@@ -195,13 +212,17 @@ function passportUser(req, noted) {
   if (kept === undefined || !user) return null;
   // What Passport keeps may be a name, which could change and so cost the user their MFA.
   const id = idOf(user) ?? kept;
-  if (typeof id === 'object') throw new Misconfigured("Passport's user has no `id`, `_id` or `sub`. Give mfa() a `user` function that returns their id.");
+  if (typeof id === 'object')
+    throw new Misconfigured(
+      "Passport's user has no `id`, `_id` or `sub`. Give mfa() a `user` function that returns their id.",
+    );
   const { username, name, email } = user;
   return { id, name: textOf(username) ?? textOf(name), email: textOf(email) };
 }
 
 /** @param {any} user */
-const idOf = (user) => user?.id ?? user?._id?.toString() ?? textOf(user?.sub) ?? (typeof user?.sub === 'number' ? user.sub : undefined);
+const idOf = (user) =>
+  user?.id ?? user?._id?.toString() ?? textOf(user?.sub) ?? (typeof user?.sub === 'number' ? user.sub : undefined);
 
 /** Where Auth.js's manual and its users put it. @param {any} req */
 const authjsUser = (req) => req.res?.locals?.session?.user ?? req.auth?.user;

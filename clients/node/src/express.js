@@ -49,7 +49,14 @@ export function mfa(options = {}) {
     };
     const finding = visit.findUser();
     if (!finding && req.session && !holdsTokens && gate.letsThrough(visit)) goOn();
-    else respond(Promise.resolve(finding).then(() => check(visit)), visit, res, goOn, next);
+    else
+      respond(
+        Promise.resolve(finding).then(() => check(visit)),
+        visit,
+        res,
+        goOn,
+        next,
+      );
   };
 
   /** @param {ExpressVisit} visit */
@@ -63,14 +70,22 @@ export function mfa(options = {}) {
     /** @type {ExpressVisit | undefined} */
     const seen = req[VISIT]?.gate === gate ? req[VISIT] : undefined;
     const isSessionLate = seen && !seen.hasSession && (req.sessionStore || req.sessionOptions);
-    if (isSessionLate && (options.user || !gate.settings.tokens || req.session?.passport)) throw new Misconfigured(NO_SESSION);
+    if (isSessionLate && (options.user || !gate.settings.tokens || req.session?.passport))
+      throw new Misconfigured(NO_SESSION);
     if (seen && (holdsTokens || seen.hasCookieLogin) && !res.headersSent && !seen.isSettled && seen.mayHaveNewToken) {
-      return respond(seen.findBearers().then(() => gate.checkTokens(seen)), seen, res, next, next);
+      return respond(
+        seen.findBearers().then(() => gate.checkTokens(seen)),
+        seen,
+        res,
+        next,
+        next,
+      );
     }
     if (seen || !gate.isOwn(req.originalUrl.split('?', 1)[0])) return next();
     // As soon as it can, since an earlier middleware may refuse, or redirect to force a new password.
     const visit = new ExpressVisit(req, gate, options);
-    const answering = async () => (await gate.serveAnyone(visit)) ?? ((await isKnown(visit)) ? gate.check(visit) : null);
+    const answering = async () =>
+      (await gate.serveAnyone(visit)) ?? ((await isKnown(visit)) ? gate.check(visit) : null);
     return respond(answering(), visit, res, next, next);
   };
 
@@ -115,7 +130,11 @@ export function stepUp({ confirm } = {}) {
  */
 export const hasPassed = (session) =>
   Object.entries(session ?? {}).some(
-    ([name, login]) => name.startsWith(SESSION_KEY) && login?.epoch && Date.now() < login.recheckAt + SOCKET_GRACE_MS && isOfSession(login, session),
+    ([name, login]) =>
+      name.startsWith(SESSION_KEY) &&
+      login?.epoch &&
+      Date.now() < login.recheckAt + SOCKET_GRACE_MS &&
+      isOfSession(login, session),
   );
 
 /** @param {any} login @param {any} session */
@@ -226,14 +245,16 @@ async function send(visit, res, answer) {
 
 /** @param {any} res @param {ExpressVisit} visit */
 function addHeaders(res, visit) {
-  for (const [name, value] of visit.replyHeaders.splice(0)) res.setHeader(name, [res.getHeader(name) ?? [], value].flat());
+  for (const [name, value] of visit.replyHeaders.splice(0))
+    res.setHeader(name, [res.getHeader(name) ?? [], value].flat());
 }
 
 /** A parsed form as its fields. @param {object} body @param {string} [parent] @returns {string[][]} */
 function fieldsOf(body, parent) {
   return Object.entries(body).flatMap(([key, value]) => {
     const name = parent ? `${parent}[${key}]` : key;
-    if (Array.isArray(value) && value.length > 1 && value.every((each) => typeof each === 'string')) return value.map((each) => [name, each]);
+    if (Array.isArray(value) && value.length > 1 && value.every((each) => typeof each === 'string'))
+      return value.map((each) => [name, each]);
     return value && typeof value === 'object' ? fieldsOf(value, name) : [[name, String(value)]];
   });
 }

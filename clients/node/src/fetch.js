@@ -23,7 +23,8 @@ import { Visit, bearerOf, byCookie, isAmong, userOf } from './visits.js';
  */
 export function mfa(options) {
   const gate = new Gate(options);
-  if (!options.user && !options.tokenUser) throw new Misconfigured('Give mfa() `user` for a login by cookie, or `tokenUser` for one by token.');
+  if (!options.user && !options.tokenUser)
+    throw new Misconfigured('Give mfa() `user` for a login by cookie, or `tokenUser` for one by token.');
 
   /** @param {Request} request @param {unknown} context */
   async function open(request, context) {
@@ -112,4 +113,8 @@ class FetchVisit extends Visit {
 
 /** @param {import('./pages.js').Reply | null} answer @param {Visit} visit */
 const responseOf = (answer, visit) =>
-  answer && new Response(answer.body || null, { status: answer.status, headers: [...Object.entries(answer.headers), ...visit.replyHeaders] });
+  answer &&
+  new Response(answer.body || null, {
+    status: answer.status,
+    headers: [...Object.entries(answer.headers), ...visit.replyHeaders],
+  });

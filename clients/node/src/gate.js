@@ -141,7 +141,12 @@ export class Gate {
     if (!login || login.epoch || (status >= 300 && status < 400) || visit.isExempt()) return null;
     if (visit.hasSignInPath && !visit.isPage) return null;
     const prompts = this.#prompts(visit);
-    return prompts.tell(visit, prompts.plainLink(visit.isPage && visit.method !== 'GET' ? { purpose: 'login', next: '/' } : this.#promptState(visit)));
+    return prompts.tell(
+      visit,
+      prompts.plainLink(
+        visit.isPage && visit.method !== 'GET' ? { purpose: 'login', next: '/' } : this.#promptState(visit),
+      ),
+    );
   }
 
   /**
@@ -182,7 +187,8 @@ export class Gate {
     /** @type {PromptState} */
     const promptState = { ...this.#promptState(visit), purpose: 'step-up', text: confirm };
     // A form from another site must not come back as one of this site's own.
-    if (form && visit.method === 'POST' && visit.isFrom(prompts.redirectUri)) promptState.post = { action: local(visit.target), form };
+    if (form && visit.method === 'POST' && visit.isFrom(prompts.redirectUri))
+      promptState.post = { action: local(visit.target), form };
     try {
       if (await this.#hasSteppedUp(visit, login, confirm, (kept) => this.#sessions.store(visit, kept))) return null;
     } catch (error) {
@@ -194,14 +200,19 @@ export class Gate {
   /** The link to the user's settings, which lead `backTo` a path or to the linking page. @param {string} [backTo] */
   settingsUrl(backTo) {
     const [{ prompts: first }, ...others] = this.#byHost.values();
-    const link = backTo ? first.plainLink({ purpose: 'settings', next: local(backTo) }) : `${first.redirectUri}?settings=1`;
+    const link = backTo
+      ? first.plainLink({ purpose: 'settings', next: local(backTo) })
+      : `${first.redirectUri}?settings=1`;
     return others.length ? link.replace(/^\w+:\/\/[^/]*/, '') : link; // each user stays at their host
   }
 
   /** The same for any login. Without a session the link names its user, and is good for five minutes. @param {Visit} visit */
   async settingsUrlOf(visit) {
     const [bearer] = this.#tokens.bearers(visit);
-    return (bearer && (await this.#tokens.link(visit, bearer, { ...this.#promptState(visit), purpose: 'settings' }))) || this.settingsUrl();
+    return (
+      (bearer && (await this.#tokens.link(visit, bearer, { ...this.#promptState(visit), purpose: 'settings' }))) ||
+      this.settingsUrl()
+    );
   }
 
   /** @param {Visit} visit */
@@ -212,7 +223,9 @@ export class Gate {
   /** The request's host chooses among the redirect URIs, and never makes a new one. @param {Visit} visit */
   #atHost(visit) {
     const hosts = [visit.header('x-forwarded-host').split(',')[0], visit.header('host')];
-    return hosts.map((each) => this.#byHost.get(each.trim().toLowerCase())).find(Boolean) ?? [...this.#byHost.values()][0];
+    return (
+      hosts.map((each) => this.#byHost.get(each.trim().toLowerCase())).find(Boolean) ?? [...this.#byHost.values()][0]
+    );
   }
 
   /** @param {Visit} visit */
@@ -221,7 +234,12 @@ export class Gate {
     if (!visit.query.has('status')) return this.#prompts(visit).serve(visit, login);
     const [bearer] = this.#tokens.bearers(visit);
     const shown = login ?? (bearer?.user && ((await this.#tokens.passed(visit, bearer)) ?? newLogin(bearer.user)));
-    return pages.ofJson(200, shown ? { state: shown.epoch ? 'passed' : 'held', subject: shown.subject, acr: shown.acr ?? null } : { state: 'nobody' });
+    return pages.ofJson(
+      200,
+      shown
+        ? { state: shown.epoch ? 'passed' : 'held', subject: shown.subject, acr: shown.acr ?? null }
+        : { state: 'nobody' },
+    );
   }
 
   /** The session's login, begun anew if it is not the present user's. @param {Visit} visit @returns {Login | null} */
@@ -229,7 +247,12 @@ export class Gate {
     const [user, kept, before] = [visit.user(), this.#sessions.load(visit), visit.cameWith];
     if (user && isOf(kept, user)) return kept;
     let login = user && newLogin(user);
-    const isAdminAgain = login && before && before.user !== before.subject && before.subject === login.user && login.subject === login.user;
+    const isAdminAgain =
+      login &&
+      before &&
+      before.user !== before.subject &&
+      before.subject === login.user &&
+      login.subject === login.user;
     if (login && isAdminAgain) login = { ...before, user: login.user, login: login.login };
     if (login || kept) this.#sessions.store(visit, login ?? undefined);
     return login;
@@ -254,11 +277,16 @@ export class Gate {
     if (text !== undefined && !SHOWABLE.test(text)) return this.#tokens.readable(visit, pages.ofReason('invalid'));
     const login = await this.#tokens.passed(visit, bearer);
     try {
-      if (login && (await this.#hasSteppedUp(visit, login, text, (kept) => this.#tokens.keep(visit, kept)))) return null;
+      if (login && (await this.#hasSteppedUp(visit, login, text, (kept) => this.#tokens.keep(visit, kept))))
+        return null;
     } catch (error) {
       return this.#tokens.readable(visit, pages.ofReason(logged(error)));
     }
-    return this.#tokens.ask(visit, bearer, login ? { ...this.#promptState(visit), purpose: 'step-up', text } : this.#promptState(visit));
+    return this.#tokens.ask(
+      visit,
+      bearer,
+      login ? { ...this.#promptState(visit), purpose: 'step-up', text } : this.#promptState(visit),
+    );
   }
 
   /** With a text, this uses its confirmation up. @param {Visit} visit @param {Login} login @param {string | undefined} text @param {(login: Login) => unknown} keep */
@@ -269,7 +297,8 @@ export class Gate {
     let rest = withoutConfirmation(login, text);
     try {
       // Only a test's has no code.
-      if (proof.code !== undefined) rest = admitted(rest, await this.#prompts(visit).redeem(login, proof.code, { purpose: 'step-up', ...proof }));
+      if (proof.code !== undefined)
+        rest = admitted(rest, await this.#prompts(visit).redeem(login, proof.code, { purpose: 'step-up', ...proof }));
       return true;
     } catch (error) {
       if (error instanceof Refused) return false; // it has been used, by another request or from a copy of the cookie
@@ -281,7 +310,10 @@ export class Gate {
 
   /** A page comes back to where it was going. Anything else, to the page that sent it. @param {Visit} visit @returns {PromptState} */
   #promptState(visit) {
-    return { purpose: 'login', next: visit.isNavigation ? local(visit.target) : visit.referrer(this.redirectUriOf(visit)) };
+    return {
+      purpose: 'login',
+      next: visit.isNavigation ? local(visit.target) : visit.referrer(this.redirectUriOf(visit)),
+    };
   }
 }
 

@@ -14,7 +14,8 @@ export const back = (visit, location) => (visit.isOfABrowser ? pages.onward(loca
 export function tell(visit, location) {
   if (visit.showsHtml) return pages.onward(location, 401);
   const answer = pages.unauthorized(location);
-  if (visit.header('x-inertia')) return { ...answer, status: 409, headers: { ...answer.headers, 'X-Inertia-Location': location } };
+  if (visit.header('x-inertia'))
+    return { ...answer, status: 409, headers: { ...answer.headers, 'X-Inertia-Location': location } };
   return visit.header('hx-request') ? { ...answer, headers: { ...answer.headers, 'HX-Redirect': location } } : answer;
 }
 

@@ -62,7 +62,11 @@ export class Links {
     const { query } = visit;
     const state = query.get('state') ?? '';
     if (visit.method === 'OPTIONS') {
-      return this.origins.readable(visit, { status: 204, headers: { 'Access-Control-Allow-Headers': HEADER, 'Access-Control-Max-Age': '600' }, body: '' });
+      return this.origins.readable(visit, {
+        status: 204,
+        headers: { 'Access-Control-Allow-Headers': HEADER, 'Access-Control-Max-Age': '600' },
+        body: '',
+      });
     }
     if (query.has('link')) return this.#begin(visit, await this.#links.open(query.get('link')));
     if (state.startsWith(STATE)) return this.#comeBack(visit, await this.#prompts.open(state.slice(STATE.length)));
@@ -92,7 +96,8 @@ export class Links {
   /** A page that wants the pass itself adds `challenge` to the link. Any may add `return`. @param {Visit} visit @param {PromptState} promptState @param {boolean} isForeign */
   #asThePageAsks(visit, promptState, isForeign) {
     const [asked, challenge] = ['return', 'challenge'].map((name) => visit.query.get(name) ?? '');
-    if (!challenge && isForeign) throw new Misconfigured('A page on another site gets no cookie. Use the browser wrapper.');
+    if (!challenge && isForeign)
+      throw new Misconfigured('A page on another site gets no cookie. Use the browser wrapper.');
     if (!challenge && !asked) return promptState;
     const next = challenge ? this.origins.wayForTicket(visit, asked) : this.origins.allow(asked) && asked;
     if (!next) throw new Misconfigured(`MFA_ORIGINS does not name ${JSON.stringify(originOf(asked).slice(0, 200))}.`);
@@ -102,8 +107,10 @@ export class Links {
   /** The request brought no pass, and yet this browser may have one. @param {Visit} visit @param {PromptState} promptState */
   async #unlessPassed(visit, promptState) {
     const login = await this.#passes.brought(visit);
-    if (promptState.purpose !== 'login' || promptState.challenge || !login?.epoch || !isOf(login, promptState.user)) return null;
-    if ((login.until ?? 0) - LIFETIME_MS >= promptState.issued - IN_FLIGHT_MS) return leaving.back(visit, promptState.next); // another tab has passed
+    if (promptState.purpose !== 'login' || promptState.challenge || !login?.epoch || !isOf(login, promptState.user))
+      return null;
+    if ((login.until ?? 0) - LIFETIME_MS >= promptState.issued - IN_FLIGHT_MS)
+      return leaving.back(visit, promptState.next); // another tab has passed
     console.warn("MFA: a page does not send the gate's cookie. Use the browser wrapper.");
     return this.#problem(promptState.next, 'expired');
   }
@@ -111,7 +118,8 @@ export class Links {
   /** @param {Visit} visit @param {PromptState | null} promptState */
   async #comeBack(visit, promptState) {
     const { query } = visit;
-    if (!promptState?.browser || !this.#browsers(visit).includes(promptState.browser)) return this.#problem(promptState?.next, 'expired');
+    if (!promptState?.browser || !this.#browsers(visit).includes(promptState.browser))
+      return this.#problem(promptState?.next, 'expired');
     const inAnotherTab = Number(visit.cookies().get(this.#passes.nameOf(PASSED_AT))) >= promptState.issued;
     const isNeedless = promptState.purpose === 'settings' || (promptState.purpose === 'login' && inAnotherTab);
     if (!query.has('code') && isNeedless) return leaving.back(visit, promptState.next);
@@ -120,7 +128,8 @@ export class Links {
       if (promptState.challenge && query.has('code')) {
         const answer = Object.fromEntries(['code', 'iss'].map((name) => [name, query.get(name)?.slice(0, 200) ?? '']));
         wayBack += `#mfa=${await this.#tickets.seal({ promptState: { ...promptState, next: '/' }, answer })}`;
-      } else await this.#passes.give(visit, await this.#accepted(await this.#passes.brought(visit), promptState, query));
+      } else
+        await this.#passes.give(visit, await this.#accepted(await this.#passes.brought(visit), promptState, query));
     } catch (error) {
       return this.#problem(promptState.next, logged(error));
     }
@@ -133,8 +142,13 @@ export class Links {
     const [sealed, secret = '', present] = visit.header('mfa-pass').split(/\s+/);
     const ticket = await this.#tickets.open(sealed);
     try {
-      if (ticket?.promptState.challenge !== (await sha256(secret))) throw new Refused('A ticket came without the secret of the page that asked for it.');
-      const login = await this.#accepted(await this.#passes.open(present), ticket.promptState, new URLSearchParams(ticket.answer));
+      if (ticket?.promptState.challenge !== (await sha256(secret)))
+        throw new Refused('A ticket came without the secret of the page that asked for it.');
+      const login = await this.#accepted(
+        await this.#passes.open(present),
+        ticket.promptState,
+        new URLSearchParams(ticket.answer),
+      );
       return pages.ofJson(200, { pass: await this.#passes.seal(login) });
     } catch (error) {
       return pages.ofReason(logged(error));
@@ -145,7 +159,9 @@ export class Links {
   #forget(visit, link) {
     this.#passes.takeBack(visit);
     // Only the page can drop the token. It is a redirect, so that a link on another site does not gain the app's Strict cookies.
-    return link?.back ? pages.redirect(`${link.back.split('#')[0]}#mfa=signout`) : this.origins.readable(visit, pages.ofJson(200, {}));
+    return link?.back
+      ? pages.redirect(`${link.back.split('#')[0]}#mfa=signout`)
+      : this.origins.readable(visit, pages.ofJson(200, {}));
   }
 
   /** @param {Login | null} present @param {PromptState} promptState @param {URLSearchParams} answer */
@@ -159,13 +175,16 @@ export class Links {
   /** There are several only if two tabs have begun at the same moment. @param {Visit} visit */
   #browsers(visit) {
     const prefix = this.#passes.nameOf(BROWSER);
-    return [...visit.cookies()].flatMap(([name, value]) => (name.startsWith(prefix) && /^[\w-]{32}$/.test(value) ? [value] : []));
+    return [...visit.cookies()].flatMap(([name, value]) =>
+      name.startsWith(prefix) && /^[\w-]{32}$/.test(value) ? [value] : [],
+    );
   }
 
   /** @param {string | undefined} next @param {import('./pages.js').Reason} reason */
   async #problem(next, reason) {
     const back = next ?? '/';
-    const signOutUrl = this.#options.signOutUrl ?? `${this.#prompts.redirectUri}?forget=${await this.#links.seal({ back })}`;
+    const signOutUrl =
+      this.#options.signOutUrl ?? `${this.#prompts.redirectUri}?forget=${await this.#links.seal({ back })}`;
     return pages.ofProblem(reason, back, signOutUrl, this.#options.page, this.#prompts.redirectUri);
   }
 }

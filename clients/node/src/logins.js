@@ -31,7 +31,12 @@ const LANDING_MS = 60 * 1000;
 const KEPT_CONFIRMATIONS = 2; // a session may be a cookie, of 4 kB at most
 
 /** @param {import('./visits.js').User} user @returns {Login} */
-export const newLogin = (user) => ({ id: randomText(12), user: subjectOf(user.id), subject: subjectOf(user.subject ?? user.id), login: loginOf(user) });
+export const newLogin = (user) => ({
+  id: randomText(12),
+  user: subjectOf(user.id),
+  subject: subjectOf(user.subject ?? user.id),
+  login: loginOf(user),
+});
 
 /** The same user's, held. @param {Login} login @returns {Login} */
 export const anew = ({ user, subject, login }) => newLogin({ id: user, subject, login });
@@ -41,7 +46,9 @@ export const hasFactor = ({ acr = 'aal1' }) => acr !== 'aal1';
 
 /** @param {Login | undefined} login @param {import('./visits.js').User} user @returns {login is Login} */
 export const isOf = (login, user) =>
-  login?.user === subjectOf(user.id) && login.subject === subjectOf(user.subject ?? user.id) && login.login === loginOf(user);
+  login?.user === subjectOf(user.id) &&
+  login.subject === subjectOf(user.subject ?? user.id) &&
+  login.login === loginOf(user);
 
 /** @param {import('./visits.js').User} user */
 const loginOf = ({ login }) => (login == null ? undefined : String(login));
@@ -57,13 +64,20 @@ export const admitted = (login, { epoch, acr, proof }, target = '') => ({
 });
 
 /** @param {Login | undefined} login @param {string} target */
-export const hasJustLandedAt = (login, target) => login?.landing?.target === target.slice(0, 100) && Date.now() < login.landing.until;
+export const hasJustLandedAt = (login, target) =>
+  login?.landing?.target === target.slice(0, 100) && Date.now() < login.landing.until;
 
 /** @param {Login} login @param {string} text @returns {Login} */
-export const withoutConfirmation = (login, text) => ({ ...login, confirmations: login.confirmations?.filter((each) => each.text !== text) });
+export const withoutConfirmation = (login, text) => ({
+  ...login,
+  confirmations: login.confirmations?.filter((each) => each.text !== text),
+});
 
 /** @param {Login} login @param {Omit<Confirmation, 'until'>} proof @returns {Login} */
 export function withConfirmation(login, proof) {
   const others = withoutConfirmation(login, proof.text).confirmations ?? [];
-  return { ...login, confirmations: [...others, { ...proof, until: Date.now() + FRESH_MS }].slice(-KEPT_CONFIRMATIONS) };
+  return {
+    ...login,
+    confirmations: [...others, { ...proof, until: Date.now() + FRESH_MS }].slice(-KEPT_CONFIRMATIONS),
+  };
 }

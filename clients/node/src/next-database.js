@@ -40,7 +40,9 @@ export class DatabaseSessions {
     const session = await this.#ask(cookie);
     if (session === undefined) return unknown.map(([name]) => name);
     if (session && Object.keys(session).length) {
-      throw new Misconfigured("NextAuth keeps its sessions in a database, which this gate cannot hold. Set its `session.strategy` to 'jwt'.");
+      throw new Misconfigured(
+        "NextAuth keeps its sessions in a database, which this gate cannot hold. Set its `session.strategy` to 'jwt'.",
+      );
     }
     if (this.#harmless.size >= KEPT_ANSWERS) this.#harmless.clear();
     this.#harmless.add(cookie);
@@ -56,12 +58,15 @@ export class DatabaseSessions {
     } catch {
       // It is logged below.
     }
-    console.error(`MFA: ${this.#address} did not say whether NextAuth has a session. Give mfa() the session's \`cookieName\`, so that it need not ask.`);
+    console.error(
+      `MFA: ${this.#address} did not say whether NextAuth has a session. Give mfa() the session's \`cookieName\`, so that it need not ask.`,
+    );
     return undefined;
   }
 
   #ownMark() {
-    const digest = () => crypto.subtle.digest('SHA-256', new TextEncoder().encode(`serverless-mfa-client/probe/${this.#secret}`));
+    const digest = () =>
+      crypto.subtle.digest('SHA-256', new TextEncoder().encode(`serverless-mfa-client/probe/${this.#secret}`));
     return (this.#mark ??= digest().then((bytes) => new Uint32Array(bytes).join('-')));
   }
 }

@@ -34,9 +34,16 @@ export class SessionCookies {
   /** @param {import('./settings.js').Settings} settings @param {{ secret?: string | string[], cookieDomain?: string, cookieName?: string, cookieSameSite?: string }} options */
   constructor(settings, { secret, cookieDomain, cookieName, cookieSameSite = 'Lax' }) {
     const { env } = process;
-    const named = secret ?? [env.NEXTAUTH_SECRET, env.AUTH_SECRET, env.AUTH_SECRET_1, env.AUTH_SECRET_2, env.AUTH_SECRET_3];
+    const named = secret ?? [
+      env.NEXTAUTH_SECRET,
+      env.AUTH_SECRET,
+      env.AUTH_SECRET_1,
+      env.AUTH_SECRET_2,
+      env.AUTH_SECRET_3,
+    ];
     this.#secrets = [named].flat().flatMap((each) => each || []);
-    if (!this.#secrets.length) throw new Misconfigured('Set NEXTAUTH_SECRET, or give mfa() the `secret` that NextAuth has.');
+    if (!this.#secrets.length)
+      throw new Misconfigured('Set NEXTAUTH_SECRET, or give mfa() the `secret` that NextAuth has.');
     this.#cookieName = cookieName;
     this.#sealer = new Sealer(settings.clientSecret, 'session');
     const more = [settings.redirectUri.startsWith('https:') && 'Secure', cookieDomain && `Domain=${cookieDomain}`];
@@ -55,9 +62,11 @@ export class SessionCookies {
     const unjudged = [];
     for (const [name, { value, isAmbiguous }] of joinedCookies(headers, this.#cookieName)) {
       const isNamed = this.#isNamed(name);
-      const found = !isAmbiguous && (isNamed || value.startsWith(ENCRYPTED)) ? await this.#open(name, value, [name]) : null;
+      const found =
+        !isAmbiguous && (isNamed || value.startsWith(ENCRYPTED)) ? await this.#open(name, value, [name]) : null;
       // Without its name, the gate could not tell which other cookies NextAuth would join to it.
-      if (found && !isNamed) throw new Misconfigured("NextAuth's session cookie has a name of its own. Give that to mfa() as `cookieName`.");
+      if (found && !isNamed)
+        throw new Misconfigured("NextAuth's session cookie has a name of its own. Give that to mfa() as `cookieName`.");
       if (found && !session) session = found;
       else if (isNamed || (/session/i.test(name) && value.startsWith(ENCRYPTED))) unjudged.push(name);
     }
@@ -78,7 +87,9 @@ export class SessionCookies {
     const value = login === null ? '' : await encode({ token: claims, secret, salt, maxAge });
     const chunks = value.match(new RegExp(`.{1,${CHUNK}}`, 'g')) ?? [];
     const fresh = new Map(chunks.map((chunk, index) => [chunks.length > 1 ? `${name}.${index}` : name, chunk]));
-    const stale = pairs(headers).flatMap(([each]) => (baseName(each, this.#cookieName) === name && !fresh.has(each) ? [each] : []));
+    const stale = pairs(headers).flatMap(([each]) =>
+      baseName(each, this.#cookieName) === name && !fresh.has(each) ? [each] : [],
+    );
     return [
       ...[...fresh].map(([each, chunk]) => `${each}=${chunk}; Max-Age=${maxAge}; ${this.#attributes}`),
       ...stale.map((each) => `${each}=; Max-Age=0; ${this.#attributes}`),
@@ -113,7 +124,9 @@ export class SessionCookies {
 
 /** The Cookie header without these cookies and their chunks. @param {Headers} headers @param {string[]} names */
 export const cookiesWithout = (headers, names) =>
-  pairs(headers).flatMap(([name, value]) => (names.some((each) => name.startsWith(each)) ? [] : [`${name}=${value}`])).join('; ');
+  pairs(headers)
+    .flatMap(([name, value]) => (names.some((each) => name.startsWith(each)) ? [] : [`${name}=${value}`]))
+    .join('; ');
 
 /** @param {Headers} headers */
 export function pairs(headers) {
@@ -122,7 +135,8 @@ export function pairs(headers) {
 }
 
 /** NextAuth takes every cookie whose name begins with its own for a chunk. @param {string} name @param {string} [own] */
-const baseName = (name, own) => (own && name.startsWith(own) ? own : (USUAL_NAME.exec(name)?.[0] ?? name.replace(/\.\d+$/, '')));
+const baseName = (name, own) =>
+  own && name.startsWith(own) ? own : (USUAL_NAME.exec(name)?.[0] ?? name.replace(/\.\d+$/, ''));
 
 /** @param {string} text */
 function decoded(text) {
@@ -140,10 +154,13 @@ function decoded(text) {
 function joinedCookies(headers, own) {
   /** @type {Map<string, string[][]>} */
   const groups = new Map();
-  for (const pair of pairs(headers)) groups.set(baseName(pair[0], own), [...(groups.get(baseName(pair[0], own)) ?? []), pair]);
+  for (const pair of pairs(headers))
+    groups.set(baseName(pair[0], own), [...(groups.get(baseName(pair[0], own)) ?? []), pair]);
   return [...groups].map(([name, parts]) => {
     parts.sort(([one], [other]) => one.localeCompare(other, 'en', { numeric: true }));
-    const isRegular = parts.every(([each], index) => each === (parts.length === 1 && each === name ? name : `${name}.${index}`));
+    const isRegular = parts.every(
+      ([each], index) => each === (parts.length === 1 && each === name ? name : `${name}.${index}`),
+    );
     const value = parts.map(([, chunk]) => decoded(chunk)).join('');
     return /** @type {const} */ ([name, { value, isAmbiguous: !isRegular }]);
   });

@@ -93,7 +93,8 @@ function setUp(options) {
   const gate = new Gate(options);
   const jar = new SessionCookies(gate.settings, options);
   /** @param {string} method @param {string} target @param {Headers} headers */
-  const open = async (method, target, headers) => new NextVisit(method, target, headers, await jar.read(headers), jar, options);
+  const open = async (method, target, headers) =>
+    new NextVisit(method, target, headers, await jar.read(headers), jar, options);
   return { gate, open };
 }
 
@@ -127,7 +128,9 @@ class NextVisit extends Visit {
   user() {
     const token = this.#login === null ? null : this.#found.session?.token;
     if (!token) return null;
-    const user = userOf(this.#options.user ? this.#options.user(token) : { id: token.sub, name: token.name, email: token.email });
+    const user = userOf(
+      this.#options.user ? this.#options.user(token) : { id: token.sub, name: token.name, email: token.email },
+    );
     if (!user) throw new Misconfigured("The `user` function must return an id for each of NextAuth's tokens.");
     return user;
   }
@@ -139,7 +142,9 @@ class NextVisit extends Visit {
 
   /** @param {import('./visits.js').User} user */
   addressOfDoubtfulId(user) {
-    return this.#options.idsLast ? null : addressOfDoubtfulId(this.header('cookie'), user, this.#found.session?.token.email);
+    return this.#options.idsLast
+      ? null
+      : addressOfDoubtfulId(this.header('cookie'), user, this.#found.session?.token.email);
   }
 
   /** Keeps these cookies from the app. @param {string[]} names */
@@ -188,7 +193,10 @@ class NextVisit extends Visit {
     const isHidden = this.#login === null || (this.isSettled && this.#isOpen);
     const names = isHidden && session?.name ? [...unjudged, session.name] : unjudged;
     if (!names.length && !dropsBearer && !isHidden) return undefined;
-    if (unjudged.length) console.warn("MFA: a session cookie was hidden from the app. It has expired, or is no JWT under NextAuth's secret.");
+    if (unjudged.length)
+      console.warn(
+        "MFA: a session cookie was hidden from the app. It has expired, or is no JWT under NextAuth's secret.",
+      );
     const headers = new Headers(this.#headers);
     headers.set('cookie', cookiesWithout(this.#headers, names));
     if (dropsBearer || (session && !session.name)) headers.delete('authorization');
@@ -208,8 +216,12 @@ class NextVisit extends Visit {
   async overrulingCookies(response) {
     const changed = await this.#changedCookies();
     if (!changed.length) return response;
-    const [store, parsed] = [await cookies(), new NextResponse(null, { headers: changed.map((each) => ['Set-Cookie', each]) })];
-    for (const cookie of parsed.cookies.getAll()) store.set({ ...cookie, value: cookie.value ?? '', maxAge: cookie.maxAge ?? 0 });
+    const [store, parsed] = [
+      await cookies(),
+      new NextResponse(null, { headers: changed.map((each) => ['Set-Cookie', each]) }),
+    ];
+    for (const cookie of parsed.cookies.getAll())
+      store.set({ ...cookie, value: cookie.value ?? '', maxAge: cookie.maxAge ?? 0 });
     return response;
   }
 
@@ -237,5 +249,7 @@ function responseOf({ status, headers, body }, gate, visit) {
 async function formOf(request) {
   if (!/urlencoded|form-data/.test(request.headers.get('content-type') ?? '')) return undefined;
   const fields = [...(await request.clone().formData())];
-  return fields.every(([, value]) => typeof value === 'string') ? fields.map(([name, value]) => [name, String(value)]) : undefined;
+  return fields.every(([, value]) => typeof value === 'string')
+    ? fields.map(([name, value]) => [name, String(value)])
+    : undefined;
 }

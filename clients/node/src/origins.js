@@ -38,6 +38,9 @@ export class Origins {
   readable(visit, answer) {
     const origin = visit.header('origin');
     if (!this.allow(origin)) return answer;
-    return { ...answer, headers: { ...answer.headers, 'Access-Control-Allow-Origin': origin, 'Access-Control-Allow-Credentials': 'true' } };
+    return {
+      ...answer,
+      headers: { ...answer.headers, 'Access-Control-Allow-Origin': origin, 'Access-Control-Allow-Credentials': 'true' },
+    };
   }
 }

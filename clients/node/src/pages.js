@@ -14,13 +14,27 @@ const HEADERS = { 'Cache-Control': 'no-store', 'Referrer-Policy': 'strict-origin
 // The pages load their style and script as files, which a strict Content-Security-Policy allows.
 const POLICY = { 'Content-Security-Policy': "default-src 'self'; frame-ancestors 'none'" };
 const FILES = new Map([
-  ['style', ['text/css', 'html { background: Canvas; color: CanvasText }\nmain { max-width: 28rem; margin: 15vh auto; padding: 0 1rem; font: 1rem/1.5 system-ui }\n']],
+  [
+    'style',
+    [
+      'text/css',
+      'html { background: Canvas; color: CanvasText }\nmain { max-width: 28rem; margin: 15vh auto; padding: 0 1rem; font: 1rem/1.5 system-ui }\n',
+    ],
+  ],
   ['script', ['text/javascript', 'HTMLFormElement.prototype.submit.call(document.forms[0]);\n']],
 ]);
 const WORDS = {
-  refused: { status: 403, title: 'The second step was not passed', text: 'It was cancelled, refused or took too long.' },
+  refused: {
+    status: 403,
+    title: 'The second step was not passed',
+    text: 'It was cancelled, refused or took too long.',
+  },
   expired: { status: 400, title: 'This link has expired', text: 'It was used already, or is of another sign-in.' },
-  invalid: { status: 400, title: 'That cannot be confirmed', text: 'What you entered is empty, too long, or cannot be shown.' },
+  invalid: {
+    status: 400,
+    title: 'That cannot be confirmed',
+    text: 'What you entered is empty, too long, or cannot be shown.',
+  },
   unavailable: { status: 503, title: 'The second step is unavailable', text: 'Try again in a moment.' },
   misconfigured: { status: 500, title: 'The second step is not set up right', text: "Tell this site's support." },
 };
@@ -36,7 +50,11 @@ export const unauthorized = (location) => ({
 });
 
 /** @param {number} status @param {object} content @returns {Reply} */
-export const ofJson = (status, content) => ({ status, headers: { ...HEADERS, 'Content-Type': 'application/json' }, body: JSON.stringify(content) });
+export const ofJson = (status, content) => ({
+  status,
+  headers: { ...HEADERS, 'Content-Type': 'application/json' },
+  body: JSON.stringify(content),
+});
 
 /** A problem, for a script. @param {Reason} reason */
 export const ofReason = (reason) => ofJson(WORDS[reason].status, { error: reason });
@@ -66,24 +84,39 @@ export function ofProblem(reason, retryUrl, signOutUrl, ownPage, redirectUri = s
 export function postAgain(action, form) {
   const fields = form.map(([name, value]) => `<input type="hidden" name="${escape(name)}" value="${escape(value)}">`);
   const script = '<script src="?file=script"></script>';
-  return styled(200, 'Confirmed', `<form method="post" action="${escape(action)}">${fields.join('')}<button>Continue</button></form>\n${script}`, '');
+  return styled(
+    200,
+    'Confirmed',
+    `<form method="post" action="${escape(action)}">${fields.join('')}<button>Continue</button></form>\n${script}`,
+    '',
+  );
 }
 
 /** @param {string} name @returns {Reply} */
 export function file(name) {
   const found = FILES.get(name);
-  return found ? { status: 200, headers: { ...HEADERS, 'Content-Type': found[0] }, body: found[1] } : { status: 404, headers: HEADERS, body: '' };
+  return found
+    ? { status: 200, headers: { ...HEADERS, 'Content-Type': found[0] }, body: found[1] }
+    : { status: 404, headers: HEADERS, body: '' };
 }
 
 /** @param {string} text */
 const escape = (text) => text.replace(/[&<>"']/g, (char) => `&#${char.charCodeAt(0)};`);
 
 /** @param {number} status @param {string} body @param {Record<string, string>} headers @returns {Reply} */
-const html = (status, body, headers) => ({ status, headers: { ...HEADERS, ...headers, 'Content-Type': 'text/html; charset=utf-8' }, body });
+const html = (status, body, headers) => ({
+  status,
+  headers: { ...HEADERS, ...headers, 'Content-Type': 'text/html; charset=utf-8' },
+  body,
+});
 
 /** @param {number} status @param {string} title @param {string} content @param {string} redirectUri */
 const styled = (status, title, content, redirectUri) =>
-  html(status, page(`<link rel="stylesheet" href="${escape(redirectUri)}?file=style">`, title, `<h1>${title}</h1>\n${content}`), POLICY);
+  html(
+    status,
+    page(`<link rel="stylesheet" href="${escape(redirectUri)}?file=style">`, title, `<h1>${title}</h1>\n${content}`),
+    POLICY,
+  );
 
 /** @param {string} head @param {string} title @param {string} content */
 const page = (head, title, content) => `<!doctype html>

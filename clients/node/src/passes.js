@@ -54,7 +54,8 @@ export class Passes {
     this.#replaced.set(visit, login);
     const [sealed, sent] = [await this.seal(login), visit.header('mfa-pass')];
     // It names the pass that it replaces, since a browser's cache may show it again later.
-    if (sent) visit.replyHeaders.push([HEADER, `${sealed} ${sent.slice(-16)}`], ['Access-Control-Expose-Headers', HEADER]);
+    if (sent)
+      visit.replyHeaders.push([HEADER, `${sealed} ${sent.slice(-16)}`], ['Access-Control-Expose-Headers', HEADER]);
     else this.setCookie(visit, this.#cookie, sealed, (login.until ?? 0) - Date.now());
   }
 
@@ -72,6 +73,9 @@ export class Passes {
   /** @param {Visit} visit @param {string} name @param {string} value @param {number} milliseconds */
   setCookie(visit, name, value, milliseconds) {
     const flags = `Path=/; HttpOnly; SameSite=Lax${this.#isSecure ? '; Secure' : ''}`;
-    visit.replyHeaders.push(['Set-Cookie', `${this.nameOf(name)}=${value}; Max-Age=${Math.floor(milliseconds / 1000)}; ${flags}`]);
+    visit.replyHeaders.push([
+      'Set-Cookie',
+      `${this.nameOf(name)}=${value}; Max-Age=${Math.floor(milliseconds / 1000)}; ${flags}`,
+    ]);
   }
 }

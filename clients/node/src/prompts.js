@@ -58,7 +58,9 @@ export class Prompts {
 
   /** Sends a page to the prompt. A script or a socket is only told where to go. @param {Visit} visit @param {Login} login @param {PromptState} promptState */
   async ask(visit, login, promptState) {
-    return visit.isPage ? this.#begin(visit, login, promptState) : this.tell(visit, await this.#link(promptState, login));
+    return visit.isPage
+      ? this.#begin(visit, login, promptState)
+      : this.tell(visit, await this.#link(promptState, login));
   }
 
   /** Answers with the link, and makes no call. @param {Visit} visit @param {string} link */
@@ -80,7 +82,8 @@ export class Prompts {
     }
     const begun = await this.open(query.get('begin'));
     /** @type {PromptState} */
-    const promptState = begun?.login === login.id ? begun : { purpose: query.has('settings') ? 'settings' : 'login', next };
+    const promptState =
+      begun?.login === login.id ? begun : { purpose: query.has('settings') ? 'settings' : 'login', next };
     if (promptState.purpose === 'login' && login.epoch) return pages.redirect(next);
     return visit.showsHtml ? this.#begin(visit, login, promptState) : this.ask(visit, login, promptState);
   }
@@ -102,7 +105,10 @@ export class Prompts {
     return this.#service.push(promptState.verifier, { ...fields, state: prefix + state }).catch(async (error) => {
       if (!(error instanceof Misconfigured) || state.length <= LONGEST_STATE_OF_0_3) throw error;
       // The stack may be of that version.
-      return this.#service.push(promptState.verifier, { ...fields, state: prefix + (await this.#seal(promptState, LONGEST_STATE_OF_0_3)) });
+      return this.#service.push(promptState.verifier, {
+        ...fields,
+        state: prefix + (await this.#seal(promptState, LONGEST_STATE_OF_0_3)),
+      });
     });
   }
 
@@ -115,9 +121,11 @@ export class Prompts {
     const quoted = (/** @type {string} */ name) => JSON.stringify(query.get(name)?.slice(0, 200));
     if (!code) throw new Refused(`The prompt came back with ${quoted('error_description')}`);
     // RFC 9207
-    if (query.get('iss') !== this.#settings.issuer) throw new Refused(`The answer's issuer is not MFA_ISSUER, but ${quoted('iss')}.`);
+    if (query.get('iss') !== this.#settings.issuer)
+      throw new Refused(`The answer's issuer is not MFA_ISSUER, but ${quoted('iss')}.`);
     // It is redeemed when the handler runs, and so runs it once.
-    if (promptState.text) return withConfirmation(login, { text: promptState.text, code, verifier: promptState.verifier });
+    if (promptState.text)
+      return withConfirmation(login, { text: promptState.text, code, verifier: promptState.verifier });
     const passed = admitted(login, await this.redeem(login, code, promptState), promptState.next);
     return promptState.purpose === 'step-up' ? { ...passed, freshUntil: Date.now() + FRESH_MS } : passed;
   }
@@ -128,8 +136,10 @@ export class Prompts {
    */
   async redeem(login, code, { purpose, text, verifier = '', required }) {
     const claims = await this.#service.redeem(code, verifier, login.subject);
-    if (purpose === 'step-up' && claims.acr !== 'aal2' && claims.acr !== 'phr') throw new Refused('The step-up was passed without a factor.');
-    if (required && claims.acr === 'aal1') throw new Misconfigured('The service did not require MFA of this user. Update it.');
+    if (purpose === 'step-up' && claims.acr !== 'aal2' && claims.acr !== 'phr')
+      throw new Refused('The step-up was passed without a factor.');
+    if (required && claims.acr === 'aal1')
+      throw new Misconfigured('The service did not require MFA of this user. Update it.');
     if (text && JSON.stringify(claims.authorization_details) !== confirmation(text)) {
       throw new Misconfigured('The service did not show the text to confirm. Update it.');
     }
@@ -149,7 +159,12 @@ export class Prompts {
 
   /** @param {Visit} visit @param {Login} login @param {PromptState} asked */
   async #begin(visit, login, asked) {
-    const promptState = { ...asked, login: login.id, subject: login.subject, required: visit.requiresMfa() || undefined };
+    const promptState = {
+      ...asked,
+      login: login.id,
+      subject: login.subject,
+      required: visit.requiresMfa() || undefined,
+    };
     try {
       return leaving.go(visit, await this.push(promptState, labelsOf(visit, visit.user())));
     } catch (error) {
@@ -172,10 +187,15 @@ export class Prompts {
     const promptState = await this.open(query.get('state'));
     if (!login) return this.#unseen(promptState?.purpose === 'login' ? local(promptState.next) : '/');
     // Another user's `state` must not send this browser anywhere with its Strict cookies.
-    const next = promptState?.purpose === 'login' && (promptState.subject ?? login.subject) === login.subject ? local(promptState.next) : null;
+    const next =
+      promptState?.purpose === 'login' && (promptState.subject ?? login.subject) === login.subject
+        ? local(promptState.next)
+        : null;
     if (next && login.epoch) return pages.redirect(next); // another tab has passed
-    if (promptState?.login !== login.id || !promptState.verifier) return this.#problem(login, { purpose: 'login', next: next ?? '/' }, 'expired');
-    if (promptState.purpose === 'settings' && login.epoch && !query.has('code')) return pages.redirect(promptState.next);
+    if (promptState?.login !== login.id || !promptState.verifier)
+      return this.#problem(login, { purpose: 'login', next: next ?? '/' }, 'expired');
+    if (promptState.purpose === 'settings' && login.epoch && !query.has('code'))
+      return pages.redirect(promptState.next);
     let passed;
     try {
       passed = await this.accept(login, promptState, query);
@@ -184,7 +204,9 @@ export class Prompts {
     }
     await visit.renewSession();
     this.#sessions.store(visit, passed);
-    return promptState.post ? pages.postAgain(promptState.post.action, promptState.post.form) : pages.redirect(promptState.next);
+    return promptState.post
+      ? pages.postAgain(promptState.post.action, promptState.post.form)
+      : pages.redirect(promptState.next);
   }
 
   /** @param {Login | null} login @param {PromptState} promptState @param {import('./pages.js').Reason} reason */
@@ -220,7 +242,8 @@ export function labelsOf(visit, user) {
 /** Logs an MfaError, and throws any other. @param {unknown} error @returns {import('./pages.js').Reason} */
 export function logged(error) {
   if (!(error instanceof MfaError)) throw error;
-  const reason = error instanceof Misconfigured ? 'misconfigured' : error instanceof Unavailable ? 'unavailable' : 'refused';
+  const reason =
+    error instanceof Misconfigured ? 'misconfigured' : error instanceof Unavailable ? 'unavailable' : 'refused';
   console[reason === 'refused' ? 'warn' : 'error'](`MFA ${reason}: ${error.message}`);
   return reason;
 }

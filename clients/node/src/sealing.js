@@ -20,7 +20,10 @@ export class Sealer {
   async open(sealed) {
     if (typeof sealed !== 'string') return null;
     const only = { keyManagementAlgorithms: ['dir'], contentEncryptionAlgorithms: ['A256GCM'] };
-    return jwtDecrypt(sealed, await this.#key(), only).then(({ payload }) => payload, () => null);
+    return jwtDecrypt(sealed, await this.#key(), only).then(
+      ({ payload }) => payload,
+      () => null,
+    );
   }
 
   async #key() {
@@ -32,4 +35,5 @@ export class Sealer {
 export const randomText = (bytes) => base64url.encode(crypto.getRandomValues(new Uint8Array(bytes)));
 
 /** @param {string} text */
-export const sha256 = async (text) => base64url.encode(new Uint8Array(await crypto.subtle.digest('SHA-256', new TextEncoder().encode(text))));
+export const sha256 = async (text) =>
+  base64url.encode(new Uint8Array(await crypto.subtle.digest('SHA-256', new TextEncoder().encode(text))));

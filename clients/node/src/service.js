@@ -43,11 +43,18 @@ export class Service {
    * @param {string} code @param {string} verifier @param {string} subject
    */
   async redeem(code, verifier, subject) {
-    const grant = { grant_type: 'authorization_code', code, code_verifier: verifier, redirect_uri: this.#settings.redirectUri };
+    const grant = {
+      grant_type: 'authorization_code',
+      code,
+      code_verifier: verifier,
+      redirect_uri: this.#settings.redirectUri,
+    };
     const tokens = await this.call('POST', '/oidc/token', { body: new URLSearchParams(grant) });
     const claims = await this.#verify(field(tokens, 'id_token')).catch((error) => {
       if (error instanceof MfaError) throw error;
-      throw new Misconfigured(`The ID token is not good: ${error.message}. Check MFA_ISSUER, this machine's clock and the service's version.`);
+      throw new Misconfigured(
+        `The ID token is not good: ${error.message}. Check MFA_ISSUER, this machine's clock and the service's version.`,
+      );
     });
     if (claims.sub !== subject || claims.nonce !== (await nonceOf(verifier))) {
       throw new Refused('The ID token is of another user or another prompt.');
@@ -67,7 +74,14 @@ export class Service {
     let status, text;
     try {
       const signal = AbortSignal.timeout(seconds * 1000);
-      const reply = await fetch(issuer + path, { method, headers, body, signal, redirect: 'manual', cache: 'no-store' });
+      const reply = await fetch(issuer + path, {
+        method,
+        headers,
+        body,
+        signal,
+        redirect: 'manual',
+        cache: 'no-store',
+      });
       [status, text] = [reply.status, await reply.text()];
     } catch (error) {
       throw new Unavailable(`${issuer} did not answer: ${/** @type {Error} */ (error).name}.`);
@@ -102,7 +116,9 @@ function contentOf(status, text, path) {
   try {
     content = status === 204 ? {} : { ...JSON.parse(text) };
   } catch {
-    throw new (isOutage ? Unavailable : Misconfigured)(`${path} answered ${status}, and not in JSON. Is MFA_ISSUER right?`);
+    throw new (isOutage ? Unavailable : Misconfigured)(
+      `${path} answered ${status}, and not in JSON. Is MFA_ISSUER right?`,
+    );
   }
   if (status < 300) return content;
   if (content.reason === 'noSuchUser') return null;
@@ -116,7 +132,8 @@ function contentOf(status, text, path) {
 
 /** @param {any} content @param {string} name @returns {string} */
 function field(content, name) {
-  if (typeof content?.[name] !== 'string') throw new Misconfigured(`The answer has no \`${name}\`. Is MFA_ISSUER right?`);
+  if (typeof content?.[name] !== 'string')
+    throw new Misconfigured(`The answer has no \`${name}\`. Is MFA_ISSUER right?`);
   return content[name];
 }
 

@@ -34,13 +34,19 @@ export function readSettings(given) {
   safeUrl('MFA_ISSUER', values.MFA_ISSUER);
   for (const callback of values.MFA_REDIRECT_URI.split(/\s+/).map((each) => safeUrl('MFA_REDIRECT_URI', each))) {
     if (callback.pathname === '/' || callback.search) {
-      throw new Misconfigured('MFA_REDIRECT_URI needs a path of its own and no query, as in /mfa/callback. The gate answers every request to it.');
+      throw new Misconfigured(
+        'MFA_REDIRECT_URI needs a path of its own and no query, as in /mfa/callback. The gate answers every request to it.',
+      );
     }
   }
-  const [tokens, origins] = [given.tokens ?? env.MFA_TOKENS, given.origins ?? env.MFA_ORIGINS].map((each) => String(each ?? '').trim());
-  if (!['', 'hold', 'allow'].includes(tokens)) throw new Misconfigured(`MFA_TOKENS is \`hold\` or \`allow\`, and not ${JSON.stringify(tokens)}.`);
+  const [tokens, origins] = [given.tokens ?? env.MFA_TOKENS, given.origins ?? env.MFA_ORIGINS].map((each) =>
+    String(each ?? '').trim(),
+  );
+  if (!['', 'hold', 'allow'].includes(tokens))
+    throw new Misconfigured(`MFA_TOKENS is \`hold\` or \`allow\`, and not ${JSON.stringify(tokens)}.`);
   for (const each of origins.split(/\s+/).filter(Boolean)) {
-    if (!PLACE.test(each)) throw new Misconfigured(`MFA_ORIGINS has ${JSON.stringify(each)}, and not a whole origin or address.`);
+    if (!PLACE.test(each))
+      throw new Misconfigured(`MFA_ORIGINS has ${JSON.stringify(each)}, and not a whole origin or address.`);
     if (each.startsWith('http')) safeUrl('MFA_ORIGINS', each);
   }
   const [issuer, clientId, clientSecret, redirectUri] = Object.values(values);

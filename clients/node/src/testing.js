@@ -38,7 +38,13 @@ export async function passedToken(token, options = {}) {
  */
 export async function passHeader(found, options = {}) {
   const user = /** @type {import('./visits.js').User} */ (bearerOf(found).user);
-  return { [HEADER]: await new Passes(readSettings(options)).seal({ ...passedLogin(user.id, options), ...newLogin(user), until: NEVER }) };
+  return {
+    [HEADER]: await new Passes(readSettings(options)).seal({
+      ...passedLogin(user.id, options),
+      ...newLogin(user),
+      until: NEVER,
+    }),
+  };
 }
 
 /** @param {import('./visits.js').Id} id @param {Passed} passed @returns {import('./logins.js').Login} */

@@ -43,7 +43,9 @@ export class Tokens {
 
   /** Those of the request's users who need a pass. @param {Visit} visit */
   bearers(visit) {
-    const found = visit.bearers().filter((each) => (this.#mode === 'hold' || each.isAlwaysHeld) && !isTheSessions(visit, each));
+    const found = visit
+      .bearers()
+      .filter((each) => (this.#mode === 'hold' || each.isAlwaysHeld) && !isTheSessions(visit, each));
     // A cookie and a token may name one user, and a request has only one pass.
     /** @type {Map<string, Bearer>} */
     const byUser = new Map();
@@ -101,4 +103,6 @@ export class Tokens {
 
 /** Whether the same user has passed in this request's session, and so needs no other pass. @param {Visit} visit @param {Bearer} bearer */
 const isTheSessions = ({ cameWith }, { user, isRequired }) =>
-  Boolean(cameWith && user && cameWith.subject === String(user.subject ?? user.id) && (hasFactor(cameWith) || !isRequired));
+  Boolean(
+    cameWith && user && cameWith.subject === String(user.subject ?? user.id) && (hasFactor(cameWith) || !isRequired),
+  );

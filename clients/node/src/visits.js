@@ -31,11 +31,14 @@ const EMBEDDED = ['iframe', 'frame', 'fencedframe', 'embed', 'object'];
 export function subjectOf(id) {
   if ((typeof id === 'string' && id) || typeof id === 'bigint' || Number.isSafeInteger(id)) return String(id);
   const found = id === '' ? 'an empty text' : id == null ? String(id) : `this ${typeof id}`;
-  throw new Misconfigured(`A user's id is text or a whole number, and not ${found}. Have \`user\` return that id, or { id }.`);
+  throw new Misconfigured(
+    `A user's id is text or a whole number, and not ${found}. Have \`user\` return that id, or { id }.`,
+  );
 }
 
 /** From what an app's function has returned. @param {Found} found @returns {User | null} */
-export const userOf = (found) => (found == null || found === false ? null : typeof found === 'object' ? found : { id: found });
+export const userOf = (found) =>
+  found == null || found === false ? null : typeof found === 'object' ? found : { id: found };
 
 /**
  * From an id, a user or a token's claims. `sid`, Cognito's `origin_jti` or `auth_time` names the login, since a refresh keeps them.
@@ -46,13 +49,17 @@ export function bearerOf(found, required) {
   const areClaims = ['iat', 'exp', 'iss', 'jti'].some((name) => name in given);
   const id = (areClaims ? given.sub : null) ?? given.id ?? given._id?.toString() ?? given.sub;
   if (id == null || id === true) return { user: null };
-  const [name, email] = [given.preferred_username ?? given['cognito:username'] ?? given.username ?? given.name, given.email].map(textOf);
+  const [name, email] = [
+    given.preferred_username ?? given['cognito:username'] ?? given.username ?? given.name,
+    given.email,
+  ].map(textOf);
   const user = { id, name, email, login: given.sid ?? given.origin_jti ?? given.auth_time ?? given.login };
   return { user, isRequired: Boolean(required?.(found)) };
 }
 
 /** The same for what a `user` function has returned, if there is no session. @param {Found} found @param {(found: any) => unknown} [required] @returns {Bearer[]} */
-export const byCookie = (found, required) => (userOf(found) ? [{ user: userOf(found), isRequired: Boolean(required?.(found)), isAlwaysHeld: true }] : []);
+export const byCookie = (found, required) =>
+  userOf(found) ? [{ user: userOf(found), isRequired: Boolean(required?.(found)), isAlwaysHeld: true }] : [];
 
 /** @param {unknown} value */
 export const textOf = (value) => (typeof value === 'string' ? value : undefined);
@@ -62,7 +69,8 @@ export const local = (target) => (target && LOCAL.test(target) ? target : '/');
 
 /** Whether `path` is one of `paths`, of which one that ends in `*` stands for all below. @param {string} path @param {readonly string[]} paths */
 export const isAmong = (path, paths) =>
-  !/\.\.|%2e|%2f|%5c|\\/i.test(path) && paths.some((each) => (each.endsWith('*') ? path.startsWith(each.slice(0, -1)) : path === each));
+  !/\.\.|%2e|%2f|%5c|\\/i.test(path) &&
+  paths.some((each) => (each.endsWith('*') ? path.startsWith(each.slice(0, -1)) : path === each));
 
 /** @abstract */
 export class Visit {
@@ -122,7 +130,11 @@ export class Visit {
   }
 
   cookies() {
-    return new Map(this.header('cookie').split(';').map((each) => /** @type {[string, string]} */ (each.trim().split('=', 2))));
+    return new Map(
+      this.header('cookie')
+        .split(';')
+        .map((each) => /** @type {[string, string]} */ (each.trim().split('=', 2))),
+    );
   }
 
   /** Whether the app lets this request through, even for a user who is held. */
@@ -162,7 +174,9 @@ export class Visit {
   /** Whether the browser's address is to become this request's. */
   get isNavigation() {
     const byScript = this.header('hx-boosted') || this.header('x-inertia');
-    return ['GET', 'HEAD'].includes(this.method) && Boolean(byScript || (this.showsHtml && !this.header('turbo-frame')));
+    return (
+      ['GET', 'HEAD'].includes(this.method) && Boolean(byScript || (this.showsHtml && !this.header('turbo-frame')))
+    );
   }
 
   /** Not so for a test client, which cannot follow a page that leads on by itself. Node.js's `fetch` sends only the mode. */

@@ -23,14 +23,25 @@ function folded(events) {
 }
 
 /** A refusal says why: a code that was sent twice is no guess. */
-export const eventTitle = ({ type, detail }) => (type === 'codeRefused' && t(`refusal.${detail.reason}`)) || (t(`event.${type}`) ?? type);
+export const eventTitle = ({ type, detail }) =>
+  (type === 'codeRefused' && t(`refusal.${detail.reason}`)) || (t(`event.${type}`) ?? type);
 
 function eventRow({ type, at, actor, detail }, accountId) {
   const byOperator = actor.type === 'cli' || (actor.type === 'account' && actor.id !== accountId);
   const byApp = actor.type === 'app' ? t('activity.app', { app: actor.appName }) : actor.appName;
-  const facts = [detail.confirmation && `“${detail.confirmation}”`, detail.authenticator?.name ?? detail.name, byApp, actor.browser, byOperator ? t('activity.operator') : actor.ip, actor.reason];
+  const facts = [
+    detail.confirmation && `“${detail.confirmation}”`,
+    detail.authenticator?.name ?? detail.name,
+    byApp,
+    actor.browser,
+    byOperator ? t('activity.operator') : actor.ip,
+    actor.reason,
+  ];
   // Each in a `bdi`, so that nobody's text reorders what stands beside it.
-  const about = facts.filter(Boolean).flatMap((fact) => [' · ', element('bdi', fact)]).slice(1);
+  const about = facts
+    .filter(Boolean)
+    .flatMap((fact) => [' · ', element('bdi', fact)])
+    .slice(1);
   const item = view('event', { what: eventTitle({ type, detail }), about });
   slot(item, 'what').classList.toggle('alert', ALERTS.includes(type));
   Object.assign(item.querySelector('time'), { dateTime: at, textContent: formatTime(at) });

@@ -7,7 +7,12 @@ const PATIENCE_MILLISECONDS = 35 * 1000; // the gateway itself gives up after 30
 
 export class ApiError extends Explained {
   constructor(response, body) {
-    super(t(`advice.${body.reason}.${body.kind}`) ?? t(`reason.${body.reason}`) ?? t(`error.${body.error}`) ?? t('error.other'));
+    super(
+      t(`advice.${body.reason}.${body.kind}`) ??
+        t(`reason.${body.reason}`) ??
+        t(`error.${body.error}`) ??
+        t('error.other'),
+    );
     this.code = body.error;
     this.body = body;
     // A code that was sent too often locks nothing: another is taken at once.
@@ -24,7 +29,8 @@ export const outcome = { unsure: false };
 /** The secret by which this tab, or else this browser, claims a pass whose answer was lost. */
 export function receipt(store = data.base && kept) {
   if (!store) return undefined;
-  if (!store.get('receipt')) store.set('receipt', crypto.getRandomValues(new BigUint64Array(3)).join('-').padEnd(32, '-'));
+  if (!store.get('receipt'))
+    store.set('receipt', crypto.getRandomValues(new BigUint64Array(3)).join('-').padEnd(32, '-'));
   return store.get('receipt');
 }
 
@@ -35,7 +41,9 @@ export async function call(method, path, body, query = '') {
   // Relative, so that the page works under a base path too.
   const address = data.base ? data.base + path : `.${path}${path === '/signin' ? '' : '/jwt'}`;
   const signal = AbortSignal.timeout?.(PATIENCE_MILLISECONDS);
-  const response = await fetch(address + query, { method, headers, signal, body: body && JSON.stringify(body) }).catch(() => null);
+  const response = await fetch(address + query, { method, headers, signal, body: body && JSON.stringify(body) }).catch(
+    () => null,
+  );
   const answer = response?.status === 204 ? {} : await response?.json().catch(() => null);
   if (method !== 'GET' && (!answer || response.status >= 500)) outcome.unsure = true;
   if (!response || (response.ok && !answer)) throw new Explained(t('error.offline'));
@@ -51,4 +59,5 @@ export const catchUp = async () => (await call('POST', '/catch-up', { receipt: r
 
 /** Whether `error` may mean that the server is further on than this page. */
 export const mayBeBehind = (error) =>
-  !error.ended && (outcome.unsure || (error instanceof ApiError && (error.body.reason !== 'wrong' || error.body.setUpEnded)));
+  !error.ended &&
+  (outcome.unsure || (error instanceof ApiError && (error.body.reason !== 'wrong' || error.body.setUpEnded)));

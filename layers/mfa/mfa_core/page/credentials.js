@@ -28,7 +28,11 @@ async function createKey(highest, types) {
   for (const option of [...named(form, 'level').options]) if (Number(option.value) > highest) option.remove();
   const { apikey } = await ask(form, () => {
     const [level, days] = ['level', 'days'].map((name) => Number(named(form, name).value));
-    return callWithProof(types, 'POST', '/apikeys', { name: named(form, 'label').value, level, expiresIn: days * 86400 });
+    return callWithProof(types, 'POST', '/apikeys', {
+      name: named(form, 'label').value,
+      level,
+      expiresIn: days * 86400,
+    });
   });
   await showOnce(t('keys.save'), t('keys.use'), `${apikey.key}:${apikey.secret}`);
 }
@@ -37,6 +41,10 @@ export async function credentialCards(account, mfa, types, action) {
   const create = action(t('add.done'), () => createKey(mfa.hasPassword ? LEVELS[account.role] : LEVELS.user, types));
   const keys = await keysCard(action, actionButton(t('keys.new'), '', create));
   if (!mfa.hasPassword) return [keys];
-  const change = actionButton(t('password.change'), '', action(t('password.done'), () => changePassword(account, types)));
+  const change = actionButton(
+    t('password.change'),
+    '',
+    action(t('password.done'), () => changePassword(account, types)),
+  );
   return [view('things', { title: t('password'), lead: t('password.lead'), tools: change }), keys];
 }

@@ -15,7 +15,11 @@ async function isConfirmed(id) {
 
 async function confirmPending({ authenticator: { id, type }, resume, first }, answer) {
   try {
-    const { scratchCodes } = await call('POST', `/account/mfa/authenticators/${id}/confirm`, { ...answer, resume, receipt: receipt() });
+    const { scratchCodes } = await call('POST', `/account/mfa/authenticators/${id}/confirm`, {
+      ...answer,
+      resume,
+      receipt: receipt(),
+    });
     if (scratchCodes) kept.set('codes', scratchCodes);
   } catch (error) {
     if (!(mayBeBehind(error) && (await isConfirmed(id).catch(() => false)))) throw error;
@@ -34,7 +38,11 @@ export async function beginEnrolment(type, name, types) {
   const pending = { ...begun, first: !types.length };
   if (pending.resume) shared.set('resume', pending.resume);
   if (type === 'totp') kept.set('setUp', pending);
-  else await confirmPending(pending, { passkey: await createPasskey(pending.publicKey), nameByProvider: name === t('usual.passkey') });
+  else
+    await confirmPending(pending, {
+      passkey: await createPasskey(pending.publicKey),
+      nameByProvider: name === t('usual.passkey'),
+    });
 }
 
 /** `send` is `call`, or whatever asks for proof besides. */
@@ -97,7 +105,10 @@ function saveScratchCodes(codes, label) {
   named(screen, 'copy').onclick = () => copy(text);
   named(screen, 'download').onclick = () => {
     const href = URL.createObjectURL(new Blob([text], { type: 'text/plain' }));
-    element('a', '', { href, download: `scratch-codes ${serviceName} ${label}.txt`.replace(/[^\p{L}\p{N}@.]+/gu, '-').replace('-.', '.') }).click();
+    element('a', '', {
+      href,
+      download: `scratch-codes ${serviceName} ${label}.txt`.replace(/[^\p{L}\p{N}@.]+/gu, '-').replace('-.', '.'),
+    }).click();
   };
   const back = () => {
     show(screen, { back });

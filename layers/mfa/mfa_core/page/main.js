@@ -33,15 +33,20 @@ async function showHome() {
   const turn = ++latest;
   const { account } = await call('GET', '/account');
   const isBegun = ['setUp', 'codes', 'codesOwed'].some(kept.get);
-  if (isBegun) await finishEnrolment((await call('GET', '/account/mfa')).label).catch((error) => {
-    if (!(error instanceof Cancelled)) throw error;
-  });
+  if (isBegun)
+    await finishEnrolment((await call('GET', '/account/mfa')).label).catch((error) => {
+      if (!(error instanceof Cancelled)) throw error;
+    });
   const inConsole = account.role !== 'user' && location.hash.startsWith('#console');
   const cards = (...rest) => credentialCards(account, ...rest);
-  const screen = await (inConsole ? consoleScreen(account, refreshHome) : settingsScreen(account, refreshHome, { cards }));
+  const screen = await (inConsole
+    ? consoleScreen(account, refreshHome)
+    : settingsScreen(account, refreshHome, { cards }));
   await leaving;
   if (!screen || turn !== latest || !kept.get('token')) return; // the user has gone on meanwhile
-  const link = element('a', t(inConsole ? 'console.leave' : 'console'), { href: inConsole ? '#' : '#console/overview' });
+  const link = element('a', t(inConsole ? 'console.leave' : 'console'), {
+    href: inConsole ? '#' : '#console/overview',
+  });
   ways.replaceChildren(...(account.role === 'user' ? [] : [link]), actionButton(t('signOut'), 'quiet', signOut));
   show(screen);
 }

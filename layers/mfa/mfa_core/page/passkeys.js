@@ -3,8 +3,7 @@
 import { Explained, data, t } from './text.js';
 import { untilInterrupted } from './ui.js';
 
-const toBytes = (text) =>
-  Uint8Array.from(atob(text.replaceAll('-', '+').replaceAll('_', '/')), (c) => c.charCodeAt(0));
+const toBytes = (text) => Uint8Array.from(atob(text.replaceAll('-', '+').replaceAll('_', '/')), (c) => c.charCodeAt(0));
 
 const toText = (buffer) =>
   btoa(String.fromCharCode(...new Uint8Array(buffer)))
@@ -14,7 +13,8 @@ const toText = (buffer) =>
 
 const withId = (thing) => ({ ...thing, id: toBytes(thing.id) });
 
-export const passkeysSupported = Boolean(window.PublicKeyCredential && navigator.credentials) && data.prompt?.passkeysWork !== false;
+export const passkeysSupported =
+  Boolean(window.PublicKeyCredential && navigator.credentials) && data.prompt?.passkeysWork !== false;
 
 async function askBrowser(method, options, fields) {
   const publicKey = { ...options, challenge: toBytes(options.challenge) };

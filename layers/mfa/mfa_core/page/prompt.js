@@ -17,7 +17,8 @@ const naming = (key) => pieces(key, { app: marked(who.app), user: marked(who.use
 
 // Another tab, support or the clock has moved the prompt to another step.
 const isOutOfStep = (error) => ['wrongStep', 'mfaTokenRequired'].includes(error.code);
-const report = (error) => error.ended || error instanceof Cancelled || (isOutOfStep(error) ? proceed() : toast(explain(error)));
+const report = (error) =>
+  error.ended || error instanceof Cancelled || (isOutOfStep(error) ? proceed() : toast(explain(error)));
 const goBackOnClick = (how) => () => goBack(how).catch(report);
 
 async function openConsole({ factors }) {
@@ -41,13 +42,17 @@ async function atStep(state, work) {
 function showVerify(state) {
   const texts = { lead: naming('prompt.verify') };
   const form = state.passkeyOnly ? passkeyForm(texts) : factorForm(state.factors, texts, state.hardwareToken);
-  slot(form, 'remember').textContent = t(state.rememberDays > 1 ? 'prompt.remember' : 'prompt.rememberOne', { days: state.rememberDays });
+  slot(form, 'remember').textContent = t(state.rememberDays > 1 ? 'prompt.remember' : 'prompt.rememberOne', {
+    days: state.rememberDays,
+  });
   form.querySelector('.check').hidden = !state.rememberDays;
   slot(form, 'manage').hidden = !state.offersSettings;
   named(form, 'cancel').onclick = goBackOnClick('cancel');
   onSubmit(form, async (button) => {
     const remember = named(form, 'remember').checked;
-    const passed = await atStep(state, () => verifyFactor(form, button, { finish: !remember, manage: named(form, 'manage').checked }));
+    const passed = await atStep(state, () =>
+      verifyFactor(form, button, { finish: !remember, manage: named(form, 'manage').checked }),
+    );
     if (passed?.location) return arriveAt(passed.location, 'finish');
     // The factor is used up, so the prompt goes on even if this fails.
     if (remember) await call('POST', '/remember').catch(() => {});
@@ -117,7 +122,12 @@ async function showStep(state) {
   else if (state.step === 'enrol') showChoice(state);
   else if (state.step === 'done') await goBack('finish');
   else {
-    show(await settingsScreen(state.account, proceed, { mayDisable: state.mayDisable, cards: (_mfa, _types, action) => keysCard(action) }));
+    show(
+      await settingsScreen(state.account, proceed, {
+        mayDisable: state.mayDisable,
+        cards: (_mfa, _types, action) => keysCard(action),
+      }),
+    );
     if (state.isStaff) ways.append(actionButton(t('console'), 'quiet', () => openConsole(state).catch(report)));
     ways.append(actionButton(t('prompt.back', who), 'primary', goBackOnClick('finish')));
   }

@@ -48,7 +48,9 @@ function authenticatorRow(authenticator, types, action, rpId) {
     askName(t('rename.title'), t('save'), name, (typed) => call('PATCH', path, { name: typed })),
   );
   const remove = action(t('remove.done'), async () => {
-    await question(t('remove.title'), t('remove.text', { name }), t('remove'), () => callWithProof(types, 'DELETE', path));
+    await question(t('remove.title'), t('remove.text', { name }), t('remove'), () =>
+      callWithProof(types, 'DELETE', path),
+    );
     signalRemoved(rpId, [authenticator]);
   });
   const tools = [actionButton(t('rename'), 'quiet', rename, t('rename.this', { name }))];
@@ -64,7 +66,12 @@ async function browsersCard(action) {
     view('thing', {
       name: name ?? t('browsers.unknown'),
       about: t('browsers.dates', { from: formatDate(createdAt), until: formatDate(expiresAt) }),
-      tools: actionButton(t('browsers.forget'), 'quiet', forget(`/${id}`), t('browsers.forgetThis', { name: name ?? '' })),
+      tools: actionButton(
+        t('browsers.forget'),
+        'quiet',
+        forget(`/${id}`),
+        t('browsers.forgetThis', { name: name ?? '' }),
+      ),
     }),
   );
   const tools = actionButton(t('browsers.forgetAll'), 'quiet', forget(''));
@@ -97,7 +104,9 @@ export async function settingsScreen(account, refresh, { mayDisable = true, card
   for (const part of screen.querySelectorAll('[data-when]')) part.hidden = (part.dataset.when === 'on') !== enrolled;
   slot(screen, 'warning').hidden = !warningFor(mfa);
   slot(screen, 'state').classList.toggle('on', enrolled);
-  slot(screen, 'authenticators').append(...mfa.authenticators.map((each) => authenticatorRow(each, types, action, rpId)));
+  slot(screen, 'authenticators').append(
+    ...mfa.authenticators.map((each) => authenticatorRow(each, types, action, rpId)),
+  );
   for (const type of ['totp', 'passkey']) {
     named(screen, type).hidden = types.length >= MAX_AUTHENTICATORS || (type === 'passkey' && !passkeysSupported);
     named(screen, type).onclick = action(t('add.done'), async () => {
@@ -116,7 +125,10 @@ export async function settingsScreen(account, refresh, { mayDisable = true, card
     signalRemoved(rpId, mfa.authenticators);
   });
   // Whoever must enrol may do nothing else.
-  const more = mfa.required && !enrolled ? [] : [browsersCard(action), cards?.(mfa, types, action) ?? [], historyCard('/account/mfa/events', account.id)];
+  const more =
+    mfa.required && !enrolled
+      ? []
+      : [browsersCard(action), cards?.(mfa, types, action) ?? [], historyCard('/account/mfa/events', account.id)];
   slot(screen, 'more').replaceWith(...(await Promise.all(more)).flat());
   return screen;
 }

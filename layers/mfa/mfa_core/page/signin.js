@@ -10,7 +10,11 @@ export function showSignIn(onSignedIn) {
   kept.clear();
   const form = view('sign-in');
   onSubmit(form, async () => {
-    const login = { username: named(form, 'username').value, password: named(form, 'password').value, receipt: receipt(shared) };
+    const login = {
+      username: named(form, 'username').value,
+      password: named(form, 'password').value,
+      receipt: receipt(shared),
+    };
     const demand = await tryPassword(login);
     if (demand) showSecondFactor(login, demand, onSignedIn);
     else await onSignedIn();

@@ -21,7 +21,8 @@ export const pieces = (key, values) =>
 export const t = (key, values) => (key in data.texts ? pieces(key, values).join('') : undefined);
 
 export const formatTime = (iso) => new Date(iso).toLocaleString(locale, { dateStyle: 'medium', timeStyle: 'short' });
-export const formatDate = (iso, timeZone) => new Date(iso).toLocaleDateString(locale, { dateStyle: 'medium', timeZone });
+export const formatDate = (iso, timeZone) =>
+  new Date(iso).toLocaleDateString(locale, { dateStyle: 'medium', timeZone });
 
 /** An error whose message is one of our texts. */
 export class Explained extends Error {}

@@ -14,7 +14,8 @@ export function view(id, texts = {}) {
 export const slot = (root, name) => root.querySelector(`[data-slot="${name}"]`);
 export const named = (root, name) => root.querySelector(`[name="${name}"]`);
 
-export const element = (tag, text, properties) => Object.assign(document.createElement(tag), { textContent: text }, properties);
+export const element = (tag, text, properties) =>
+  Object.assign(document.createElement(tag), { textContent: text }, properties);
 
 /** `about` is its name for a screen reader, where several have the same text. */
 export const actionButton = (text, className, onclick, about = null) =>

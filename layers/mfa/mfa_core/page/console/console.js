@@ -16,7 +16,11 @@ export async function consoleScreen(me, refresh) {
   let report;
   try {
     // The server gives this only to someone who has passed a second factor.
-    report = await callWithProof(mfa.authenticators.map((each) => each.type), 'GET', '/admin/report');
+    report = await callWithProof(
+      mfa.authenticators.map((each) => each.type),
+      'GET',
+      '/admin/report',
+    );
   } catch (error) {
     if (error.ended) throw error;
     if (!(error instanceof Cancelled)) toast(explain(error));
@@ -26,13 +30,21 @@ export async function consoleScreen(me, refresh) {
   const [path] = location.hash.split('?');
   const last = path.split('/').slice(1).at(-1) || 'overview';
   const place = Object.hasOwn(VIEWS, last) ? last : null; // anything else is an account's id
-  const context = { me, refresh, report, filters: Object.fromEntries(new URLSearchParams(location.hash.slice(path.length))) };
+  const context = {
+    me,
+    refresh,
+    report,
+    filters: Object.fromEntries(new URLSearchParams(location.hash.slice(path.length))),
+  };
   const content = await (place ? VIEWS[place](context) : userView(context, last)).catch((error) => {
     if (error.ended) throw error;
     return view('failed', { text: explain(error) });
   });
   const tabs = Object.keys(VIEWS).map((name) =>
-    element('a', t(`console.${name}`), { href: `#console/${name}`, ariaCurrent: name === (place ?? 'users') ? 'page' : null }),
+    element('a', t(`console.${name}`), {
+      href: `#console/${name}`,
+      ariaCurrent: name === (place ?? 'users') ? 'page' : null,
+    }),
   );
   return view('console', { tabs, content });
 }

@@ -26,7 +26,13 @@ export async function usersView({ report, filters }) {
   addSets(screen, report.sets);
   filterBy(screen.querySelector('form'), 'users', filters);
   const { show, ...rest } = filters;
-  await loadInto(users, '/admin/directory', { ...Object.fromEntries(new URLSearchParams(show)), ...rest }, 'accounts', userRow);
+  await loadInto(
+    users,
+    '/admin/directory',
+    { ...Object.fromEntries(new URLSearchParams(show)), ...rest },
+    'accounts',
+    userRow,
+  );
   return screen;
 }
 
@@ -46,7 +52,13 @@ export function eventCells(event) {
     time: element('time', formatTime(at), { dateTime: at }),
     event: [
       element('span', eventTitle(event), { className: ALERTS.includes(type) ? 'alert' : '' }),
-      ...note(detail.authenticator?.name ?? detail.name, detail.role && t(`role.${detail.role}`), detail.confirmation, actor.reason, ...changes),
+      ...note(
+        detail.authenticator?.name ?? detail.name,
+        detail.role && t(`role.${detail.role}`),
+        detail.confirmation,
+        actor.reason,
+        ...changes,
+      ),
     ],
     user: account && linkTo(addressOf(`users/${account.id}`), account.username),
     by: whoDid(event),
@@ -58,9 +70,15 @@ export function eventCells(event) {
 export async function activityView({ report, filters }) {
   const events = table(t('console.activity'), ['time', 'event', 'user', 'by', 'app', 'ip']);
   const screen = view('activity', { table: events.root });
-  const types = Object.entries(data.texts).flatMap(([key, text]) => (key.startsWith('event.') ? [[text, key.slice('event.'.length)]] : []));
-  named(screen, 'type').append(...types.sort(([one], [other]) => one.localeCompare(other)).map((each) => new Option(...each)));
-  named(screen, 'app').append(...(await call('GET', '/admin/apps')).apps.map(({ name, clientId }) => new Option(name, clientId)));
+  const types = Object.entries(data.texts).flatMap(([key, text]) =>
+    key.startsWith('event.') ? [[text, key.slice('event.'.length)]] : [],
+  );
+  named(screen, 'type').append(
+    ...types.sort(([one], [other]) => one.localeCompare(other)).map((each) => new Option(...each)),
+  );
+  named(screen, 'app').append(
+    ...(await call('GET', '/admin/apps')).apps.map(({ name, clientId }) => new Option(name, clientId)),
+  );
   addSets(screen, report.sets);
   filterBy(screen.querySelector('form'), 'activity', filters);
   await loadInto(events, '/admin/events', filters, 'events', eventCells);
@@ -72,7 +90,10 @@ function appCells(app) {
   return {
     app: [linkTo(addressOf('activity', { app: app.clientId }), app.name), ...note(app.clientId)],
     users: linkTo(addressOf('users', { users: app.users }), setName(app.users)),
-    policy: [t(`policy.${policy}`, { date: formatDate(app.requireFrom, 'UTC') }), ...note(app.rememberDays && t('policy.remember', { days: app.rememberDays }))],
+    policy: [
+      t(`policy.${policy}`, { date: formatDate(app.requireFrom, 'UTC') }),
+      ...note(app.rememberDays && t('policy.remember', { days: app.rememberDays })),
+    ],
     rights: note(...['public', 'duo', 'console', 'mayDeleteUsers'].map((name) => app[name] && t(`right.${name}`))),
     redirects: note(...app.redirectUris),
   };

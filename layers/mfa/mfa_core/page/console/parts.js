@@ -59,7 +59,10 @@ export async function loadInto(into, path, query, name, rowOf) {
     Object.assign(button, { hidden: !cursor, textContent: t(isSearching ? 'console.stop' : 'console.more') });
     // The second click of a double click would stop what the first has begun.
     button.onclick = (click) => click.detail > 1 || (isSearching ? stop() : showMore());
-    Object.assign(none, { hidden: rows > 0 || isSearching, textContent: t(cursor === null ? 'console.none' : 'console.noneYet') });
+    Object.assign(none, {
+      hidden: rows > 0 || isSearching,
+      textContent: t(cursor === null ? 'console.none' : 'console.noneYet'),
+    });
     progress.hidden = !isSearching;
     progress.textContent = examined ? t('console.examined', { count: formatCount(examined) }) : t('console.searching');
   }
@@ -77,7 +80,12 @@ export async function loadInto(into, path, query, name, rowOf) {
 
   async function loadPage() {
     try {
-      const page = await call('GET', path, undefined, `?${new URLSearchParams({ ...query, limit: PAGE_ROWS, cursor })}`);
+      const page = await call(
+        'GET',
+        path,
+        undefined,
+        `?${new URLSearchParams({ ...query, limit: PAGE_ROWS, cursor })}`,
+      );
       page[name].map(rowOf).forEach(into.add);
       [cursor, rows, examined] = [page.cursor, rows + page[name].length, examined + (page.examined ?? 0)];
       showState();
@@ -119,4 +127,5 @@ export function filterBy(form, place, filters) {
   };
 }
 
-export const addSets = (form, sets) => named(form, 'users').append(...sets.map(({ users }) => new Option(setName(users), users)));
+export const addSets = (form, sets) =>
+  named(form, 'users').append(...sets.map(({ users }) => new Option(setName(users), users)));

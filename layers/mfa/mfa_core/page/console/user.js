@@ -11,7 +11,11 @@ import { addressOf, badges, linkTo, loadInto, setName, table } from './parts.js'
 
 /** Ask whether and why, and then call. */
 function askWhy(what, user, path, more, method = 'POST') {
-  const form = view('reason', { title: t(`ask.${what}`, { user }), text: t(`effect.${what}`), action: t(`do.${what}`) });
+  const form = view('reason', {
+    title: t(`ask.${what}`, { user }),
+    text: t(`effect.${what}`),
+    action: t(`do.${what}`),
+  });
   return ask(form, () => call(method, path, { reason: named(form, 'reason').value, ...more }));
 }
 
@@ -26,7 +30,9 @@ function factsOf({ account, mfa }) {
     codes: mfa.authenticators.length ? String(mfa.scratchCodesLeft) : null,
     support: account.supportCodeUntil && formatTime(account.supportCodeUntil),
   };
-  return Object.entries(facts).flatMap(([name, value]) => (value ? [element('dt', t(`fact.${name}`)), element('dd', value)] : []));
+  return Object.entries(facts).flatMap(([name, value]) =>
+    value ? [element('dt', t(`fact.${name}`)), element('dd', value)] : [],
+  );
 }
 
 /** Those that apply to this account, and that this operator may take. */
@@ -50,13 +56,31 @@ export async function userView({ me, refresh }, id) {
   const [found, { apikeys, browsers, apps }] = await Promise.all([call('GET', path), call('GET', `${path}/access`)]);
   const { account, mfa } = found;
   const [action, isOwn] = [actionsOf(refresh), account.id === me.id];
-  const button = (what, work) => actionButton(t(`do.${what}`), ['recover', 'block', 'revoke'].includes(what) ? 'danger' : '', action(t('console.done'), work));
-  const revoke = ({ key, name }) => button('revoke', () => askWhy('revoke', name, `${path}/apikeys/${key}`, {}, 'DELETE'));
+  const button = (what, work) =>
+    actionButton(
+      t(`do.${what}`),
+      ['recover', 'block', 'revoke'].includes(what) ? 'danger' : '',
+      action(t('console.done'), work),
+    );
+  const revoke = ({ key, name }) =>
+    button('revoke', () => askWhy('revoke', name, `${path}/apikeys/${key}`, {}, 'DELETE'));
   const cards = [
-    ['settings.authenticators', mfa.authenticators.map((each) => ({ name: each.name, about: describeAuthenticator(each) }))],
+    [
+      'settings.authenticators',
+      mfa.authenticators.map((each) => ({ name: each.name, about: describeAuthenticator(each) })),
+    ],
     ['keys', apikeys.map((each) => ({ name: each.name, about: describeKey(each), tools: isOwn ? [] : revoke(each) }))],
-    ['browsers', browsers.map(({ name, createdAt, expiresAt }) => ({ name: name ?? t('browsers.unknown'), about: t('browsers.dates', { from: formatDate(createdAt), until: formatDate(expiresAt) }) }))],
-    ['console.apps', apps.map(({ name, clientId }) => ({ name: linkTo(addressOf('activity', { app: clientId }), name) }))],
+    [
+      'browsers',
+      browsers.map(({ name, createdAt, expiresAt }) => ({
+        name: name ?? t('browsers.unknown'),
+        about: t('browsers.dates', { from: formatDate(createdAt), until: formatDate(expiresAt) }),
+      })),
+    ],
+    [
+      'console.apps',
+      apps.map(({ name, clientId }) => ({ name: linkTo(addressOf('activity', { app: clientId }), name) })),
+    ],
   ];
   const events = table(t('console.activity'), ['time', 'event', 'by', 'app', 'ip']);
   await loadInto(events, `${path}/events`, {}, 'events', (event) => eventCells({ ...event, account }));
@@ -65,7 +89,13 @@ export async function userView({ me, refresh }, id) {
     badges: badges(found),
     facts: factsOf(found),
     actions: isOwn ? t('console.own') : Object.entries(actionsFor(found, me, path)).map((each) => button(...each)),
-    cards: cards.map(([title, rows]) => view('things', { title: t(title), lead: rows.length ? '' : t('console.nothing'), rows: rows.map((row) => view('thing', row)) })),
+    cards: cards.map(([title, rows]) =>
+      view('things', {
+        title: t(title),
+        lead: rows.length ? '' : t('console.nothing'),
+        rows: rows.map((row) => view('thing', row)),
+      }),
+    ),
     table: events.root,
   });
 }

@@ -239,7 +239,9 @@ def test_an_apps_own_tests_need_no_service_and_a_passed_request_is_cheap(
 
 
 @NEXT
-def test_so_do_a_next_apps(new_site, record_property):
+def test_a_next_apps_own_tests_need_no_service_and_a_passed_request_is_cheap(
+    new_site, record_property
+):
     with new_site.running(MFA_ISSUER="http://localhost:9", NODE_OPTIONS="") as site:
         me = Browser(site, ("ann", "1"))
         found = me.get("/benchmark").json()

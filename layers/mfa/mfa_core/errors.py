@@ -70,10 +70,10 @@ class IntegrityFailure(Exception):
 
 
 class Verdict(Exception):
-    """Carries a refusal that tells the caller something about a secret.
+    """A refusal that reveals something about a secret, and so must be saved before it is sent.
 
-    `Service.change` saves the account before it lets `error` out, and that is what makes the guess
-    limit exact. Any other exception leaves the account as it was.
+    `Service.change` saves the account before it raises `error`, which makes the guess limit exact.
+    Any other exception leaves the account as it was.
     """
 
     def __init__(self, error: MfaError) -> None:

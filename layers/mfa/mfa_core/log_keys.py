@@ -1,4 +1,4 @@
-"""What the log lines of the present request are about, noted by whichever part finds it out."""
+"""The keys of the present request's log lines. Whichever code learns a value notes it here."""
 
 from contextvars import ContextVar
 

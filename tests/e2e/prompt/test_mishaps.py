@@ -121,7 +121,7 @@ def test_a_confirm_whose_answer_is_lost_leads_to_the_scratch_codes(app, me, then
     finish_with_working_codes(me, app)
 
 
-def test_so_does_a_passkeys(app, me):
+def test_a_passkeys_confirm_whose_answer_is_lost_leads_to_the_scratch_codes(app, me):
     me.open(app.prompt()).plug_in_security_key()
     me.lose("/confirm")
     me.press("Add a passkey")

@@ -128,7 +128,7 @@ def test_a_record_that_comes_again_is_delivered_once(stack):
     assert (user.history(), published(stack, user), mails(user)) == before
 
 
-def test_its_own_writes_do_not_trigger_it(stack):
+def test_the_audit_functions_own_writes_do_not_trigger_it(stack):
     stack.user().enable().history()
     assert not stack.audit_batch()
     own = [item for item in stack.items() if item["pk"]["S"].startswith("HISTORY#")]

@@ -39,7 +39,7 @@ def stored_secrets(stack):
     return {each["Name"]: each.get("SecretVersionsToStages") for each in listed}
 
 
-def test_it_creates_then_changes_nothing_then_shows_what_it_changes(stack, apply):
+def test_apply_creates_then_changes_nothing_then_shows_what_it_changes(stack, apply):
     by_hand, before = App(stack), stack.items()
     assert "Shop: would be created" in apply(SHOP, "--dry-run").out
     assert stack.items() == before

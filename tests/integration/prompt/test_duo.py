@@ -208,7 +208,7 @@ def test_remembered_browsers_recovery_and_the_history_apply(stack, app):
     assert last["actor"]["appName"] == app.record.name
 
 
-def test_its_secrets_are_sealed_and_follow_rotations_and_an_export(new_stack, tmp_path):
+def test_a_duo_apps_secrets_are_sealed_and_follow_rotations_and_an_export(new_stack, tmp_path):
     stack = new_stack()
     mfa, app = commands.on(stack, tmp_path), DuoApp(stack)
     first = app.secret

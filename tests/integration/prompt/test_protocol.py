@@ -43,7 +43,7 @@ def test_a_pushed_label_that_cannot_serve_is_left_out_and_logged(stack, lines, f
     assert (shown["username"], shown["email"]) == ("pat", None)
 
 
-def test_so_is_one_that_is_sent_for_a_first_factor_token(stack, lines):
+def test_an_unusable_label_for_a_first_factor_token_is_left_out_and_logged(stack, lines):
     app = App(stack)
     reply = app.first_factor(username=7, email="a b", ip="192.0.2.7, 10.0.0.1")
     assert set(lines[-1]["left_out"].split()) == {"invalidUsername", "invalidEmail", "invalidIp"}

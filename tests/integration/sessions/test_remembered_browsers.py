@@ -37,7 +37,9 @@ def test_a_remembered_browser_passes_for_its_days_and_is_never_aal2(stack, app, 
     assert not passes(app, cookies)
 
 
-def test_it_passes_for_no_step_up_settings_other_user_or_other_set(stack, app, clock):
+def test_a_remembered_browser_passes_for_no_step_up_settings_other_user_or_other_set(
+    stack, app, clock
+):
     ann, bob, other = app.enrolled(), app.enrolled("bob"), App(stack, remember_days=30)
     other.enrolled()
     cookies = app.open().remembered(ann.code())
@@ -93,7 +95,7 @@ def test_only_a_browser_that_has_just_passed_is_remembered_where_the_app_allows(
         "delete",
     ],
 )
-def test_what_should_end_it_ends_it(stack, app, ending):
+def test_what_should_end_a_remembered_browser_ends_it(stack, app, ending):
     ann = app.enrolled()
     cookies, waiting = app.open().remembered(ann.scratch.pop()), app.open()
     waiting.verify(ann.scratch.pop())

@@ -86,7 +86,7 @@ def leak(
 
 
 def _client_id(deployment: Deployment, reference: str) -> str:
-    """Of a deleted app too. A slip in the name must not look as if nothing had happened."""
+    """Find the client id, of a deleted app too. A mistyped name must not give an all-clear."""
     try:
         return deployment.registry.find(reference).id
     except NotFound:

@@ -106,7 +106,7 @@ def ask(question: str, *, yes: bool) -> None:
 
 
 def read_password(label: str = "Password") -> str:
-    """Never from an argument, which other users and the shell's history can see."""
+    """Ask for a password. An argument would show in the process list and the shell's history."""
     if sys.stdin.isatty():
         return str(click.prompt(label, hide_input=True, confirmation_prompt=True, err=True))
     try:

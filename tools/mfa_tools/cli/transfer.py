@@ -138,7 +138,7 @@ def import_accounts(
 
 
 def _is_at_a_terminal() -> bool:
-    """A script that takes the output, or sends it to a log, has nobody to answer."""
+    """Whether a person can answer. One cannot if the output goes to a script or a log."""
     return all(stream.isatty() for stream in (sys.stdin, sys.stdout, sys.stderr))
 
 
@@ -150,7 +150,7 @@ def _read_freesewing(plan: Plan, file: Path) -> None:
 
 
 def _of_an_unknown_set(deployment: Deployment, users: str | None) -> list[str]:
-    """The warning for a slip in --users, which leaves the set that was meant without MFA."""
+    """A warning for a mistyped --users, which would leave the intended set without MFA."""
     if not users:
         return []
     known = {app.users for app in deployment.registry.all()}

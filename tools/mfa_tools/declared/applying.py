@@ -182,7 +182,7 @@ def _require_distinct(step: Step, others: list[Step]) -> None:
 
 
 def _require_no_heir(step: Step, undeclared: list[App]) -> None:
-    """An app with a new name and id begins a new set of users, in which nobody has a factor."""
+    """Refuse what looks like a renamed app: it would start a new set of users, without factors."""
     new, declared = step.after, step.declared
     if step.before or declared.users:
         return

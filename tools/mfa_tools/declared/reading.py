@@ -111,7 +111,7 @@ def _value(where: str, key: str, value: Any) -> Any:
 
 
 def _require_sound(declared: Declaration) -> None:
-    """Try the keys one after another on a sound app, to name the first that makes it unsound."""
+    """Apply the keys one by one to a valid app, to name the first that makes it invalid."""
     kind = {name: bool(declared.settings.get(name)) for name in ("public", "duo")}
     app = App(id="0" * 20, name="-", users="trusted", redirect_uris=["https://a"], created_at=0)
     app.public, app.duo = kind["public"], kind["duo"]

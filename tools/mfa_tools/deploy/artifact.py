@@ -1,4 +1,4 @@
-"""The output of `sam build`, for the tests and benchmarks that run it. Needs a checkout."""
+"""Running `sam build`, and what it makes. It needs a checkout."""
 
 import os
 import subprocess

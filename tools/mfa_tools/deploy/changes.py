@@ -16,7 +16,7 @@ def differences(deployed: Values, wanted: Values) -> Iterator[str]:
 
 
 def dangers(deployed: Values, wanted: Values, written: Values) -> Iterator[str]:
-    """`wanted` is what is `written`, over the template's defaults."""
+    """The changes that need a yes. `wanted` is `written` with the template's defaults filled in."""
     for name, value in wanted.items():
         if name not in written and deployed.get(name, value) != value:
             yield f"{name} is not in samconfig.toml or ARGS, and so goes back to {value!r}."

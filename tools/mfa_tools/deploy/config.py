@@ -94,7 +94,7 @@ def as_arguments(parameters: dict[str, str]) -> list[str]:
 
 
 def _one_argument(word: str) -> str | dict[str, str]:
-    """The shell has taken the quotes from Name='two words'."""
+    """Put back the quotes that the shell took from Name='two words'."""
     match = re.fullmatch(r"""(\w+)=([^="'\\]*)""", word)
     return {match[1]: match[2]} if match else word
 

@@ -1,4 +1,4 @@
-"""The releases' source, for upgrading from them and measuring against them."""
+"""The source of earlier commits, for rolling back to one and for rehearsing upgrades."""
 
 import io
 import subprocess

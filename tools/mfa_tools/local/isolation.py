@@ -37,7 +37,7 @@ def variables(endpoint: str) -> dict[str, str]:
 
 
 def forget_shell(endpoint: str = NOWHERE, extra: Mapping[str, str] | None = None) -> None:
-    """For good, in a process that runs moto: it makes boto3 sessions of its own at any time."""
+    """Point this whole process at the local stack, since moto makes boto3 sessions at any time."""
     for name in [name for name in os.environ if name.startswith(("AWS_", "BOTO_"))]:
         del os.environ[name]
     os.environ.update({**(extra or {}), **variables(endpoint)})

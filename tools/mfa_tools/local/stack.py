@@ -85,7 +85,7 @@ class LocalStack:
             return self._invokers[function](event)
 
     def turn_stream(self, *, on: bool) -> None:
-        """For measuring: DynamoDB Local's stream makes each write many times slower."""
+        """Switch the table's stream on or off. In DynamoDB Local it makes writes much slower."""
         wanted = {"StreamEnabled": on} | (
             self.cloud.template.properties("Table")["StreamSpecification"] if on else {}
         )

@@ -40,7 +40,7 @@ class Census:
         return sum(not all(map(is_stored, entries)) for entries in wanted)
 
     def everyone(self) -> Iterator[Account]:
-        """Through the directory, and so without reading history, unless that is not whole yet."""
+        """Every account. It reads the directory if that is complete, and otherwise scans."""
         if self.is_small:
             return iter(self.sample)
         if not self.sample or self.unlisted(self.sample):
@@ -50,12 +50,12 @@ class Census:
         return (account for page in found for _, account in page)
 
     def scanned(self) -> Iterator[Account]:
-        """For work in which a missed account would lose its secrets. It reads the whole table."""
+        """Every account, by a scan of the whole table, for work that must not miss one."""
         found = bulk.scan(*self._where, items.ACCOUNT_PREFIX)
         return (items.account_from(item) for item in found if "expires" not in item)
 
     def on_shortlist(self, name: str) -> Iterator[Account]:
-        """All that belong on it, and perhaps others. A small table's answer is never behind."""
+        """Every account that belongs on this short list, and perhaps others."""
         if name != "locked" and self.is_small:
             yield from self.sample
             return

@@ -36,7 +36,7 @@ def history(service: Service, account_id: str) -> Iterator[Entry]:
 
 
 def personal_data(service: Service, account: Account) -> dict[str, Any]:
-    """To hand to its owner. It has no secret or hash, and no operator's name or note."""
+    """All that is stored about a user, without secrets, hashes, or operators' names and notes."""
     now = clock()
     return views.for_operator(account, now) | {
         "hasPassword": account.password_hash is not None,

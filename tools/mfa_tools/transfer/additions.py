@@ -80,7 +80,7 @@ def _require_same_user(account: Account, new: Account) -> None:
 
 
 def _lacking(service: Service, account: Account, new: Account) -> list[Authenticator]:
-    """The row's authenticators that the account lacks. The others pass on their used step."""
+    """The row's authenticators that the account lacks. The others only update its used steps."""
     try:
         held = checking.opened_apps(account, service.ring_for(account))
     except IntegrityFailure:
@@ -103,7 +103,11 @@ def _lacking(service: Service, account: Account, new: Account) -> list[Authentic
 
 
 def _never_had_imported_codes(account: Account, new: Account) -> bool:
-    """A used code leaves no trace, so only the mark can tell: it is absent, or says "no MFA"."""
+    """Whether no earlier import brought recovery codes.
+
+    A used code leaves no trace, so only the import mark can tell: it is absent, or is that of a row
+    without MFA.
+    """
     if new.scratch_hashes and new.created_at == account.created_at:
         return False  # the row is an export of this very account
     without_mfa = (

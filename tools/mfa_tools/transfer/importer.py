@@ -221,7 +221,7 @@ class Importer:
         return self._service.accounts.get(new.id) or self._service.accounts.by_name(new.username)
 
     def _meet(self, stored: Account, new: Account) -> _Stored:
-        """For a row whose account exists. Raises Invalid if that is in its way."""
+        """Handle a row whose account exists already. Raises Invalid if the two conflict."""
         is_whole = bool(new.version)  # an export's account is restored as it was, or not at all
         if is_whole and (stored.id, stored.created_at) == (new.id, new.created_at):
             return _Stored("unchanged", new)
@@ -245,7 +245,7 @@ class Importer:
         raise refusal(reason)
 
     def _has_secrets_of(self, stored: Account, new: Account) -> bool:
-        """The mark does not cover them, and a corrected one must not pass for imported."""
+        """Whether the stored secrets are the row's. The import mark does not cover them."""
         opened = deepcopy(stored)
         try:
             sealed.convert(opened, self._service.ring_for(stored).open)

@@ -89,7 +89,7 @@ class Record:
             self.left_out["recovery codes that are hashed, or too short or long"] += 1
 
     def block_for_good(self) -> None:
-        """For a lock that would have ended by itself. Ours do not, and that is counted."""
+        """Block a user whose lock would have ended by itself. Ours does not, so this is counted."""
         self.blocked = True
         self.left_out[_END_OF_BLOCK] = 1
 
@@ -222,7 +222,7 @@ def settings_of(app: Authenticator) -> tuple[str, str, int, int]:
 
 
 def marked(account: Account) -> Account:
-    """Mark the account with what its row says. The TOTP secret stays out: the mark is not keyed."""
+    """Set the import mark, a hash of the row. That hash has no key, so the secret stays out."""
     facts = [account.username, account.email, account.role, account.password_hash, account.subject]
     text = ascii([*facts, account.mfa_enabled, *["blocked"] * account.blocked])
     account.import_mark = hashlib.sha256(text.encode()).hexdigest()[:16]

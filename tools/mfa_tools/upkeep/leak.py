@@ -1,7 +1,7 @@
-"""What an app's secret may have done since a time, and undoing that.
+"""Listing what an app's secret may have done since a time, and undoing it.
 
-Whoever has the secret can play any of the app's users who has no factor, in the prompt too. So what
-real users did through the app in that time cannot be told from it.
+Whoever has the secret can act as any of the app's users who has no factor, in the prompt too. So a
+thief's actions cannot be told from those of real users in that time.
 """
 
 from collections.abc import Collection
@@ -22,7 +22,7 @@ _ADDING = ("apikeyCreated", "authenticatorAdded", "supportCodeIssued")
 
 @dataclass
 class Damage:
-    """What still stands on one account."""
+    """What must be undone on one account."""
 
     account: Account
     apikeys: list[str] = field(default_factory=list)
@@ -57,7 +57,7 @@ def by_operators(done: list[Entry]) -> list[Entry]:
 
 
 def undo(operator: Operator, found: Damage) -> None:
-    """An authenticator came with scratch codes, and could add others. So nothing is kept then."""
+    """Undo it. After a suspect authenticator all factors go, since it could have added others."""
     account = operator.by_id(found.account.id)
     if found.needs_recovery:
         if found.former_email is not None:  # first, so that the owner is the one who is told

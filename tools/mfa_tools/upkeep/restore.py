@@ -58,7 +58,7 @@ def run(
 
 
 def left_to_replace(deployment: Deployment) -> Iterator[str]:
-    """Warnings of what the key ring cannot decrypt. It can be made again, and so stops nothing."""
+    """Warn of the secrets that the ring cannot decrypt. Each can be made again."""
     ring, registry = Rotation(deployment).ring, deployment.registry
     for app in registry.with_unreadable_secrets(ring):
         yield f"The secret of {app.name!r} cannot be decrypted. Run `mfa app rotate-secret`."

@@ -48,7 +48,7 @@ class Rotation:
         self._entries: dict[str, Any] = json.loads(stored["SecretString"])
 
     def usage(self, *, surely: bool = False) -> Counter[str]:
-        """How many accounts hold a secret under each key. `surely` trusts no index."""
+        """Count the accounts with a secret under each key. With `surely`, it scans the table."""
         accounts = self._progress(self._census.scanned() if surely else self._census.everyone())
         return Counter(key_id for account in accounts for key_id in sealed.key_ids(account))
 
@@ -73,7 +73,7 @@ class Rotation:
         return self._stored_ring()
 
     def reencrypt(self) -> tuple[int, list[str]]:
-        """Seal every secret under the newest key. Returns a count, and accounts that would not."""
+        """Encrypt every secret with the newest key. Return a count, and the failed accounts."""
         newest = self._newest()
         if (wait := newest.active_from - time.time()) > 0:
             time.sleep(wait)

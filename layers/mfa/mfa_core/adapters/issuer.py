@@ -32,7 +32,7 @@ class TrustedIssuer:
 
     @property
     def fault(self) -> str | None:
-        """What is wrong with the settings. It costs this issuer's users a 503, and nobody else."""
+        """What is wrong with the settings, if anything. Only this issuer's users get a 503."""
         if "/.well-known/" in self.trust.issuer:
             return "TrustedIssuer is the tokens' `iss`, without /.well-known/ and what follows."
         if self.trust.secret_arn or _is_secure(self.trust.jwks_uri or self.trust.issuer):

@@ -31,9 +31,10 @@ class Reply:
         self.headers = kind | self.headers
 
     def for_gateway(self, accept_encoding: str = "") -> dict[str, Any]:
-        """In payload format 2.0. A page is compressed, which an HTTP API does not do itself.
+        """Return the response in payload format 2.0.
 
-        Nobody can vary part of a prompt's page beside its secrets, so its length tells nothing.
+        A page is compressed here, since an HTTP API does not do that. An attacker cannot vary any
+        part of a prompt's page, so its length reveals nothing of its secrets (BREACH).
         """
         response = {
             "statusCode": self.status_code,

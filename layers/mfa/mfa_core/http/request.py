@@ -38,7 +38,7 @@ class Request:
 
     @property
     def passes_proxy_check(self) -> bool:
-        """False if the stack stands behind a proxy, and the request has gone around that."""
+        """False if the stack is behind a proxy, and the request did not come through that."""
         hashes = self.service.settings.proxy_secret_hashes
         return not hashes or proxy.is_its_secret(self.header(proxy.SECRET_HEADER), hashes)
 
@@ -61,7 +61,7 @@ class Request:
 
     @property
     def language(self) -> str | None:
-        """The one that our page shows, which it sends with each call."""
+        """The language that our page shows, which it sends with each call."""
         sent = self.header("content-language")
         return sent if re.fullmatch("[a-z]{2,3}", sent) else None
 
@@ -106,7 +106,7 @@ class Request:
 
     @property
     def origin(self) -> str:
-        """The browser's address for us: the proxy's, or the one that the gateway vouches for."""
+        """Our origin as the browser sees it: the proxy's, or else what the gateway reports."""
         if public_url := self.service.settings.public_url:
             return public_url
         domain = self._event["requestContext"].get("domainName", "")
@@ -117,7 +117,7 @@ class Request:
 
     @property
     def issuer(self) -> str:
-        """The stack's own address. With a domain of its own, it is that one by any way in."""
+        """The stack's own address. If it has a domain, that is it, whichever address was called."""
         return self.service.settings.own_url or self.origin
 
     @property

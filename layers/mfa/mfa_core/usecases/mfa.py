@@ -1,4 +1,4 @@
-"""FreeSewing's three steps, and checking and replacing codes."""
+"""FreeSewing's three steps (set up, confirm and disable), verify, and new scratch codes."""
 
 from mfa_core.errors import Invalid, authentication_failed, code_invalid
 from mfa_core.rules.accounts.account import Account, new_authenticator

@@ -83,7 +83,7 @@ class Service:
         return sorted(chosen, key=lambda app: names.fold(app.name))
 
     def record(self, actor: Actor, event_type: str, **detail: Any) -> None:
-        """An event of the stack's own. A placeholder carries it to the stream."""
+        """Record an event about the stack itself. A placeholder carries it to the stream."""
 
         def load() -> Account:
             return self.accounts.load(_STACK_ID) or Account(id=_STACK_ID)

@@ -69,7 +69,7 @@ def advise(
 
 
 def _gains(use: str, effect: _Effect, without: _Effect) -> bool:
-    """A column of secrets is worth using although a few of its rows are refused."""
+    """Whether a use is worth offering. A column of secrets is, even if a few rows are refused."""
     gained, lost = effect.with_mfa - without.with_mfa, effect.refused - without.refused
     return use.startswith("totp") and gained >= max(lost, 1)
 

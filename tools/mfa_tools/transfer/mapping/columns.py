@@ -160,7 +160,7 @@ class Columns:
             self._account_for_misfits(names, unused, where)
 
     def _require_plain_standing(self, found: Mapping[str, Any], where: str) -> None:
-        """Beside secrets and no passwords, a bare `enabled` may mean the user or the secret."""
+        """Stop at a bare `enabled` beside secrets: it may be about the user or the secret."""
         if self.preset or "totp" not in found or "password_hash" in found:
             return
         for use, other in (("active", "confirmed"), ("blocked", "unconfirmed")):
@@ -177,7 +177,7 @@ class Columns:
     def _account_for_misfits(
         self, names: Sequence[str], unused: Mapping[str, str], where: str
     ) -> None:
-        """For a cell beside a secret that does not fit its heading's use."""
+        """Refuse or stop at a cell beside a secret that does not fit its heading."""
         for name, use in zip(names, self.uses(names), strict=True):
             if not use or not unused.get(name):
                 continue

@@ -1,4 +1,4 @@
-"""Watching the columns that have no use, for whatever may decide who gets in."""
+"""Checking the columns that have no use for anything that may decide who gets in."""
 
 import re
 from collections.abc import Collection, Mapping, Set
@@ -24,7 +24,7 @@ _NUMBERS = {
 
 @dataclass(frozen=True)
 class MappedCells:
-    """What the columns that have a use say of the same row."""
+    """What the mapped columns of the same row hold."""
 
     uses: Collection[str]
     has_secret: bool

@@ -191,14 +191,14 @@ def _take_blocks(record: Record, fields: dict[str, Any], now: int) -> None:
 
 
 def _block_if_to_come(record: Record, text: str, now: int) -> None:
-    """Neither a grant nor a block can be put off here, so the user stays out meanwhile."""
+    """Block a user whose access begins or ends in the future, since neither can be scheduled."""
     if (cells.moment(text) or 0) > now + _DAY:
         record.blocked = True
         record.left_out[LATER_START] = 1
 
 
 def _is_granted(heading: str, text: str) -> bool | None:
-    """By a yes, a state, or the date of the grant, which is blank until then. None if unclear."""
+    """Whether the cell grants access: by a yes, a state or a date. None if that is unclear."""
     hints = headings.hints(heading)
     if cells.moment(text) is not None:  # the date of an end or of a ban would say the opposite
         return None if hints & {"expiry", "ending", "barring"} else True

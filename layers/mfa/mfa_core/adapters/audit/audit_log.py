@@ -58,7 +58,7 @@ class AuditLog:
     def page(
         self, question: Question, limit: int, before: str | None, now: int
     ) -> tuple[list[Entry], str | None]:
-        """Events, newest first, and where to go on. A short page need not be the last."""
+        """Return events, newest first, and a cursor. A short page need not be the last."""
         is_filtered = len(question.wanted) > 1
         found, horizon = self._newest(question, _LOOKED_AT if is_filtered else limit + 1, before)
         places = [place for place, labels in found.items() if question.matches(labels)]
@@ -82,7 +82,7 @@ class AuditLog:
     def _newest(
         self, question: Question, each: int, before: str | None
     ) -> tuple[dict[str, list[str]], str | None]:
-        """Labels by place, newest first, as far back as each shard was read; and that place."""
+        """The newest items' labels by place, and the place down to which that is complete."""
         upper = min(before or "~", question.until + "~")
         found: dict[str, list[str]] = {}
         horizons = []

@@ -76,7 +76,7 @@ class History:
     def erase(
         self, account_id: str, first: Callable[[dict[str, Entry]], None] = lambda _: None
     ) -> None:
-        """`first` sees the entries, by their place, before they go."""
+        """Delete an account's history. `first` is given each batch of entries before it goes."""
         while found := self._query(account_id, Limit=batches.MOST_WRITES)["Items"]:
             first({item["sk"]["S"]: _entry(item) for item in found if "entry" in item})
             keys = [_key(account_id, item["sk"]["S"]) for item in found]

@@ -39,7 +39,11 @@ def joined(kind: Any, state: dict[str, Any], extras: dict[str, Any]) -> dict[str
 
 
 def format_of(account: Account) -> int:
-    """The oldest that can hold it. A release of format 1 would let a first factor use a role."""
+    """The oldest format that can hold the account.
+
+    An outside user with a role needs format 2, or an old release would let a first factor use the
+    role.
+    """
     new_hash = (account.password_hash or "").startswith(("scrypt$", "$pbkdf2-"))
     in_recovery = account.recovering or account.support_hash
     return (

@@ -46,7 +46,7 @@ class Directory:
         return (shards[0] + items.SEPARATOR + sort_key for sort_key, _ in groupby(merged))
 
     def follow(self, entries: list[str]) -> list[tuple[str, Account]]:
-        """Each entry with its account. One that an older release left behind leads to none."""
+        """Return each entry with its account, and skip stale entries that an older release left."""
         ids = {entry: entry.rpartition(items.SEPARATOR)[2] for entry in entries}
         read = {each.id: each for each in self.accounts(list(ids.values()))}
         pairs = ((entry, read[each]) for entry, each in ids.items() if each in read)

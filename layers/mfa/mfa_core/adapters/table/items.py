@@ -66,7 +66,7 @@ def directory_label(text: str) -> str:
 
 
 def directory_entries(account: Account) -> list[str]:
-    """Pointers that claim nothing, by which operators find any account."""
+    """The account's entries in the directory. Unlike name pointers, they need not be unique."""
     texts = {field: text for field in DIRECTORY_FIELDS if (text := getattr(account, field))}
     labels = [(field, directory_label(text)) for field, text in texts.items()]
     labels += [(word_field(word), word) for word in _words(account, [text for _, text in labels])]
@@ -88,7 +88,7 @@ def _words(account: Account, labels: list[str]) -> list[str]:
 def pointers(account: Account) -> dict[str, str]:
     """The pointers that lead to `account`, each with the field that it stands for."""
     held = {apikey_pointer(key.id): "apikey" for key in account.apikeys}
-    if not account.subject:  # an outside user's name and address are labels, and claim nothing
+    if not account.subject:  # an outside user's name and address need not be unique
         for field, login in (("email", account.email), ("username", account.username)):
             if login:
                 held[name_pointer(login)] = field

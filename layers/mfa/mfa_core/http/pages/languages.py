@@ -31,7 +31,7 @@ def of_page(page: str, language: str) -> dict[str, str]:
 
 
 def choose(ui_locales: str, accept_language: str) -> str:
-    """The app's first wish that we can meet, or else the browser's (RFC 9110 §12.5.4)."""
+    """Choose the first of the app's languages that we have, or else the browser's (RFC 9110)."""
     matches = filter(None, map(_ACCEPTED.fullmatch, accept_language.split(",")))
     weighted = sorted(((float(m[2] or 1), m[1]) for m in matches), key=lambda pair: -pair[0])
     wishes = [*ui_locales.split(), *(tag for weight, tag in weighted if weight)]

@@ -29,7 +29,7 @@ _PLACE = re.compile(r"\{\{([\w.]+)\}\}")
 
 
 class Site:
-    """A page is one response with its style and script in it: each request may be a cold start."""
+    """Each page is one response with its style and script inline, to spare cold starts."""
 
     def __init__(self, settings: Settings) -> None:
         self._settings = settings

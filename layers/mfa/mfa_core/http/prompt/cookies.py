@@ -38,7 +38,7 @@ class Jar:
 PROMPTS = Jar("prompt", 5)
 REMEMBERED = Jar("remember", 10)
 SET_UPS = Jar("setup", 2)  # what `rules/resuming/resume_tokens.py` packs
-RECOVERIES = Jar("recovery", 2)  # a secret of `rules/resuming/kept_factors.py`
+RECOVERIES = Jar("recovery", 2)  # a holder's secret: see `rules/resuming/kept_factors.py`
 
 
 def key_of(account: Account) -> str:

@@ -146,7 +146,7 @@ def refusal(
     headers: dict[str, str],
     provider: Provider | None = None,
 ) -> Reply:
-    """A page with a way on, and never a redirect: nobody has asked to be sent anywhere."""
+    """Show an error as a page with a link. It never redirects, since nothing has asked for that."""
     kinds = {"promptEnded": "ended", "notShown": "unopened"}
     kind = kinds.get(error.code, "invalid" if status < 500 else "down")
     language = languages.choose("", request.header("accept-language"))
@@ -177,7 +177,7 @@ def _handle(request: Request) -> str:
 
 
 def _will_be_shown(request: Request) -> bool:
-    """Not so for a prefetch, a preview, a frame or a script, which would use the link up."""
+    """False for a prefetch, a preview, a frame or a script, which would use the link up."""
     purposes = " ".join(map(request.header, ("sec-purpose", "purpose", "x-purpose", "x-moz")))
     is_ahead = re.search("prefetch|prerender|preview", purposes, re.IGNORECASE)
     return not is_ahead and request.header("sec-fetch-dest") in ("", "document")

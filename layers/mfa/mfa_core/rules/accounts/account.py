@@ -88,7 +88,7 @@ class Account:
 
     authenticators: list[Authenticator] = field(default_factory=list)
     pending: Authenticator | None = None
-    label_number: int = 1  # the last one used to tell this account's TOTP labels apart
+    label_number: int = 1  # the last suffix that told this account's TOTP labels apart
     challenges: list[Challenge] = field(default_factory=list)
     scratch_hashes: list[str] = field(default_factory=list)
     short_scratch: list[str] = field(default_factory=list)  # imported codes' hashes, sealed
@@ -97,11 +97,11 @@ class Account:
     sign_in_failures: Failures = field(default_factory=Failures)
     step_up_failures: Failures = field(default_factory=Failures)  # behind a first factor
 
-    epoch: str = ""  # a token holds while it carries this epoch, or is of the kept session
+    epoch: str = ""  # a token is valid while it has this epoch, or belongs to `kept_session`
     kept_session: str | None = None
 
     # Format 2.
-    recovering: bool = False  # it has no authenticator, and yet a first factor is not enough
+    recovering: bool = False  # it has no authenticator, but a first factor is still not enough
     support_hash: str | None = None
     support_until: int = 0
 
@@ -157,7 +157,7 @@ class Account:
             raise Invalid("mfaInactive", "MFA is off for this account. Set it up first.")
 
     def end_sign_ins(self, keep: str | None = None) -> None:
-        """End every sign-in but the session `keep`, with whatever they had begun."""
+        """End every session except `keep`, with any enrolment or challenge that they had begun."""
         self.epoch = secrets.token_urlsafe(9)
         self.kept_session = keep
         self.pending = None
@@ -170,7 +170,7 @@ class Account:
     def turn_mfa_off(self, keep: str | None = None) -> None:
         self.erase_factors(keep)
         self.recovering = False
-        if self.is_outside_staff:  # or the role would go to whoever enrols next
+        if self.is_outside_staff:  # otherwise whoever enrols next would get the role
             self.role = "user"
             self.record("roleChanged", role=self.role)
 
@@ -187,7 +187,7 @@ class Account:
 
 
 def new_account(now: int, **fields: Any) -> Account:
-    """An outside user's id follows from issuer and subject, so that one read finds them."""
+    """An outside user's id follows from their issuer and subject, so that one read finds it."""
     subject = fields.get("subject")
     account_id = outside_id(fields["issuer"], subject) if subject else str(uuid.uuid4())
     account = Account(id=account_id, created_at=now, **fields)

@@ -1,4 +1,4 @@
-"""Which accounts a list asks for, and what the adoption figures count."""
+"""The filters of the account list, and what the adoption figures count."""
 
 import re
 from collections import Counter
@@ -54,7 +54,7 @@ def is_locked(account: Account, now: int) -> bool:
 
 
 def last_used_at(account: Account) -> int | None:
-    """When a second factor last passed. A remembered browser is none."""
+    """When a second factor was last accepted. A remembered browser does not count as one."""
     times = [each.last_used_at or 0 for each in account.authenticators]
     return max([*times, account.labels.fallback_used_at]) or None
 
@@ -64,7 +64,7 @@ def shortlist_for(filters: Mapping[str, str]) -> str | None:
 
 
 def selector(filters: Mapping[str, str], now: int) -> Callable[[Account], bool]:
-    """Raises Invalid for a filter's unknown value."""
+    """Return a test of whether an account matches all filters. Raises Invalid for a bad value."""
     for name, value in filters.items():
         if name in CHOICES and value not in CHOICES[name]:
             raise Invalid("invalidFilter", f"`{name}` is one of {', '.join(CHOICES[name])}.")

@@ -22,10 +22,10 @@ _SHAPERS = "\u200c\u200d\ufe0f"  # emoji and some scripts need them to look righ
 
 
 def visible(text: str, keep: str = "") -> str:
-    """`text` without what nobody sees or types, and without padding."""
+    """Return `text` without invisible characters, and without space around it."""
     if text.isascii():
         return text.strip()
-    # Those that reorder text stay, to be refused.
+    # The characters that reorder text are kept, so that `is_one_line` refuses them.
     return "".join(
         char
         for char in text
@@ -69,8 +69,11 @@ def email(text: str | None) -> str | None:
 
 
 def ascii_domain(domain: str) -> str:
-    """By IDNA 2008. Python's own codec follows 2003, and turns straße into strasse, which is
-    someone else's domain. Raises UnicodeError."""
+    """Encode a domain by IDNA 2008. Raises UnicodeError.
+
+    Python's own codec follows IDNA 2003, and turns straße into strasse, which is someone else's
+    domain.
+    """
     if domain.isascii():
         return domain
     import idna  # noqa: PLC0415 - the rare libraries together take 11 ms

@@ -27,14 +27,17 @@ def hash_new(password: str, error: str = "invalidPassword") -> str:
 
 
 class Password:
-    """A password as typed. It remembers its results, so that a retried write hashes only once."""
+    """A password as it was typed. Results are cached, so that a retried write hashes only once."""
 
     def __init__(self, typed: str) -> None:
         self._typed = typed
         self._results: dict[str, str | None] = {}
 
     def check(self, stored: str | None) -> str | None:
-        """The hash to keep if this is the password (a new one where `stored` is weak), or None."""
+        """Return the hash to store if the password is right, and None if it is wrong.
+
+        That hash is a new one if `stored` is weak or imported.
+        """
         against = stored or _NOBODYS_HASH
         if against not in self._results:
             self._results[against] = self._check(against)

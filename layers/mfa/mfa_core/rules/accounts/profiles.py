@@ -1,4 +1,4 @@
-"""An outside user's name and address: labels, which follow what their issuer or app says."""
+"""An outside user's name and email address, which follow what their issuer or app reports."""
 
 from dataclasses import dataclass
 
@@ -8,7 +8,7 @@ from mfa_core.rules.sessions.tokens import Session
 
 @dataclass(frozen=True)
 class Profile:
-    """None stands for "not said", which erases nothing."""
+    """A name and an address as they were reported. None means not reported, and erases nothing."""
 
     username: str | None = None
     email: str | None = None
@@ -16,18 +16,18 @@ class Profile:
 
 
 def immediate_changes(account: Account, profile: Profile) -> Profile:
-    """What `profile` changes at once, on a first factor's word."""
+    """The part of `profile` that takes effect without a second factor."""
     username, email = _differences(account, profile)
     return Profile(username, None if _is_guarded(account) else email, profile.said_at)
 
 
 def pending_email(account: Account, profile: Profile) -> str | None:
-    """An address that takes a second factor, or whoever stole the first could silence the mail."""
+    """A new address that must wait for a second factor, or a thief could redirect the mail."""
     return _differences(account, profile)[1] if _is_guarded(account) else None
 
 
 def accept_pending_email(account: Account, session: Session) -> None:
-    """Take the address that was waiting, once the session has passed a factor."""
+    """Take over the session's new address, now that it has passed a factor."""
     if session.pending_email:
         change(
             account, *_differences(account, Profile(None, session.pending_email, session.auth_time))

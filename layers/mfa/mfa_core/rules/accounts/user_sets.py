@@ -12,7 +12,7 @@ _ISSUER_PREFIX = "urn:serverless-mfa:users:"
 
 
 def name(text: str) -> str:
-    """Folded, so that a slip in case does not begin a new set in which nobody has MFA."""
+    """Normalise a set's name, so that a slip in case cannot start a new set without MFA."""
     folded = names.fold(names.visible(text))
     if not 0 < len(folded) <= names.MAX_NAME or not names.is_one_line(folded):
         message = f"A set of users is named by one line of 1 to {names.MAX_NAME} characters."
@@ -47,6 +47,6 @@ def of(account: Account) -> str:
 
 
 def label(account: Account) -> str:
-    """The user's name for a phone, a passkey or a mail. Apps may each have a user of one name."""
+    """The user's name in an authenticator or a mail. It has their set, since names can repeat."""
     users = of(account)
     return account.username if users in (LOCAL, TRUSTED) else f"{account.username} ({users})"

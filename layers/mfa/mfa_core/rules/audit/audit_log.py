@@ -1,4 +1,4 @@
-"""The audit log across accounts: under what an event is filed, and where a question must look."""
+"""The audit log across accounts: how an event is indexed, and where a search must look."""
 
 import hashlib
 import ipaddress
@@ -15,7 +15,7 @@ from mfa_core.rules.times import iso
 
 Entry = dict[str, Any]
 FILTERS = ("since", "until", "type", "actor", "ip", "app", "users")
-# Common events are filed apart, so that a question about a rare one never reads them.
+# Common events have topics of their own, so that a search for a rare one never reads them.
 _TOPICS = {
     "passes": "codeAccepted signedIn secondFactorAsked signedOut browserRemembered",
     "refusals": "codeRefused passwordRefused",
@@ -39,7 +39,7 @@ _UNITS = {"m": 60, "h": 3600, "d": 24 * 3600, "w": 7 * 24 * 3600}
 
 
 def about(account: Account) -> Entry | None:
-    """Whose event it is, as they were called then. None for an event of the stack's own."""
+    """The account's names at the time of an event, or None for an event about the stack itself."""
     if account.expires_at:
         return None
     known_as = {"id": account.id, "username": account.username, "users": user_sets.of(account)}
@@ -47,7 +47,7 @@ def about(account: Account) -> Entry | None:
 
 
 def topics_of(entry: Entry, account_id: str) -> list[str]:
-    """By its type, and besides by who did it to another, or else by where it came from."""
+    """The event's topics: one for its type, and one for the operator or else the IP address."""
     actor, topics = entry["actor"], [TYPES.get(entry["type"], "rare")]
     if actor["type"] == "cli":
         topics.append("cli")
@@ -59,7 +59,7 @@ def topics_of(entry: Entry, account_id: str) -> list[str]:
 
 
 def labels_of(entry: Entry, account_id: str, whose: Entry | None) -> list[str]:
-    """What a question may match it by. They are short, whatever the names behind them."""
+    """The labels by which a search filters the event. Names are hashed, to keep them short."""
     actor, detail = entry["actor"], entry["detail"]
     values = {
         "type": [entry["type"]],
@@ -88,7 +88,10 @@ class Question:
 
 
 def question(filters: Mapping[str, list[str]], level: int, now: int) -> Question:
-    """Each filter has one value or several. `level` is the asker's. Raises Invalid."""
+    """Parse a search's filters, each of which has one value or several. Raises Invalid.
+
+    `level` is the searcher's access level: events of accounts above it are left out.
+    """
     given = {name: values for name, values in filters.items() if values}
     if "type" in given:
         given["type"] = [_type(each) for text in given["type"] for each in text.split(",")]
@@ -104,7 +107,10 @@ def question(filters: Mapping[str, list[str]], level: int, now: int) -> Question
 
 
 def moment(text: str, now: int, name: str) -> int:
-    """A time in ISO 8601, or a span back from now such as `7d`. `until` a day takes all of it."""
+    """Parse a time in ISO 8601, or a span back from now such as `7d`.
+
+    If `name` is `until`, a bare date means the end of that day.
+    """
     text = text.strip()
     if found := re.fullmatch("([0-9]{1,4})([mhdw])", text):
         return max(now - int(found[1]) * _UNITS[found[2]], 0)

@@ -1,4 +1,4 @@
-"""Which events an account's owner is told of by mail, and in what words."""
+"""Which events are mailed to an account's owner, and the text of each mail."""
 
 import json
 import time
@@ -29,12 +29,12 @@ class Mail:
 
 
 def recipient(events: list[dict[str, Any]], address: str | None) -> str | None:
-    """A write that changes the address is told to the old one, with all else that it did."""
+    """If a write changes the address, all of its mails go to the old one."""
     return next(filter(None, (each["detail"].get("previousEmail") for each in events)), address)
 
 
 def mail(entry: dict[str, Any], brand: Brand, username: str, language: str) -> Mail | None:
-    """None for an event that is not mailed. A user's own words stay out of the subject."""
+    """Return the event's mail, or None if it has none. No user's text gets into the subject."""
     language = language if language in _languages() else "en"
     texts = _texts(language)
     headline = texts.get(f"event.{entry['type']}")
@@ -49,7 +49,7 @@ def mail(entry: dict[str, Any], brand: Brand, username: str, language: str) -> M
 
 
 def _is_covered(entry: dict[str, Any]) -> bool:
-    """The first authenticator and a recovery's code come with another mail, as do later locks."""
+    """Whether another mail tells of this already, as for a first authenticator or a second lock."""
     detail = entry["detail"]
     return bool(
         detail.get("first")
@@ -85,7 +85,7 @@ def _html(
     advice: list[str],
     help_text: str,
 ) -> str:
-    """It has the system's colours of text and ground, so that a mail program's dark mode works."""
+    """The mail uses the system's text and background colours, so that dark mode works."""
     color = "#" + escape(brand.color.removeprefix("#") or "3457d5")
     logo = f'<img src="{escape(brand.logo_url)}" alt="" height="28"> ' if brand.logo_url else ""
     link = f'<p><a href="{escape(brand.help_url)}">{escape(help_text)}</a></p>'

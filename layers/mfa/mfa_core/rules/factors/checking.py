@@ -1,4 +1,4 @@
-"""Checking a password or a second factor behind a first. Every check is counted here."""
+"""Checking a second factor, or a password asked for again. Every attempt is counted here."""
 
 import hashlib
 import re
@@ -44,12 +44,12 @@ class Answer:
 
     @property
     def fault(self) -> str | None:
-        """For the log, where a passkey was refused."""
+        """A likely reason why the passkey was refused, for the log."""
         return None if self.passkey is None else passkeys.fault(self.passkey, self.party)
 
     @property
     def kind(self) -> str:
-        """What it looks like: `passkey`, `support`, `totp` or `scratch`. It may be none."""
+        """What the answer looks like: `passkey`, `support`, `totp` or `scratch`."""
         if self.code is None:
             return "passkey"
         typed = str(self.code) if isinstance(self.code, int) else codes.clean(self.code, 0)
@@ -61,12 +61,12 @@ class Answer:
         return self._hash() in account.replays.accepted
 
     def spend(self, account: Account, *, is_scratch: bool = False) -> None:
-        """Keep a mark of an accepted answer, to know it if it is sent again."""
-        if self.kind != "totp" or is_scratch:  # an app's has its step
+        """Keep a hash of an accepted answer, so that a replay of it is recognised."""
+        if self.kind != "totp" or is_scratch:  # a TOTP code is recognised by its step
             account.replays.accepted = [self._hash(), *account.replays.accepted][:_KEPT_HASHES]
 
     def _hash(self) -> str:
-        """Short, since it is of an answer that opens nothing any more."""
+        """A short hash will do, since the answer has been used up."""
         if self.code is None:
             text = passkeys.challenge_of(self.passkey or {})
         else:
@@ -76,7 +76,7 @@ class Answer:
 
 @dataclass(frozen=True)
 class Purpose:
-    """What a factor is asked for, and how that route says no."""
+    """What a factor is asked for, and the error with which that route refuses a wrong one."""
 
     name: str  # as events give it
     error: Callable[[str], MfaError]
@@ -87,7 +87,7 @@ class Purpose:
     ) -> Verdict:
         """Count and record a refused answer of that `kind`."""
         failures = account.step_up_failures
-        if throttle.is_locked(failures, now):  # a wrong passkey. Its challenge is used up
+        if throttle.is_locked(failures, now):  # only a passkey gets here during a lock
             return Verdict(Throttled(failures.locked_until - now).because(cause))
         if reason == "replayed" and not throttle.may_repeat(account, reason, now):
             error = Throttled(throttle.FIRST_LOCK)
@@ -114,7 +114,7 @@ class Purpose:
 
 
 def check_password(account: Account, password: Password, purpose: Purpose, now: int) -> None:
-    """Returns, or raises Throttled or a Verdict."""
+    """Return if the password is right, and otherwise raise Throttled or a Verdict."""
     throttle.require_open(account.step_up_failures, now)
     kept = password.check(account.password_hash)
     if kept is None:
@@ -128,9 +128,10 @@ def use(
 ) -> Factor:
     """Use up `answer` and return the factor that it was, or raise Throttled or a Verdict.
 
-    Nothing that can fail may follow this in a rule: a right code would get a verdict unsaved.
+    In a rule, nothing that can fail may follow this call. Such a failure would reveal that the code
+    was right, and would leave it unused.
     """
-    if answer.code is not None:  # a passkey cannot be guessed, so no lock holds a right one
+    if answer.code is not None:  # a passkey cannot be guessed, so it works during a lock
         throttle.require_open(account.step_up_failures, now)
     try:
         source, method = _match(account, answer, purpose.name, ring, now, reuse)
@@ -159,7 +160,10 @@ def resynchronise(
     second: codes.Code,
     now: int,
 ) -> Authenticator | None:
-    """Of `tokens`, each with its secret, the one that gave both codes. It is in step again."""
+    """Find the token that gave both codes in a row, and record its drift.
+
+    `tokens` are authenticators, each with its decrypted secret.
+    """
     totp.share_steps(tokens)
     for token, secret in tokens:
         if (step := totp.resynchronising_step(token, secret, first, second, now)) is not None:
@@ -177,7 +181,10 @@ def opened_apps(account: Account, ring: KeyRing) -> list[tuple[Authenticator, st
 
 
 def _kind(account: Account, answer: Answer) -> str:
-    """Imported recovery codes may be all digits, but have more than this account's apps show."""
+    """Like `Answer.kind`, but more digits than the account's apps show are a scratch code.
+
+    Imported recovery codes may have only digits.
+    """
     typed = codes.clean(str(answer.code), 0)
     shown = (app.digits for app in account.of_type("totp"))
     is_longer = len(typed) >= scratch.SHORT_LENGTH and all(digits != len(typed) for digits in shown)
@@ -219,7 +226,7 @@ def _match_code(
             return None
         raise _NoMatch("wrong")
 
-    # Open everything first: failing only after a mismatch would be an uncounted verdict.
+    # Decrypt all secrets first. A failure after a mismatch would reveal it without counting it.
     apps = opened_apps(account, ring)
     short = [ring.open(each, sealed.scratch_context(account)) for each in account.short_scratch]
 

@@ -1,4 +1,4 @@
-"""An authenticator's way from pending to working."""
+"""Enrolling an authenticator: it is pending until its first answer confirms it."""
 
 import hmac
 from typing import Any
@@ -57,9 +57,9 @@ def begin_totp(
 
 
 def suspend(account: Account, new: Authenticator, secret: str, ring: KeyRing, now: int) -> str:
-    """What lets its holder go on with this set-up for a day, even if another has replaced it."""
+    """Return a token by which its holder can resume this enrolment, even after another began."""
     values: dict[str, Any] = {"id": new.id, "name": new.name, "secret": secret}
-    values["vouched"] = False  # version 0.3.0 needs the field: see `resuming.py`
+    values["vouched"] = False  # version 0.3.0 needs the field: see `kept_factors.py`
     return resume_tokens.pack(ring, "set-up", account, values, now)
 
 
@@ -126,7 +126,7 @@ def activate(account: Account, new: Authenticator, session: str | None, now: int
 
 
 def name_by_provider(account: Account, new: Authenticator) -> None:
-    """Call a passkey after whoever keeps it, where that is known."""
+    """Name a passkey after its provider, such as 1Password, if that is known."""
     new.name = passkey_providers.NAMES.get(
         account.passkey_details.aaguids.get(new.id, ""), new.name
     )

@@ -1,4 +1,4 @@
-"""Passkeys and security keys (WebAuthn). The library loads only to check a browser's answer."""
+"""Passkeys and security keys (WebAuthn)."""
 
 import base64
 import json
@@ -114,7 +114,7 @@ def check(
         )
     except Exception:  # noqa: BLE001 - as in `register`
         return None
-    # A count that does not rise betrays a cloned key. But a synced passkey is cloned by design.
+    # A count that does not rise reveals a cloned key, unless the passkey is a synced one.
     kind = (
         _BOUND
         if passkey.id in account.passkey_details.device_bound
@@ -141,7 +141,7 @@ def fault(answer: dict[str, Any], party: RelyingParty) -> str:
 
 def _count(account: Account, passkey: Authenticator, count: int, device_type: str) -> None:
     passkey.sign_count = count if device_type == _BOUND else 0
-    if device_type == _BOUND:  # so that a clone cannot shed its count by calling itself synced
+    if device_type == _BOUND:  # so that a clone cannot avoid the check by claiming to be synced
         present = {each.id for each in account.authenticators} & {
             *account.passkey_details.device_bound
         }
@@ -149,7 +149,7 @@ def _count(account: Account, passkey: Authenticator, count: int, device_type: st
 
 
 def _canonical(answer: dict[str, Any]) -> dict[str, Any]:
-    """Only what is signed or compared. Clients and extensions differ in how they write bytes."""
+    """Keep only the fields that are checked, in base64url. Clients encode bytes in many ways."""
     (credential_id,) = {_encode(_decode(answer[n])) for n in ("id", "rawId") if n in answer}
     response = {n: _encode(_decode(v)) for n, v in answer["response"].items() if v and n in _BYTES}
     kind = answer.get("type", "public-key")

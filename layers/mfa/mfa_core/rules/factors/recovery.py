@@ -14,13 +14,13 @@ _KEPT_EPOCHS = 3
 
 
 def new_code() -> tuple[str, str]:
-    """The code and its hash: a password's, since it has only 40 bits."""
+    """Return a code and its hash. The code has only 40 bits, so it is hashed like a password."""
     code = str(10 ** (DIGITS - 1) + secrets.randbelow(9 * 10 ** (DIGITS - 1)))
     return f"{code[:4]}-{code[4:8]}-{code[8:]}", passwords.hash_new(code)
 
 
 def begin(account: Account) -> None:
-    """Erase whatever a thief may hold, and keep the account closed."""
+    """Erase every factor, key and sign-in, since a thief may hold them. MFA stays required."""
     ended = [account.epoch, *account.resumption.recovered_epochs][:_KEPT_EPOCHS]
     account.erase_factors()
     account.resumption.recovered_epochs = (

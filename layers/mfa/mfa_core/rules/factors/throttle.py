@@ -9,9 +9,9 @@ FREE_FAILURES = 5
 FIRST_LOCK = 30
 LONGEST_LOCK = 15 * 60
 TOTP_LIMIT = 100
-# An unknown name's count has to expire, so an account's does too: else it would tell them apart.
+# An unknown name's count has to expire. An account's does too, or it would reveal that it exists.
 SIGN_IN_MEMORY = 24 * 3600
-# What is no guess locks nobody out. Yet each is an entry in the history, so it is bounded too.
+# Replays do not count towards the lock. But each is an entry in the history, so they have a limit.
 FREE_REPEATS = 10
 _REPEAT_MEMORY = 3600
 
@@ -26,7 +26,7 @@ def require_open(failures: Failures, now: int) -> None:
 
 
 def add_lock_notice(error: MfaError, failures: Failures, now: int) -> MfaError:
-    """Have a refusal tell of the lock that it began."""
+    """If this failure began a lock, add its length to the error."""
     if is_locked(failures, now):
         error.extra["retryAfter"] = seconds = failures.locked_until - now
         error.message += f" That was too many wrong attempts: wait {seconds} seconds."
@@ -66,7 +66,7 @@ def wrong_code(account: Account, purpose: str, reason: str, now: int) -> None:
 
 
 def may_repeat(account: Account, kind: str, now: int) -> bool:
-    """Count one more of this kind, unless the last hour has had its share since a factor passed."""
+    """Record one more uncounted refusal of this kind. False means that the limit is reached."""
     recent = [at for at in account.replays.uncounted.get(kind, ()) if now - at < _REPEAT_MEMORY]
     if len(recent) >= FREE_REPEATS:
         return False
@@ -75,7 +75,7 @@ def may_repeat(account: Account, kind: str, now: int) -> bool:
 
 
 def right_answer(account: Account, now: int) -> None:
-    """A passkey passes a lock, and leaves it in place for whoever is guessing codes."""
+    """Reset the count of wrong codes. A lock stays, since a passkey can be used during one."""
     account.replays.uncounted = {}
     if not is_locked(account.step_up_failures, now):
         clear(account, "codes")

@@ -48,7 +48,7 @@ def use_step(authenticator: Authenticator, step: int, now: int) -> None:
 
 
 def share_steps(opened: list[tuple[Authenticator, str]]) -> None:
-    """Where a secret is stored more than once, a step that one copy has used is used for all."""
+    """If a secret is stored more than once, a step that one copy has used is used up for all."""
     copies = defaultdict(list)
     for authenticator, secret in opened:
         # HMAC pads its key with zeros, so keys that differ only in those give the same codes.

@@ -52,14 +52,14 @@ class App:
     old_secret_hash: str = ""
     old_secret_until: int = 0
     tag: str = ""
-    console: bool = False  # its staff may go on to the console, and so it could do so as them
+    console: bool = False  # its staff may open the console, so its secret can too
     may_delete_users: bool = False
-    retired: list[str] = field(default_factory=list)  # marks of former secrets, newest first
+    retired: list[str] = field(default_factory=list)  # former secrets' fingerprints, newest first
     require_passkey: bool = False
     duo: bool = False  # it speaks Duo's protocol, and no other
     duo_secrets: list[str] = field(default_factory=list)  # sealed, newest first
 
-    # Stored beside the rest, where a release that does not know them can do without.
+    # These are stored apart from the rest, so that an older release can skip them.
     EXTRAS: ClassVar = (
         "console",
         "may_delete_users",
@@ -75,18 +75,18 @@ class App:
 
     @property
     def key_ids(self) -> set[str]:
-        """The ids of the keys that seal its secrets."""
+        """The ids of the ring's keys with which its secrets are encrypted."""
         return {each.partition(".")[0] for each in self.duo_secrets}
 
     def digest(self, secret: str) -> str:
-        """A Duo app's is of a kind that `accepts` never matches, in any release."""
+        """The secret's hash. A Duo app's has a prefix, so that `accepts` never matches it."""
         return "duo$" * self.duo + apikeys.digest(secret)
 
     def fingerprint_of(self, secret: str) -> str:
         return _fingerprint(self.digest(secret))
 
     def opened_secrets(self, ring: KeyRing, now: int) -> list[str]:
-        """Those of a Duo app that work now. Its protocol needs the secret itself."""
+        """Decrypt a Duo app's current secrets. Its protocol needs the secret, and not a hash."""
         opened = (ring.open(each, f"duo/{self.id}") for each in self.duo_secrets)
         return [secret for secret in opened if self.digest(secret) in self._live_hashes(now)]
 
@@ -98,18 +98,19 @@ class App:
             return []
 
     def seal_secrets(self, clear: list[str], ring: KeyRing, now: int) -> None:
-        """Keep those of `clear` that work now."""
+        """Encrypt and keep those of `clear` that are still current."""
         live = (each for each in clear if self.digest(each) in self._live_hashes(now))
         self.duo_secrets = [ring.seal(each, f"duo/{self.id}", now) for each in dict.fromkeys(live)]
 
     def secret_is_current(self, fingerprint: str | None, now: int) -> bool:
-        """Whether the secret with this mark still works. What an older release issued has none."""
+        """Whether the secret with this fingerprint still works. An old token may have none."""
         return not fingerprint or fingerprint in map(_fingerprint, self._live_hashes(now))
 
     def has_redirect_uri(self, uri: str) -> bool:
-        """They match exactly, but for the port of a native app's loopback (RFC 8252 §7.3).
+        """Whether `uri` is exactly one of the app's, but for two exceptions.
 
-        Some of Duo's plugins add a query. That is taken, since the app has signed it.
+        A native app may choose its loopback port (RFC 8252 §7.3). A Duo app may add a query, as
+        some of Duo's plugins do, since it has signed the link.
         """
         if self.duo and "?" in uri and _is_plain_web_address(uri):
             return any(uri == u or uri.startswith(_before_more(u)) for u in self.redirect_uris)
@@ -168,7 +169,7 @@ class App:
 
 @dataclass(kw_only=True)
 class DeletedApp:
-    """What outlives an app, so that declaring it again brings no leaked secret back."""
+    """What is kept of a deleted app, so that creating it again cannot revive a leaked secret."""
 
     id: str
     name: str
@@ -183,7 +184,7 @@ def changes(before: App, after: App) -> dict[str, object]:
 
 
 def fingerprint_of(secret: str | None) -> str:
-    """What tokens and prompts carry of the secret that got them. It opens nothing."""
+    """A short hash by which tokens and prompts name the secret that got them."""
     return _fingerprint(apikeys.digest(secret) if secret else "")
 
 

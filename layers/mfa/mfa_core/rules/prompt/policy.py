@@ -19,7 +19,7 @@ Step = Literal["verify", "enrol", "settings", "done"]
 
 
 def meets_present_policy(app: App, prompt: Prompt, now: int) -> bool:
-    """Whether a finished prompt meets the app's settings as they are now."""
+    """Whether a finished prompt satisfies the app's settings as they are now."""
     enough = {
         "phr": True,
         "aal2": not app.require_passkey,
@@ -71,7 +71,7 @@ class OpenPrompt:
 
     @property
     def why_new_scratch_codes(self) -> Literal["unsaved", "none", "few"] | None:
-        """Why to offer new scratch codes to someone who has passed, before they go on."""
+        """The reason to offer new scratch codes to a user who has passed, if there is one."""
         left = self.account.scratch_codes_left
         if not (self.session.proof.counting(self.account) and self.account.authenticators):
             return None
@@ -92,12 +92,12 @@ class OpenPrompt:
 
     @property
     def remember_days(self) -> int:
-        """Nobody is remembered on an operator's word."""
+        """For how long this browser may be remembered. After a support code, it may not be."""
         by_support = self.account.recovering or self.session.fallback == "support"
         return 0 if by_support else self.app.remember_days
 
     def may(self, action: Action) -> bool:
-        """The use cases demand their proof besides."""
+        """Whether the present step allows `action`. Its use case may demand a recent factor too."""
         managing = self.step == "settings"
         proved = bool(self.session.proof.transferable(self.account, self.now))
         return {
@@ -115,7 +115,7 @@ class OpenPrompt:
             raise Forbidden("wrongStep", "That is not possible at this step of the prompt.")
 
     def finish(self) -> str:
-        """Returns the way back with a code. This is the only place where a prompt gets one."""
+        """Return the app's redirect URI with a code. No other function issues one."""
         if not self.may_finish:
             raise Forbidden("mfaTokenRequired", "Pass a second factor first.")
         if enough := self._counting(passkey=self.needs_passkey):
@@ -134,7 +134,7 @@ class OpenPrompt:
 
     @property
     def _has_console(self) -> bool:
-        # An app can play the browser, so one that opens the console is trusted with all users.
+        # An app can act as its user's browser. So it must be trusted with all users.
         return self.account.is_outside_staff and self.app.console and self.page_served
 
     @property

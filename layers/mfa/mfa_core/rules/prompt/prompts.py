@@ -55,15 +55,15 @@ class Prompt:
 
     # Of the secret with which the app pushed it.
     secret_fingerprint: str = field(default="", metadata=stored_as("secret_mark"))
-    tab_group: str = ""  # the app's word for the prompts of one sign-in, of which any one will do
+    tab_group: str = ""  # the app's id for a sign-in whose tabs each have a prompt
     confirmation: str = ""  # the app's text, which the user confirms by passing
     duo_name: str = ""  # the user's name as a Duo app sent it, and wants it back
     code_name: str = "code"  # of the parameter that carries the code
     kept_until: int = 0  # the table keeps it for this long, even once it has ended
-    proof: str = ""  # what its code stands on, as `Proof.dumps` wrote it
+    proof: str = ""  # the factors behind its code, as `Proof.dumps` wrote them
     required: bool = False  # the app demands MFA of this user, whatever its own policy
 
-    # Stored beside the rest, where a release that does not know them can do without.
+    # These are stored apart from the rest, so that an older release can skip them.
     EXTRAS: ClassVar = (
         "secret_mark",
         "tab_group",
@@ -79,13 +79,13 @@ class Prompt:
         return self.stage == stage and now < self.expires_at
 
     def session(self, now: int) -> Session:
-        """The first factor, which the app has checked."""
+        """The session with which a browser begins. It has the first factor that the app checked."""
         until = self.idle_until(now)
         first = Session(self.id, (), now, until, self.epoch, PROMPT_AUDIENCE, self.app)
         return replace(first, pending_email=self.pending_email)
 
     def is_valid_for(self, account: Account, now: int) -> bool:
-        """Whether nothing has ended the user's sign-ins, or removed what its code stands on."""
+        """Whether the user's sign-ins go on, and the factors behind its code are still there."""
         is_live = not account.blocked and self.session(now).is_valid_for(account)
         return is_live and not Proof.loads(self.proof).has_ended(account)
 
@@ -98,7 +98,7 @@ class Prompt:
 
     @property
     def way_out(self) -> str:
-        """The app's address for a browser that cannot go on. The app hears what a cancel tells."""
+        """The app's redirect URI with `access_denied`, for a browser that cannot go on."""
         return self._way_back(error="access_denied", error_description="The prompt has ended.")
 
     def finish(self, acr: str, amr: list[str], auth_time: int, now: int) -> str:

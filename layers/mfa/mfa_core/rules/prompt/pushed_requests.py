@@ -53,9 +53,9 @@ def prompt_fields(form: Mapping[str, str], app: App) -> dict[str, Any]:
 
 
 def _acr(wanted: list[str], scope: list[str]) -> str:
-    """The first of the app's wishes that we know, or more if a scope takes more."""
+    """The first `acr_values` entry that we know, or a stronger one if the scope asks for it."""
     known = [each for each in wanted if each in ACR_VALUES]
-    if wanted and not known:  # a slip in this value must not quietly buy a weaker check
+    if wanted and not known:  # a typing error must not lead to a weaker check
         raise invalid(f"`acr_values` must have one of {', '.join(ACR_VALUES)}.")
     asked = {*known[:1], *scope}
     return next((each for each in ("phr", "aal2") if each in asked), "aal1")

@@ -22,7 +22,7 @@ _BITS = 2048
 class SigningKey(TypedDict):
     id: str
     signs_from: int
-    root: str  # the key of the ring with which it came. That one, and any later, may seal it
+    root: str  # the ring's newest key when it was made
     private: str  # sealed PEM
     public: dict[str, Any]  # JWK
 
@@ -40,14 +40,14 @@ class SigningKeys:
         return next((key for key in reversed(later) if key["signs_from"] <= now), oldest)
 
     def published(self, token_lifetime: int, now: int) -> list[SigningKey]:
-        """Those that will sign, or whose tokens may be in use."""
+        """The keys that sign now or will, and those whose tokens may still be in use."""
         return [
             key for key, following in pairwise(self.keys)
             if now < following["signs_from"] + token_lifetime + 3600
         ] + self.keys[-1:]  # fmt: skip
 
     def add(self, ring: KeyRing, now: int) -> None:
-        """Make a key under the ring's newest. The first signs at once, since nobody has a cache."""
+        """Add a key. The very first one signs at once, since no app has cached the key set yet."""
         private = rsa.generate_private_key(public_exponent=65537, key_size=_BITS)
         pem = private.private_bytes(
             serialization.Encoding.PEM,
@@ -90,7 +90,7 @@ def private_key(key: SigningKey, ring: KeyRing) -> Any:
 
 @lru_cache(maxsize=2)
 def _parsed(pem: str) -> Any:
-    # The seal has shown that this is the key which the library made. Checking it is slow.
+    # AES-GCM has shown that the key is the one that we made, so the slow validation is skipped.
     return serialization.load_pem_private_key(
         pem.encode(), None, unsafe_skip_rsa_key_validation=True
     )

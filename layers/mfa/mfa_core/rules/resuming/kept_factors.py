@@ -1,7 +1,7 @@
-"""The one way to get back factors that were passed, after a lost answer or a closed tab.
+"""Getting back a factor that was passed, after a lost response or a closed tab.
 
-The write that uses a factor up keeps it in the account, beside the hash of a secret. Whoever shows
-that secret within a day has passed it. `Account.end_sign_ins` erases all that is kept.
+The write that uses a factor up also keeps it in the account, beside the hash of a secret. Whoever
+shows that secret within a day has passed it. `Account.end_sign_ins` erases all that is kept.
 """
 
 import hashlib
@@ -38,7 +38,10 @@ def sign_in(receipt: str) -> Holder:
 
 
 def set_up(pending_id: str, *, by_resume: bool = False) -> Holder:
-    """Whoever began this set-up in a recovery. Unless the code came too, they show its `resume`."""
+    """Whoever began this enrolment during a recovery.
+
+    If the support code did not come in the same request, they must also show its resume token.
+    """
     return Holder("set-up", f"resumed {pending_id}" if by_resume else pending_id)
 
 
@@ -61,7 +64,7 @@ def claim(account: Account, holder: Holder, now: int) -> tuple[Factor, ...]:
 
 
 def claim_by_cookie(account: Account, cookie: str, ring: KeyRing, now: int) -> tuple[Factor, ...]:
-    """In a recovery, a cookie takes the secret of the page that sent the code to other prompts."""
+    """During a recovery, claim the support code that this browser spent in another prompt."""
     if not account.recovering:
         return ()
     if sealed := resume_tokens.unpack(ring, "recovery", account, cookie, now):  # of version 0.3.0

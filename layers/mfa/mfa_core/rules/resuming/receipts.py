@@ -1,7 +1,7 @@
-"""A page's receipt: the random secret that it sends with each factor and each new set of codes.
+"""Receipts: the random secret that a page sends with each factor and each request for new codes.
 
-By it the page can claim a factor whose answer was lost (`resuming.py`), and say that it has saved
-its scratch codes.
+With it the page can claim a factor whose response was lost (`kept_factors.py`), and report that the
+user has saved their scratch codes.
 """
 
 import hashlib

@@ -1,7 +1,8 @@
-"""Unfinished work that a browser carries with it, sealed, so that no clock or closed tab undoes it.
+"""Resume tokens: an unfinished enrolment, encrypted, which the browser keeps for a day.
 
-Only that browser has it. So a thief of the password can neither read it nor put his own in its
-place, and it opens only while the account is as it was.
+Only that browser has the token. So someone who has stolen the password can neither read the pending
+secret nor replace it with their own. A token stops working when the account's factors or sign-ins
+change.
 """
 
 import json
@@ -22,7 +23,7 @@ def pack(ring: KeyRing, purpose: str, account: Account, values: dict[str, Any], 
 def unpack(
     ring: KeyRing, purpose: str, account: Account, packed: str | None, now: int
 ) -> dict[str, Any] | None:
-    """None for anything but what `pack` made for this purpose and account, within a day."""
+    """Return what `pack` made for this purpose and account in the last day, or else None."""
     try:
         values: dict[str, Any] = json.loads(ring.open(packed or "", _context(purpose, account)))
     except IntegrityFailure:

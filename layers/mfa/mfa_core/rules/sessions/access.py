@@ -1,4 +1,4 @@
-"""Who may call a route. Its declaration drives the check, the OpenAPI file and the tests."""
+"""Who may call a route. The guards and the OpenAPI file both follow from these declarations."""
 
 from dataclasses import dataclass
 from typing import Literal
@@ -18,11 +18,11 @@ Credential = Literal[
     "duo assertion",  # a Duo app's backend, by a JWT that it signed for this route
     "duo link",  # a browser, by a request that a Duo app signed
 ]
-# What an account must have done about MFA, from the least to the most.
+# What an account must have done about MFA. Each value demands more than the one before it.
 Mfa = Literal[
     "any",  # nothing: the route is open even to someone who must enrol and has not
     "policy",  # it has an authenticator if RequireMfa or a recovery demands one
-    "not first factor",  # besides, while MFA is on, a first factor alone is refused
+    "not first factor",  # as "policy", and while MFA is on a first factor alone is refused
     "passed",  # it has an authenticator whatever the policy, and a token has passed one
 ]
 # What a browser asks to do in a prompt. `rules/prompt/policy.py` says when it may.

@@ -1,4 +1,4 @@
-"""Who is asking, and whether they still may."""
+"""Who is calling, and whether their credential is still valid."""
 
 from dataclasses import dataclass, replace
 from typing import Any
@@ -14,7 +14,7 @@ from mfa_core.rules.sessions.tokens import Session
 
 @dataclass(frozen=True)
 class Actor:
-    """Whom an event names as its cause."""
+    """Whoever caused an event, as the event records them."""
 
     type: str  # "account", "anonymous", "app" or "cli"
     id: str | None = None
@@ -22,7 +22,7 @@ class Actor:
     ip: str | None = None
     level: int = 0
     app: str | None = None
-    ip_from: str | None = None  # "app" where `ip` is an app's word, and not the gateway's
+    ip_from: str | None = None  # "app" if an app reported `ip`, and not the gateway
     browser: str | None = None
     reason: str | None = None  # an operator's own words
     app_name: str | None = None
@@ -56,12 +56,10 @@ class Caller:
     session: Session | None = None
     key: ApiKey | None = None
     browser: str | None = None
-    resume: str | None = None  # a set-up that it began, as `enrolment.suspend` packed it
-    receipt: str | None = None  # from a prompt's page: see `resuming.py`
+    resume: str | None = None  # the resume token of an enrolment that it began
+    receipt: str | None = None  # from a prompt's page: see `rules/resuming/`
     confirmation: str | None = None  # the app's text that its prompt shows
-    needs_scratch_codes: bool = (
-        False  # its prompt offers new scratch codes, on the factor that it passed
-    )
+    needs_scratch_codes: bool = False  # its prompt offers new ones, with no further factor
     app_name: str | None = None
     language: str | None = None  # of our page, if that made the request
 
@@ -94,7 +92,7 @@ class Caller:
         return self.session is not None and (self.session.epoch is None or not self.session.methods)
 
     def is_first_factor(self, account: Account) -> bool:
-        """Whether MFA is on, and this is an outside first factor or a token whose proof ended."""
+        """Whether MFA is on, and the caller has only an outside first factor or a revoked one."""
         return account.mfa_enabled and (self.is_outside or self.proof.has_ended(account))
 
     @property
@@ -109,7 +107,7 @@ class Caller:
 
     @property
     def as_operator(self) -> Actor:
-        """For what the caller does to others, whose history outlasts the caller's own account."""
+        """The actor with the caller's name, since others' history outlasts the caller's account."""
         return replace(self.actor, name=self.account.username)
 
     def require_level(self, level: int) -> None:
@@ -117,24 +115,24 @@ class Caller:
             raise level_too_low(f"This needs access level {level}. Use a credential that has it.")
 
     def require_second_factor(self) -> None:
-        """For the console's routes: a token that has passed one, or a key whose owner has one."""
+        """Raise Forbidden unless the token has passed a factor, or the key's owner has one."""
         requirement.require_met("everyone", self.account)
         if self.session and not self.is_aal2:
             raise _verify_first()
 
     def require_passkey(self) -> None:
-        """A token that has passed one, or a key whose owner has one."""
+        """Raise Forbidden unless the token has passed a passkey, or the key's owner has one."""
         has_passed = self.session is None or self.proof.counting(self.account, passkey=True)
         if not (self.account.of_type("passkey") and has_passed):
             raise requirement.passkey_required(self.account)
 
     def require_mfa_to_read(self) -> None:
-        """For history, API keys and others' accounts, which a first factor alone may not see."""
+        """Raise Forbidden for a first factor alone, which may not read history or keys."""
         if self.is_first_factor(self.account):
             raise _verify_first()
 
     def require_still_valid(self, account: Account, now: int) -> None:
-        """Raise unless the credential holds against this reading of the account."""
+        """Raise unless the credential is valid for `account`, which may have been read anew."""
         if self.key and apikeys.find(account, self.key.id, now) is None:
             raise key_rejected("revoked or expired")
         require_unblocked(account)

@@ -61,11 +61,11 @@ class Proof:
         ]
 
     def recent(self, account: Account, now: int, *, passkey: bool = False) -> list[Factor]:
-        """Those that count for a change of the account's factors or password."""
+        """The factors that are recent enough to change the account's factors or password."""
         return self.counting(account, since=now - PROOF_LIFETIME, passkey=passkey)
 
     def transferable(self, account: Account, now: int) -> list[Factor]:
-        """Those from which a new session or a remembered browser may be made."""
+        """The factors from which a new session or a remembered browser may be made."""
         return replace(self, session="").recent(account, now)
 
     def has_ended(self, account: Account) -> bool:
@@ -77,13 +77,13 @@ class Proof:
         return bool(had_one) and account.mfa_enabled and not self.counting(account)
 
     def plus(self, account: Account, factor: Factor) -> "Proof":
-        """With `factor`, which renews only its own source, and without whatever has ended."""
+        """Return this proof with `factor` added, and without the factors that no longer count."""
         latest = {(each.method, each.source): each for each in (*self.counting(account), factor)}
         return replace(self, factors=tuple(latest.values()))
 
     @contextmanager
     def sparing(self, account: Account) -> Iterator[None]:
-        """Let this session, and no other, keep what it proved with whatever the block removes."""
+        """Whatever the block removes still counts for this session, and for no other."""
         before = self.counting(account)
         yield
         for each in before:
@@ -121,7 +121,10 @@ class Proof:
 
 
 def end_authenticator(account: Account, found: Authenticator, by: Proof, now: int) -> None:
-    """Remove it, with whatever a thief may have begun or been given on its strength."""
+    """Remove an authenticator, with any pending enrolment and every remembered browser.
+
+    A thief who had the authenticator may have obtained those with it.
+    """
     if found is account.authenticators[0] and account.kept_session != by.session:
         account.revocations.lapsed_session = account.kept_session or ""
     with by.sparing(account):
@@ -133,7 +136,10 @@ def end_authenticator(account: Account, found: Authenticator, by: Proof, now: in
 
 @contextmanager
 def ending_scratch_codes(account: Account, by: Proof) -> Iterator[None]:
-    """The same for a block that replaces the scratch codes, even after a thief has done so."""
+    """Like `end_authenticator`, for a block that replaces the scratch codes.
+
+    It also cuts off a thief who has replaced them first.
+    """
     account.revocations.spared = [
         each
         for each in account.revocations.spared

@@ -1,4 +1,4 @@
-"""Remembered browsers. One spares a prompt, and is never proof (NIST SP 800-63B-4 §5.1)."""
+"""Remembered browsers. One skips a prompt, but is never a factor (NIST SP 800-63B-4 §5.1)."""
 
 import hmac
 import secrets
@@ -30,10 +30,15 @@ def add(
     *,
     by_scratch: bool = False,
 ) -> str:
-    """From `now`, when it passed a factor. Returns its secret, in place of `replaced`."""
+    """Remember a browser from `now`, when it passed a factor, and return its cookie's secret.
+
+    `replaced` is the secret that the browser had before, if any.
+    """
     secret, old = secrets.token_hex(32), find(account, replaced, now)
     new = Browser(
-        id=old.id if old else secrets.token_hex(8),  # what apps were told of the old one stands
+        id=old.id
+        if old
+        else secrets.token_hex(8),  # so that the passes which name the old one stay valid
         name=name,
         secret_hash=apikeys.digest(secret),
         created_at=now,

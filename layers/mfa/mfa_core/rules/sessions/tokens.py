@@ -29,9 +29,9 @@ _OPTIONAL_CLAIMS = {
 
 @dataclass(frozen=True)
 class Session:
-    """One sign-in, as a token tells of it.
+    """One sign-in, as its token describes it.
 
-    `methods`, `auth_time` and `fallback` are what others are told. Rules ask `proof` alone.
+    `methods`, `auth_time` and `fallback` are only reported to others. Rules decide by `proof`.
     """
 
     id: str
@@ -41,7 +41,7 @@ class Session:
     epoch: str | None = None  # None where the token is the trusted issuer's
     audience: str = AUDIENCE
     app: str | None = None  # the client id of the app that checked the first factor
-    ip: str | None = None  # the user's address, by that app's word
+    ip: str | None = None  # the user's IP address, as that app reported it
     fallback: str | None = None  # in a prompt, the kind of code that stood in for an authenticator
     pending_email: str | None = None  # a new email address, which waits for a second factor
     secret_fingerprint: str | None = None  # tells which of the app's secrets it ends with
@@ -65,7 +65,7 @@ class Session:
         return session
 
     def after_second_factor(self, method: str, now: int, fallback: str | None = None) -> "Session":
-        """What others are told of it. `having_passed` names the factor's source besides."""
+        """Update the reported fields. `having_passed` also records the factor's source."""
         passed = replace(self, auth_time=now, pending_email=None, passed=())
         if self.audience == PROMPT_AUDIENCE:  # the app is told of the weakest code in its prompt
             weakest = self.fallback if self.fallback == "support" else fallback or self.fallback
@@ -84,7 +84,7 @@ def rejected(check: str = "form") -> MfaError:
 
 
 def failed_check(error: Exception) -> str:
-    """In our own words, since a library's may quote the token."""
+    """Name the failed check in our own words, since PyJWT's message may quote the token."""
     import jwt  # noqa: PLC0415 - it takes 28 ms, and API keys need none of it
 
     checks = {

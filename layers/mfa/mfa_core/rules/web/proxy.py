@@ -1,4 +1,4 @@
-"""A proxy or CDN in front. What it says of the viewer counts only beside its secret."""
+"""A proxy or CDN in front of the stack. Its headers are believed only beside its secret."""
 
 import hashlib
 import hmac
@@ -15,7 +15,7 @@ def is_its_secret(sent: str, hashes: Iterable[str]) -> bool:
 
 
 def viewer_ip(text: str) -> str | None:
-    """None for anything but one IP address. It only labels, so it refuses no request."""
+    """Return the one IP address in `text`, or None. It is only a label, so nothing is refused."""
     try:
         # An IPv6 zone is free text, and would reach the owner's mail.
         return str(ipaddress.ip_address(text.strip().partition("%")[0]))

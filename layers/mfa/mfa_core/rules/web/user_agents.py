@@ -1,6 +1,6 @@
-"""A browser's name for people, from its User-Agent. Only our own words come out."""
+"""A readable name for a browser, from its User-Agent. No text of the header gets into it."""
 
-# In order: each of these also names those after it.
+# The order matters: Edge's User-Agent also has "Chrome/", and Chrome's has "Safari/".
 _BROWSERS = {
     "Edg": "Edge",
     "OPR/": "Opera",
@@ -23,7 +23,7 @@ _SYSTEMS = {
 
 
 def name(user_agent: str) -> str | None:
-    """As "Firefox, Windows". None for what is no browser."""
+    """Return a name such as "Firefox, Windows", or None if the client is no known browser."""
     browser, system = (
         next((word for sign, word in table.items() if sign in user_agent), None)
         for table in (_BROWSERS, _SYSTEMS)

@@ -26,7 +26,7 @@ def store_new(service: Service, actor: Actor, new: Account, event: str) -> Accou
 
 
 def store_together(service: Service, actor: Actor, accounts: list[Account], event: str) -> bool:
-    """All or none. Where it returns False, `store_new` tells which account is in the way."""
+    """Store all accounts or none. If it returns False, `store_new` tells which one conflicts."""
     for account in accounts:
         account.events = [{"type": event, "detail": {}, "at": clock(), "actor": actor.describe()}]
     return service.accounts.create_together(accounts)

@@ -70,7 +70,7 @@ def sign_out(service: Service, caller: Caller, answer: Answer | None) -> None:
 def forget_browsers(
     service: Service, caller: Caller, browser_id: str | None, answer: Answer | None
 ) -> None:
-    """Without an id, all."""
+    """Forget one remembered browser, or all of them if no id is given."""
 
     def rule(account: Account, now: int) -> None:
         browsers = remembered_browsers.chosen(account, browser_id, now)

@@ -20,9 +20,9 @@ def erase(
     *,
     tell_owner: bool = False,
 ) -> None:
-    """A bare placeholder stays for a moment, to carry the event and actor to the stream.
+    """Replace the account by a placeholder that carries the event to the stream, and delete that.
 
-    `check` sees each reading of the account, and raises if it must not be deleted.
+    `check` is called each time that the account is read, and raises if it must not be deleted.
     """
 
     def rule(account: Account, now: int) -> None:

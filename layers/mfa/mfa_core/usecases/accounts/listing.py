@@ -14,9 +14,9 @@ _Selects = Callable[[Account], bool]
 def page(
     service: Service, text: str, selects: _Selects, limit: int, after: str | None
 ) -> tuple[list[Account], str | None]:
-    """Accounts whose name, address or a word of them begins with `text`; and where to go on.
+    """Return the accounts with a name, address or word that begins with `text`, and a cursor.
 
-    It looks at a bounded number, so a page may be short or empty, and yet not the last.
+    It looks at a bounded number of accounts, so a short or empty page need not be the last.
     """
     prefix = items.directory_label(text)
     if not after and names.ACCOUNT_ID.fullmatch(prefix) and "-" in prefix:
@@ -39,7 +39,7 @@ def page(
 def page_of_shortlist(
     service: Service, name: str, selects: _Selects, limit: int, after: str | None
 ) -> tuple[list[Account], str | None]:
-    """The same for one of the short lists, in the order of the accounts' ids."""
+    """Like `page`, for one of the short lists, in the order of the accounts' ids."""
     ids, last = service.shortlists.page(
         name, after and after.rpartition(items.SEPARATOR)[2], clock()
     )
@@ -50,7 +50,7 @@ def page_of_shortlist(
 
 
 def is_one_page(service: Service) -> bool:
-    """Then the directory is as cheap as a short list, and is never behind."""
+    """Whether the directory is so small that it is as cheap to read as a short list."""
     return not service.directory.entries("username", "", directory.MOST)[1]
 
 
@@ -71,6 +71,6 @@ def _entries(service: Service, prefix: str, after: str | None) -> tuple[list[str
 
 
 def _first_match(account: Account, prefix: str) -> str | None:
-    """Whoever matches in several ways is listed once."""
+    """The first of the account's entries that matches, so that it is listed only once."""
     own = items.directory_entries(account)
     return next((each for each in own if each.split(items.SEPARATOR)[1].startswith(prefix)), None)

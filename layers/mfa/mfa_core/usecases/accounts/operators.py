@@ -37,9 +37,9 @@ class Operator:
         return store_new(self._service, self._actor, self._within_reach(new), "accountCreated")
 
     def find(self, reference: str, users: str | None = None) -> Account:
-        """By id, name or address, and within `users` by subject too. Several matches are an error.
+        """Find an account by id, name or address, and within `users` by subject too.
 
-        An imported id is a number, and so may a name be.
+        Several matches are an error. That includes a name that is an imported account's number.
         """
         found = self._named(reference, users)
         with suppress(NotFound):
@@ -117,11 +117,11 @@ class Operator:
         return self._change(target, rule)[0], code
 
     def close_for_recovery(self, target: Account) -> Account:
-        """As `recover`, but with no code yet: for an owner who has not asked."""
+        """Like `recover`, but with no support code, for an owner who has not asked for one yet."""
         return self._change(target, lambda account, _: recovery.begin(account))[0]
 
     def resynchronise(self, target: Account, first: Code, second: Code) -> Account:
-        """From two codes in a row. An app that needs this is tracked as a hardware token then."""
+        """Record a token's drift from two codes in a row. An app then counts as a token."""
 
         def rule(account: Account, now: int) -> None:
             apps = checking.opened_apps(account, self._service.ring_for(account))

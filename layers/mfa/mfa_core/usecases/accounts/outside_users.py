@@ -13,7 +13,10 @@ from mfa_core.usecases.service import Service, clock
 
 
 def find(service: Service, issuer: str, subject: str) -> Account | None:
-    """Under the issuer or a former name of it. Of several, the one that guards the user."""
+    """Find a subject under the issuer or a former name of it.
+
+    If there are several accounts, one that is blocked or has MFA goes first.
+    """
     trust = service.settings.trust
     former = trust.former_issuers if trust and issuer == trust.issuer else ()
     found = filter(
@@ -25,7 +28,7 @@ def find(service: Service, issuer: str, subject: str) -> Account | None:
 def account_for(
     service: Service, issuer: str, subject: str, profile: Profile, actor: Actor
 ) -> Account:
-    """The subject's account, made on first use and kept up with `profile`. `actor` gets its id."""
+    """Return the subject's account, which is created on first use and updated from `profile`."""
     account = find(service, issuer, subject) or _create(service, issuer, subject, profile, actor)
 
     def follow(account: Account, now: int) -> None:

@@ -48,8 +48,8 @@ class Auditor:
         for change in changes:
             image = change.get("NewImage", {})
             owner = str(image.get("pk"))
-            # An account's events keep their order. And a deletion waits for all before it, since it
-            # erases the marks by which records that come again are known.
+            # An account's events keep their order. A deletion also waits for all earlier records,
+            # since it erases the marks by which a repeated record is recognised.
             held = owner in behind or bool(left and "events" in image and "expires" in image)
             if held or not self._took(image, change["SequenceNumber"]):
                 left.append(change["SequenceNumber"])
@@ -99,7 +99,7 @@ class Auditor:
         at: int,
         whose: history.Entry | None,
     ) -> set[str]:
-        """The history comes first: erasing it is what finds the log's items."""
+        """Store the entry, and return its marks. The history goes first: erasing starts there."""
         line = account_id, place, entry, at + self._retention, whose
         done = self._history.add(*line)
         if "published" not in done:
@@ -107,7 +107,7 @@ class Auditor:
         return done
 
     def _deliver_deletion(self, remains: Account, entry: history.Entry, at: int) -> None:
-        """No history is left to keep marks in, so the mail comes last and has its tries at once."""
+        """Erase the history, publish and mail. With no marks left, the mail is retried here."""
         owner = entry.pop("owner", None)
         self._history.erase(remains.id, partial(self._log.remove, remains.id))
         # The log keeps who deleted an account, under an id that says nothing of whose it was.

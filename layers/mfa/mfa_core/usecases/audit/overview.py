@@ -16,7 +16,7 @@ _ADDRESSES = 10
 def question(
     service: Service, filters: Mapping[str, list[str]], level: int, now: int
 ) -> audit_log.Question:
-    """Older entries have only the id of an app or an operator, so a name stands for that too."""
+    """Parse a search. Names also match by id, since older entries have only that."""
     wanted = {name: list(values) for name, values in filters.items()}
     if given := {names.fold(each) for each in wanted.get("app", ())}:
         wanted["app"] += [app.id for app in service.apps() if names.fold(app.name) in given]

@@ -58,10 +58,10 @@ def add_passkey(
 def confirm(
     service: Service, caller: Caller, pending_id: str, answer: Answer, *, by_provider: bool = False
 ) -> tuple[Account, tuple[Authenticator, list[str], str | None]]:
-    """Returns the account with the authenticator, any new scratch codes and an `aal2` token.
+    """Return the saved account, the authenticator, any new scratch codes and an `aal2` token.
 
-    Needs no proof of its own: only the caller who gave proof to add saw the secret or challenge.
-    A passkey is called after its provider if it was given no name, or with `by_provider`.
+    It demands no factor itself: only the caller who gave one to begin has seen the secret or the
+    challenge. A passkey is named after its provider if it was given no name, or with `by_provider`.
     """
 
     def rule(account: Account, now: int) -> tuple[Authenticator, list[str], str | None]:
@@ -141,6 +141,6 @@ def _admit(
 
 
 def _vouch(account: Account, holder: kept_factors.Holder, passed: list[Factor], now: int) -> None:
-    """In a recovery, let `holder` confirm without a token that has passed."""
+    """During a recovery, let `holder` confirm without a token that has passed a factor."""
     if account.recovering:
         kept_factors.keep(account, holder, passed, now)

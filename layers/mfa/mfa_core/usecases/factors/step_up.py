@@ -1,4 +1,4 @@
-"""Asking for a second factor, and the token that tells of it."""
+"""Demanding a second factor before a change, and issuing the token that records it."""
 
 from mfa_core.errors import code_invalid, code_required
 from mfa_core.rules.accounts import profiles, user_sets
@@ -22,7 +22,7 @@ def accept(
     purpose: Purpose,
     now: int,
 ) -> Factor:
-    """Use up `answer`, and take from the caller what had to wait for a factor."""
+    """Use up `answer`, and apply the caller's changes that had to wait for a factor."""
     reuse = service.settings.allow_code_reuse
     factor = checking.use(account, answer, purpose, service.ring_for(account), now, reuse=reuse)
     if caller and caller.session:
@@ -38,9 +38,10 @@ def require_offered(caller: Caller, account: Account, answer: Answer | None, now
 
 
 def require_recoverer(caller: Caller, account: Account, *, has_resume: bool = False) -> None:
-    """In a recovery, only whoever used the support code may confirm an authenticator.
+    """During a recovery, let only whoever used the support code confirm an authenticator.
 
-    Someone who sent it with the request to add has no token to show that, but alone has the secret.
+    Someone who sent the code with the request to add has no token that shows it. But nobody else
+    has seen the pending secret.
     """
     if not account.recovering or caller.proof.counting(account):
         return
@@ -63,9 +64,9 @@ def require(
 def require_passkey(
     service: Service, caller: Caller, account: Account, answer: Answer | None, now: int
 ) -> None:
-    """Before a passkey is added or removed: where a policy demands one, no code is proof enough.
+    """Where a policy demands a passkey, refuse a code as proof for adding or removing one.
 
-    It holds by every way in, since the user's passkeys are the same for all of them.
+    This applies on every route, since all of a user's apps share the same passkeys.
     """
     offers_one = answer.code is None if answer else caller.proof.recent(account, now, passkey=True)
     if offers_one or not account.of_type("passkey"):
@@ -79,7 +80,7 @@ def require_passkey(
 def require_after_first_factor(
     service: Service, caller: Caller, account: Account, answer: Answer | None, now: int
 ) -> None:
-    """For changes that our own credentials may make, and a first factor alone may not."""
+    """Demand a second factor of a caller who has only a first, and nothing of any other."""
     if caller.is_first_factor(account):
         require(service, caller, account, answer, now)
 
@@ -87,9 +88,9 @@ def require_after_first_factor(
 def token_after(
     service: Service, ring: KeyRing, caller: Caller, account: Account, factor: Factor
 ) -> str | None:
-    """An `aal2` token for the caller's session; None for an API key, which never gets one.
+    """Return an `aal2` token for the caller's session, or None for an API key.
 
-    Takes the ring, since reading it after the write could fail and lose the answer.
+    The ring is passed in, since reading it after the write could fail and lose the response.
     """
     if caller.session is None:
         return None

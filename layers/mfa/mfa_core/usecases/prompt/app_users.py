@@ -34,7 +34,10 @@ def sign_out(service: Service, app: App, subject: str) -> None:
 
 
 def delete(service: Service, app: App, subject: str) -> None:
-    """Their next sign-in makes them anew, without MFA. So it takes an operator's leave."""
+    """Delete a user, if an operator has allowed the app to.
+
+    That needs permission because the user's next sign-in creates them again, without MFA.
+    """
     if not app.may_delete_users:
         raise level_too_low("This app may not delete users. See --may-delete-users.")
 

@@ -28,7 +28,7 @@ FIRST_FACTOR_LIFETIME = 10 * 60
 def push(
     provider: Provider, app: App, form: Mapping[str, str], issuer: str, secret_fingerprint: str = ""
 ) -> str:
-    """Begin a prompt, which ends with the secret that has this mark. Returns its `request_uri`."""
+    """Begin a prompt, and return its `request_uri`. It ends if the app's secret is replaced."""
     demands, handle = pushed_requests.prompt_fields(form, app), prompts.new_handle()
     fields = demands | {"secret_fingerprint": secret_fingerprint or app.secret_fingerprint}
     user = _user(provider, app, form)
@@ -85,7 +85,7 @@ def exchange(
     is_its_code: Callable[[Prompt, int], bool],
     issue: Callable[[Prompt, Account, int], dict[str, Any]],
 ) -> dict[str, Any]:
-    """Close the prompt of `code`. What `issue` gives leaves only once that write has landed."""
+    """Close the prompt of `code`, and only then return the tokens that `issue` made."""
     now = clock()
     refusal = Invalid(
         "invalid_grant",
@@ -133,7 +133,7 @@ def first_factor_token(
     ip: str | None,
     secret_fingerprint: str = "",
 ) -> str:
-    """For an app with screens of its own. `ip` is the user's, as the app saw it."""
+    """Issue a token to an app with its own screens. `ip` is the user's, as the app saw it."""
     if app.require_passkey:  # its own screens could take any factor
         raise Forbidden("passkeyRequired", "An app that requires a passkey must use the prompt.")
     service, now = provider.service, clock()
@@ -149,7 +149,7 @@ def first_factor_token(
 
 
 def profile_from(username: str | None, email: str | None) -> Profile:
-    """What cannot serve as a name or an address is left out: it must not block a sign-in."""
+    """An unusable name or address is left out, since a label must not block a sign-in."""
     return Profile(if_usable(names.username, username), if_usable(names.email, email), clock())
 
 
@@ -163,7 +163,7 @@ def if_usable(read: Callable[[str], str | None], text: str | None) -> str | None
 
 
 def _user(provider: Provider, app: App, form: Mapping[str, str]) -> tuple[str, Profile]:
-    """Who the user is: the word of an app that showed its secret, or the trusted issuer's."""
+    """Return the subject and profile, as an app with a secret or the trusted issuer gives them."""
     hint = form.get("login_hint")
     if "id_token_hint" not in form:
         if app.public:
@@ -188,7 +188,7 @@ def _user(provider: Provider, app: App, form: Mapping[str, str]) -> tuple[str, P
 
 
 def _require_lasting_subject(provider: Provider, app: App, subject: str, profile: Profile) -> None:
-    """A login that makes up a new id each time would let a password alone enrol each time."""
+    """Refuse a login that makes up a new subject each time: a password alone could then enrol."""
     service = provider.service
     issuer = user_sets.issuer_of(app.users, service.settings.trusted_issuer)
     own = outside_users.find(service, issuer, subject) if names.is_login(subject) else None

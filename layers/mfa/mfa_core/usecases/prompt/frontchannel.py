@@ -27,7 +27,7 @@ _SIGN_INS_ENDED = "prompt: the user's sign-ins were ended after it was pushed"
 
 @dataclass(frozen=True)
 class Claimed:
-    """The prompt is this browser's now, and `token` is its only way back in."""
+    """A prompt that now belongs to one browser, and the token for that browser's cookie."""
 
     opened: OpenPrompt
     token: str
@@ -40,10 +40,11 @@ def open_first(
     cookie_for: Callable[[Account], str],
     recovery_for: Callable[[Account], str] = lambda _: "",
 ) -> Claimed | str:
-    """For the first browser to arrive. Returns the way back if there is nothing to ask.
+    """Give the prompt to the first browser that arrives.
 
-    `cookie_for` gives the secret by which an account may remember that browser, and `recovery_for`
-    the cookie that it got for a support code in an earlier prompt.
+    If there is nothing to ask, it returns the redirect to the app. `cookie_for` gives that
+    browser's secret as a remembered one, and `recovery_for` the cookie that it got for a support
+    code in an earlier prompt.
     """
     service, now = provider.service, clock()
     app, prompt = _find(provider, handle, "pushed", now, recent=True)
@@ -79,10 +80,10 @@ def resume(
     or_finished: bool = False,
     recent: bool = False,
 ) -> OpenPrompt:
-    """What a browser has proved is in its own token, and not in the prompt.
+    """Return the open prompt that a browser's cookie belongs to.
 
-    So no other browser gains by it, even one that holds an earlier token of the same prompt.
-    With `recent`, the app may be `Provider.recent_app`.
+    What the browser has proved is in that cookie, and not in the prompt, so no other browser can
+    use it. With `recent`, the app may be as `Provider.recent_app` gives it.
     """
     now = clock()
     try:
@@ -95,7 +96,7 @@ def resume(
     if session.id != prompt.id:
         raise prompts.ended().because("prompt: the cookie is another prompt's")
     if session.epoch in account.resumption.recovered_epochs:
-        # Support began a recovery meanwhile. The first factor stands, and whatever was passed not.
+        # Support has begun a recovery. The first factor still counts, but no second one does.
         session = replace(prompt.session(now), epoch=account.epoch)
     if account.blocked or not session.is_valid_for(account):
         raise prompts.ended().because(_SIGN_INS_ENDED)
@@ -111,7 +112,7 @@ def renewed_token(provider: Provider, opened: OpenPrompt) -> str:
 
 
 def catch_up(opened: OpenPrompt, receipt: str | None) -> OpenPrompt:
-    """The opened as it is after the factor that came with `receipt`, if one was accepted."""
+    """Add the factor that was sent with `receipt`, if it was accepted and its response was lost."""
     holder = kept_factors.prompt(opened.session.id, receipt or "")
     if not (receipt and (kept := kept_factors.claim(opened.account, holder, opened.now))):
         return opened
@@ -126,9 +127,10 @@ def mark_codes_saved(provider: Provider, caller: Caller) -> None:
 def way_out(
     provider: Provider, client_id: str, handle: str, *, owned: bool
 ) -> tuple[App, str] | None:
-    """The app of a prompt that cannot go on, and where it is, if that is known.
+    """Return the app of a prompt that cannot go on and a link back to it, if that is known.
 
-    The browser that `owned` the prompt brings the app an error. Any other goes to its front page.
+    For the browser that `owned` the prompt, the link gives the app an error. For any other, it
+    leads to the app's front page.
     """
     prompt = provider.prompts.get(prompts.id_of_handle(handle)) if handle else None
     app = provider.app(prompt.app if prompt else client_id)
@@ -147,9 +149,7 @@ def remember(provider: Provider, opened: OpenPrompt, caller: Caller, replaced: s
 
     def rule(account: Account, now: int) -> str:
         last = max(_transferable(opened, account, now), key=lambda each: each.at)
-        if (
-            last.at < account.revocations.authenticator_removed_at
-        ):  # a removal forgets all that came before it
+        if last.at < account.revocations.authenticator_removed_at:  # it was passed before a removal
             raise code_required()
         days, by_scratch = opened.remember_days, last.fallback == "scratch"
         return remembered_browsers.add(
@@ -160,7 +160,7 @@ def remember(provider: Provider, opened: OpenPrompt, caller: Caller, replaced: s
 
 
 def console_token(provider: Provider, opened: OpenPrompt, caller: Caller | None = None) -> str:
-    """A sign-in to the account page, for staff who have no password here. Its owner is told."""
+    """Issue a token for the account page, to staff who have no password here. They get a mail."""
     opened.require("console")
     service, ring = provider.service, provider.service.keys.ring()
 
@@ -185,7 +185,7 @@ def finish(provider: Provider, opened: OpenPrompt) -> str:
 
 
 def go_on_to_settings(provider: Provider, opened: OpenPrompt) -> None:
-    """At the user's wish, where the app has no way to ask for that. They still must pass."""
+    """Show the settings after the factor. A Duo app cannot ask for that, so its user does."""
     if opened.prompt.duo_name and not opened.prompt.manage:
         opened.prompt.manage = True
         _save(provider, opened.prompt)
@@ -194,12 +194,12 @@ def go_on_to_settings(provider: Provider, opened: OpenPrompt) -> None:
 def finish_if_done(
     provider: Provider, opened: OpenPrompt, account: Account, token: str
 ) -> str | None:
-    """The way back, if the factor that got `token` leaves nothing to show. That saves two calls."""
+    """Finish the prompt if nothing is left to show after this factor, which saves two calls."""
     service, key_id = provider.service, tokens.peek(token)[1]
     key, issuer = service.keys.ring({key_id}).keys[key_id], service.settings.token_issuer
     session = tokens.read(token, key, issuer, opened.now, (tokens.PROMPT_AUDIENCE,))[1]
     passed = replace(opened, account=account, session=session, now=clock())
-    # A scratch or support code is too dear to stake on an answer that may be lost.
+    # Not after a scratch or support code: a lost response would waste that single-use code.
     if (
         passed.step != "done"
         or passed.why_new_scratch_codes
@@ -209,7 +209,7 @@ def finish_if_done(
         return None
     try:
         return finish(provider, passed)
-    except (Unauthenticated, Unavailable):  # the factor is used up, so its pass must get out
+    except (Unauthenticated, Unavailable):  # the factor is used up, so its cookie must be sent
         return None
 
 
@@ -220,7 +220,7 @@ def cancel(provider: Provider, opened: OpenPrompt) -> str:
 
 
 def _transferable(opened: OpenPrompt, account: Account, now: int) -> list[Factor]:
-    """By the account as it is being written, since a stolen factor may just have been removed."""
+    """Judge by the account that is being written, since a factor may just have been removed."""
     if passed := opened.session.proof.transferable(account, now):
         return passed
     raise code_required()
@@ -229,7 +229,7 @@ def _transferable(opened: OpenPrompt, account: Account, now: int) -> list[Factor
 def _with_recovery(
     provider: Provider, account: Account, session: Session, cookie: str, now: int
 ) -> Session:
-    """`session`, as passed if this browser has spent the support code in another prompt."""
+    """Add the support code to `session`, if this browser has spent it in another prompt."""
     if not cookie or session.proof.counting(account):
         return session
     kept = kept_factors.claim_by_cookie(account, cookie, provider.service.keys.ring(), now)
@@ -261,7 +261,7 @@ def _find(
     if not (prompt.is_at(stage, now) or (or_finished and prompt.is_at("finished", now))):
         why = f"it is {prompt.stage} already" if now < prompt.expires_at else "it has expired"
         raise prompts.ended().because(f"prompt: {why}")
-    # A refusal is never by an older reading: the secret or the URI may be new.
+    # Before refusing, read the app again: its secret or its URI may be new.
     for read in (provider.recent_app, provider.app) if recent else (provider.app,):
         app = read(prompt.app)
         is_its_own = app and app.has_redirect_uri(prompt.redirect_uri)

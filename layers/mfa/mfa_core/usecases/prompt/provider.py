@@ -18,7 +18,7 @@ RECENT_SECONDS = 5
 
 
 class NoSigningKey(Unavailable):
-    """The first app brings the first key."""
+    """No app has been created yet, and the first signing key comes with the first app."""
 
 
 class Provider:
@@ -33,7 +33,7 @@ class Provider:
         self._keys = Cached(self._signing_keys, keys.MAX_AGE, keys.REFRESH_INTERVAL)
 
     def app(self, client_id: str) -> App | None:
-        """Read anew each time, so that a changed secret or policy holds at once."""
+        """Read the app from the table, so that a changed secret or policy takes effect at once."""
         self._recent.pop(client_id, None)
         app = self.apps.get(client_id) if apps.CLIENT_ID.fullmatch(client_id) else None
         if app:
@@ -41,10 +41,10 @@ class Provider:
         return app
 
     def recent_app(self, client_id: str) -> App | None:
-        """As this instance read it a few seconds ago, since one key takes 3,000 reads a second.
+        """The app as this instance read it in the last few seconds, which spares a hot key.
 
-        It serves only to show a prompt and check a factor. Whatever code comes of that is held to
-        the app as it is when the code is exchanged.
+        It is used only to show a prompt and to check a factor. The exchange of the resulting code
+        reads the app again.
         """
         app, read_at = self._recent.get(client_id, (None, 0.0))
         return app if 0 <= time.time() - read_at < RECENT_SECONDS else self.app(client_id)

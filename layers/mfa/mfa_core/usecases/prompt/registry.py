@@ -73,7 +73,7 @@ class Registry:
         return app, secret
 
     def give_secret(self, app: App, secret: str | None, overlap: int) -> str:
-        """This one, or else a random one, which it returns. The app has yet to be saved."""
+        """Give the app this secret, or else a random one, and return it. The caller saves it."""
         secret, now = apps.random_secret(duo=app.duo) if secret is None else secret, clock()
         if not app.duo:
             app.take_secret(secret, overlap, now)
@@ -137,7 +137,7 @@ class Registry:
         self._record("appDeleted", app)
 
     def retired_with_deleted_apps(self, app: App) -> list[str]:
-        """The marks of the replaced secrets of deleted apps that had this one's id or name."""
+        """The fingerprints of the former secrets of deleted apps with this id or name."""
         deleted = self._provider.deleted_apps.all()
         same = (d for d in deleted if d.id == app.id or names.fold(d.name) == names.fold(app.name))
         return [mark for each in same for mark in each.retired]
@@ -154,7 +154,10 @@ class Registry:
             self._change_keys(ring, lambda keys: keys.add(ring, clock()))
 
     def reseal_keys(self, ring: KeyRing, leaked: Collection[str] = ()) -> None:
-        """Under the ring's newest key. With `leaked` ring keys, keep only what came after them."""
+        """Encrypt all signing keys and Duo secrets with the ring's newest key.
+
+        A signing key is dropped unless it was made after all of the ring's `leaked` keys.
+        """
 
         def change(keys: SigningKeys) -> None:
             keys.reseal(ring)
@@ -185,7 +188,7 @@ class Registry:
         _save(self._provider.signing, keys)
 
     def usual_set(self, name: str, *, public: bool = False) -> str:
-        """For a new app that names none. Sharing enrolments never happens by chance."""
+        """The set for a new app that names none. It is never one that another app has."""
         if public:
             return user_sets.TRUSTED
         users = user_sets.name(names.label(name))

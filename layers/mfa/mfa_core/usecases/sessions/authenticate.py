@@ -1,4 +1,4 @@
-"""From a credential to a caller."""
+"""Checking a token or an API key, and reading the account behind it."""
 
 from dataclasses import replace
 from typing import Any
@@ -63,12 +63,12 @@ def read_own_token(
 
 
 def outside_user(service: Service, token: str, now: int) -> OutsideUser:
-    """Whom a token of the trusted issuer names."""
+    """Check a token of the trusted issuer, and return the user whom it names."""
     return _trusted(service, token, *tokens.peek(token), now)
 
 
 def _require_app(service: Service, client_id: str, session: Session, now: int) -> str:
-    """A token that an app got ends with the app, and with its secret. Returns the app's name."""
+    """Return the name of the token's app. Raises if the app, or the secret it used, is gone."""
     app = service.stored_apps.get(client_id)
     if not (app and app.secret_is_current(session.secret_fingerprint, now)):
         raise tokens.rejected("revoked with its app or the app's secret")

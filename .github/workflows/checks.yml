@@ -10,8 +10,14 @@ permissions:
 
 jobs:
   checks:
+    name: ${{ matrix.part }}
+    # Side by side, so that the quick checks answer within minutes.
+    strategy:
+      fail-fast: false
+      matrix:
+        part: [quick, slow]
     runs-on: ubuntu-24.04
-    timeout-minutes: 45
+    timeout-minutes: 75
     steps:
       - uses: actions/checkout@v4
         with:
@@ -25,4 +31,4 @@ jobs:
             3.11
       # The rehearsal makes a network namespace, which this image forbids to ordinary users.
       - run: sudo sysctl kernel.apparmor_restrict_unprivileged_userns=0
-      - run: .ci/run
+      - run: .ci/run ${{ matrix.part }}

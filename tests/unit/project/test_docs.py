@@ -88,8 +88,11 @@ def test_the_architecture_names_files_that_exist_and_every_folder_of_the_tools()
     core, tools = ROOT / "layers/mfa/mfa_core", ROOT / "tools/mfa_tools"
     files = re.findall(r"`([\w/]+\.(?:py|js))`", page("architecture"))
     assert len(files) > 10
-    assert [name for name in files if not (core / name).exists()] == []
-    folders = [f"{file.parent.name}/" for file in tools.glob("*/__init__.py")]
+    layers = [core, *(core / layer for layer in ("rules", "usecases", "adapters", "http"))]
+    assert [name for name in files if not any((each / name).exists() for each in layers)] == []
+    subjects = {f"{file.parent.name}/" for file in core.glob("*/*/__init__.py")} - {"pages/"}
+    assert missing(subjects, page("architecture")) == []
+    folders = [f"{file.parent.name}/" for file in tools.parent.glob("mfa_*/*/__init__.py")]
     assert missing(folders, page("architecture")) == []
 
 

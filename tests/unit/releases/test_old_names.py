@@ -3,6 +3,7 @@
 import importlib
 import subprocess
 import sys
+from copy import copy
 from dataclasses import replace
 from unittest import mock
 
@@ -117,3 +118,19 @@ print(*sys.modules)
     loaded = set(subprocess.check_output([sys.executable, "-c", script], text=True).split())
     assert "mfa_core.http.prompt.duo" in loaded
     assert loaded & {"mfa_core.old_names.retired", *(old for old, _ in MODULES)} == set()
+
+
+def test_copies_of_hints_and_of_an_account_with_other_hints_leave_the_account_alone():
+    from mfa_core.rules.account import Hints
+
+    account = Account(id="1", hints=Hints(forgot_at=5))
+    assert replace(account, hints=Hints()).hints.forgot_at == 0
+    for each in (replace(account.hints, language="de"), copy(account.hints)):
+        each.forgot_at = 6
+    assert account.hints == Hints(forgot_at=5)
+
+
+def test_a_star_import_of_an_old_module_has_its_names():
+    names = {}
+    exec("from mfa_core.http.routing import *", names)  # noqa: S102
+    assert {"ADMIN", "Route", "Routes"} <= names.keys()

@@ -115,6 +115,15 @@ class _ForwardingModule(ModuleType):
     _replaced: dict[str, list[Any]]
 
     def __getattr__(self, name: str) -> Any:
+        if name == "__all__":  # for `import *`
+            rest = (
+                vars(importlib.import_module(self._forwards["*"][0]))
+                if "*" in self._forwards
+                else {}
+            )
+            return [
+                each for each in {**vars(self), **rest, **self._forwards} if each[0] not in "_*"
+            ]
         if place := self._forward(name):
             return getattr(*place)
         raise AttributeError(f"module {self.__name__!r} has no attribute {name!r}")

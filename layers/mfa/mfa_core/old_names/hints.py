@@ -1,5 +1,6 @@
 """`Account.hints` as it was released: one flat record of what `extras.py` has in parts."""
 
+from copy import copy
 from dataclasses import dataclass, field, fields
 from typing import Any
 
@@ -36,6 +37,14 @@ class Hints:
 class _HintsOf(Hints):
     """Reads and writes the account's own fields."""
 
+    def __new__(cls, account: Account | None = None, **values: Any) -> Any:
+        """`dataclasses.replace` passes no account, and gets a plain record."""
+        return super().__new__(cls) if account else Hints(**values)
+
+    def __reduce__(self) -> Any:
+        """A copy is a plain record too."""
+        return Hints, tuple(_values(self).values())
+
     def __init__(self, account: Account) -> None:
         vars(self).update(_values_of(account), _account=account)
 
@@ -65,7 +74,10 @@ def _values_of(account: Account) -> dict[str, Any]:
 
 
 def _replace(account: Account, new: Hints) -> None:
-    for name, value in _values(new).items():
+    values = _values(new)
+    for part in PARTS:  # a copy of the account may share them
+        setattr(account, part, copy(getattr(account, part)))
+    for name, value in values.items():
         setattr(_HintsOf(account), name, value)
 
 

@@ -49,10 +49,13 @@ class Route(route.Route):
         query: Mapping[str, Schema] | None = None,
         enrolling: bool = False,
         who: Access = _STRICTEST,
+        errors: ErrorForm = errors_as_json,
     ) -> None:
-        super().__init__(method, path, _guard(who), endpoint, gives, takes, query or {})
+        super().__init__(method, path, _guard(who), endpoint, gives, takes, query or {}, errors)
+        vars(self).update(level=level, enrolling=enrolling)  # as released, they decide nothing
 
     who = _STRICTEST
+    level, enrolling = IDENTIFY, False
 
 
 route_level = property(lambda self: self.who.level)
@@ -139,7 +142,7 @@ page_file = _taking_a_folder(pages.page_file)
 
 
 def admit(who: Access, request: Request, provider: Provider) -> None:
-    _guard(who).admit(request)
+    vars(request)["admitted"] = _guard(who).admit(request)
 
 
 def _taking_a_provider(call: Callable[[Request], Any]) -> Callable[[Request, Provider], Any]:

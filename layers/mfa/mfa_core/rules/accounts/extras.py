@@ -33,7 +33,10 @@ class Replays:
 
 @dataclass
 class PasskeyDetails:
-    """What the account knows of its passkeys, by their authenticators' ids."""
+    """What the account knows of its passkeys, by their authenticators' ids.
+
+    Without it, a passkey's own word decides whether its signature count is checked.
+    """
 
     # Security state: these are not synced, so a signature count that does not rise is refused.
     device_bound: list[str] = field(default_factory=list)
@@ -64,7 +67,10 @@ class Remembered:
 
 @dataclass
 class Revocations:
-    """Security state: which passed factors no longer count. `rules/sessions/proofs.py` reads it."""
+    """Security state: which passed factors no longer count. `rules/sessions/proofs.py` reads it.
+
+    Without it, an old token that names no source outlives the removal of its authenticator.
+    """
 
     authenticator_removed_at: int = field(default=0, metadata=stored_as("forgot_at"))
     # The session that removed it, if that session's token names no source.

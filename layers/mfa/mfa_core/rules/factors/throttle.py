@@ -75,7 +75,7 @@ def may_repeat(account: Account, kind: str, now: int) -> bool:
 
 
 def right_answer(account: Account, now: int) -> None:
-    """Reset the count of wrong codes. A lock stays, since a passkey can be used during one."""
+    """Reset the count of wrong codes, unless it is a passkey that has passed during a lock."""
     account.replays.uncounted = {}
     if not is_locked(account.step_up_failures, now):
         clear(account, "codes")

@@ -28,7 +28,7 @@ FIRST_FACTOR_LIFETIME = 10 * 60
 def push(
     provider: Provider, app: App, form: Mapping[str, str], issuer: str, secret_fingerprint: str = ""
 ) -> str:
-    """Begin a prompt, and return its `request_uri`. It ends if the app's secret is replaced."""
+    """Begin a prompt, and return its `request_uri`. It ends when that secret stops working."""
     demands, handle = pushed_requests.prompt_fields(form, app), prompts.new_handle()
     fields = demands | {"secret_fingerprint": secret_fingerprint or app.secret_fingerprint}
     user = _user(provider, app, form)

@@ -1,8 +1,5 @@
 """Every /key route: the caller is whoever owns the API key."""
 
-from mfa_core.startup import starting
+from mfa_core.startup import handler_of
 
-with starting():
-    from mfa_core.http import table
-
-    handler = table.handler("KeyFunction")
+handler = handler_of("KeyFunction")

@@ -1,8 +1,5 @@
 """The hosted prompt: OpenID Connect for apps, and the page that their users see."""
 
-from mfa_core.startup import starting
+from mfa_core.startup import handler_of
 
-with starting():
-    from mfa_core.http import table
-
-    handler = table.handler("PromptFunction")
+handler = handler_of("PromptFunction")

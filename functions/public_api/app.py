@@ -2,11 +2,6 @@
 
 from pathlib import Path
 
-from mfa_core.startup import starting
+from mfa_core.startup import handler_of
 
-with starting():
-    import jwt  # noqa: F401 - every request needs it, so the start is the time to load it
-
-    from mfa_core.http import table
-
-    handler = table.handler("PublicFunction", Path(__file__).parent)
+handler = handler_of("PublicFunction", Path(__file__).parent)

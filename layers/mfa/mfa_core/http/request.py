@@ -3,15 +3,17 @@
 import base64
 import re
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 from urllib.parse import parse_qs, urlsplit
 
 from mfa_core.errors import code_missing
 from mfa_core.http.body import Body, content, parse
-from mfa_core.rules.factors.checking import Answer
 from mfa_core.rules.factors.passkeys import RelyingParty
 from mfa_core.rules.web import proxy, user_agents
 from mfa_core.usecases.service import Service
+
+if TYPE_CHECKING:
+    from mfa_core.rules.factors.checking import Answer
 
 
 class Request:
@@ -82,20 +84,23 @@ class Request:
     def body(self, *, required: bool = True) -> Body:
         return parse(self._event, required=required)
 
-    def answer(self, fields: Body) -> Answer | None:
+    def answer(self, fields: Body) -> "Answer | None":
         """The second factor that the request offers. A code goes before a passkey."""
+        # Opening a prompt checks no factor. With those that `Service` puts off, this takes 7 ms.
+        from mfa_core.rules.factors.checking import Answer  # noqa: PLC0415
+
         code, passkey = fields.code(), fields.optional_object("passkey")
         if code is not None:
             return Answer(self.party, code=code, next_code=fields.code("nextToken"))
         return None if passkey is None else Answer(self.party, passkey=passkey)
 
-    def required_answer(self, fields: Body) -> Answer:
+    def required_answer(self, fields: Body) -> "Answer":
         answer = self.answer(fields)
         if answer is None:
             raise code_missing()
         return answer
 
-    def proof(self) -> Answer | None:
+    def proof(self) -> "Answer | None":
         """The second factor of a request whose body has no other use, and may be absent."""
         return self.answer(self.body(required=False))
 

@@ -272,6 +272,7 @@ _NAMES: dict[str, dict[str, str]] = {
         "Session.has_lapsed": _RETIRED + "has_lapsed",
         "PROOF_LIFETIME": "rules.sessions.proofs:PROOF_LIFETIME",
     },
+    "startup": {"starting": "old_names.starting:starting"},
     "usecases.audit.delivery": {"Auditor.take": _RETIRED + "take"},
     "usecases.factors.authenticators": {
         "add_totp": _RETIRED + "add_totp",

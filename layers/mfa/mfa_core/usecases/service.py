@@ -6,11 +6,8 @@ from collections.abc import Callable
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, TypeVar
 
-from mfa_core.adapters.audit.audit_log import AuditLog
 from mfa_core.adapters.audit.figures import Figures
 from mfa_core.adapters.audit.history import History
-from mfa_core.adapters.audit.outcomes import Outcomes
-from mfa_core.adapters.audit.shortlists import Shortlists
 from mfa_core.adapters.aws import Aws
 from mfa_core.adapters.keys import Keys
 from mfa_core.adapters.table import documents, items
@@ -28,6 +25,9 @@ from mfa_core.rules.sessions.tokens import Session
 from mfa_core.settings import Settings
 
 if TYPE_CHECKING:
+    from mfa_core.adapters.audit.audit_log import AuditLog
+    from mfa_core.adapters.audit.outcomes import Outcomes
+    from mfa_core.adapters.audit.shortlists import Shortlists
     from mfa_core.adapters.issuer import TrustedIssuer
 
 T = TypeVar("T")
@@ -65,16 +65,24 @@ class Service:
 
             self.issuer = issuer.TrustedIssuer(settings.trust, aws.client("secretsmanager"))
 
+    # Only operators need these three. With `Request.answer`'s, their imports take 7 ms.
+
     @cached_property
-    def audit_log(self) -> AuditLog:
+    def audit_log(self) -> "AuditLog":
+        from mfa_core.adapters.audit.audit_log import AuditLog  # noqa: PLC0415
+
         return AuditLog(self.aws.client("dynamodb"), self.settings.table)
 
     @cached_property
-    def outcomes(self) -> Outcomes:
+    def outcomes(self) -> "Outcomes":
+        from mfa_core.adapters.audit.outcomes import Outcomes  # noqa: PLC0415
+
         return Outcomes(self.aws.client("dynamodb"), self.settings.table)
 
     @cached_property
-    def shortlists(self) -> Shortlists:
+    def shortlists(self) -> "Shortlists":
+        from mfa_core.adapters.audit.shortlists import Shortlists  # noqa: PLC0415
+
         return Shortlists(self.aws.client("dynamodb"), self.settings.table)
 
     def apps(self, users: str | None = None) -> list[App]:

@@ -129,9 +129,7 @@ def test_the_jwt_and_key_functions_import_only_what_they_need(stack, auth):
     )
     ours = [name for name in said.split() if name.startswith("mfa_core.")]
     assert "mfa_core.usecases.mfa" in ours
-    assert [
-        name for name in ours if re.search(r"(http|usecases)\.(prompt|pages|admin)", name)
-    ] == []
+    assert [name for name in ours if re.search(r"\.(prompt|pages|admin)", name)] == []
     assert ("jwt" in said.split()) == (auth == "jwt")
     assert user.status()["scratchCodesLeft"] == 9
 

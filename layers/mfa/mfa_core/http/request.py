@@ -86,7 +86,7 @@ class Request:
 
     def answer(self, fields: Body) -> "Answer | None":
         """The second factor that the request offers. A code goes before a passkey."""
-        # Opening a prompt checks no factor. With those that `Service` puts off, this takes 7 ms.
+        # Opening a prompt checks no factor. With what `Service` puts off, this takes 10 ms.
         from mfa_core.rules.factors.checking import Answer  # noqa: PLC0415
 
         code, passkey = fields.code(), fields.optional_object("passkey")

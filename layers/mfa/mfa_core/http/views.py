@@ -1,6 +1,6 @@
 """How accounts, authenticators and keys appear to clients."""
 
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from mfa_core.rules.accounts import adoption, user_sets
 from mfa_core.rules.accounts.account import (
@@ -12,8 +12,10 @@ from mfa_core.rules.accounts.account import (
 )
 from mfa_core.rules.accounts.extras import Browser
 from mfa_core.rules.factors import passkey_providers, throttle
-from mfa_core.rules.prompt.apps import App
 from mfa_core.rules.times import iso
+
+if TYPE_CHECKING:
+    from mfa_core.rules.prompt.apps import App
 
 View = dict[str, Any]
 
@@ -87,7 +89,7 @@ def apikey(of: ApiKey, owner: Account) -> View:
     }
 
 
-def app(of: App) -> View:
+def app(of: "App") -> View:
     return {
         "clientId": of.id,
         "name": of.name,

@@ -10,7 +10,7 @@ from mfa_core.adapters.audit.figures import Figures
 from mfa_core.adapters.audit.history import History
 from mfa_core.adapters.aws import Aws
 from mfa_core.adapters.keys import Keys
-from mfa_core.adapters.table import documents, items
+from mfa_core.adapters.table import items
 from mfa_core.adapters.table.accounts import Accounts, Conflict
 from mfa_core.adapters.table.directory import Directory
 from mfa_core.errors import MfaError, NotFound, Unavailable, Verdict, authentication_failed
@@ -18,7 +18,6 @@ from mfa_core.rules.accounts import names
 from mfa_core.rules.accounts.account import Account
 from mfa_core.rules.encryption import sealed
 from mfa_core.rules.encryption.keyring import KeyRing
-from mfa_core.rules.prompt.apps import App
 from mfa_core.rules.sessions import tokens
 from mfa_core.rules.sessions.callers import Actor, Caller
 from mfa_core.rules.sessions.tokens import Session
@@ -29,6 +28,8 @@ if TYPE_CHECKING:
     from mfa_core.adapters.audit.outcomes import Outcomes
     from mfa_core.adapters.audit.shortlists import Shortlists
     from mfa_core.adapters.issuer import TrustedIssuer
+    from mfa_core.adapters.table.documents import Documents
+    from mfa_core.rules.prompt.apps import App
 
 T = TypeVar("T")
 Rule = Callable[[Account, int], T]
@@ -56,7 +57,6 @@ class Service:
         self.aws = aws
         table = aws.client("dynamodb"), settings.table
         self.accounts, self.directory = Accounts(*table), Directory(*table)
-        self.stored_apps = documents.of_apps(*table)
         self.history, self.figures = History(*table), Figures(*table)
         self.keys = Keys(aws.client("secretsmanager"), settings.key_ring)
         self.issuer: TrustedIssuer | None = None
@@ -65,7 +65,13 @@ class Service:
 
             self.issuer = issuer.TrustedIssuer(settings.trust, aws.client("secretsmanager"))
 
-    # Only operators need these three. With `Request.answer`'s, their imports take 7 ms.
+    # A plain verify needs none of these four. With the like elsewhere, their imports take 10 ms.
+
+    @cached_property
+    def stored_apps(self) -> "Documents[App]":
+        from mfa_core.adapters.table import documents  # noqa: PLC0415
+
+        return documents.of_apps(self.aws.client("dynamodb"), self.settings.table)
 
     @cached_property
     def audit_log(self) -> "AuditLog":
@@ -85,7 +91,7 @@ class Service:
 
         return Shortlists(self.aws.client("dynamodb"), self.settings.table)
 
-    def apps(self, users: str | None = None) -> list[App]:
+    def apps(self, users: str | None = None) -> "list[App]":
         """By name. With `users`, only those that have this set of users."""
         chosen = (app for app in self.stored_apps.all() if users in (None, app.users))
         return sorted(chosen, key=lambda app: names.fold(app.name))

@@ -8,7 +8,6 @@ import secrets
 import uuid
 
 from mfa_core.errors import Invalid, NotFound
-from mfa_core.rules.accounts import imported_hashes
 from mfa_core.rules.accounts.account import Account, ApiKey
 
 MAX_KEYS = 50
@@ -61,6 +60,9 @@ def remove(account: Account, key: ApiKey) -> None:
 def matches(key: ApiKey, secret: str) -> bool:
     if key.secret_hash.startswith(HASH_PREFIX):
         return hmac.compare_digest(key.secret_hash, digest(secret))
+    # The rare libraries together take 11 ms.
+    from mfa_core.rules.accounts import imported_hashes  # noqa: PLC0415
+
     return imported_hashes.matches(key.secret_hash, secret)
 
 

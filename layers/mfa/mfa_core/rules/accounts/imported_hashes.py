@@ -5,6 +5,8 @@ import hashlib
 import hmac
 import re
 
+import bcrypt
+
 from mfa_core.errors import Invalid
 
 _B64 = r"[A-Za-z0-9+/]"
@@ -70,8 +72,6 @@ def matches(stored: str, secret: str) -> bool:
     """Check any form that `accept` returns, but for Argon2."""
     typed = secret.encode()
     if found := _BCRYPT.fullmatch(stored):
-        import bcrypt  # noqa: PLC0415 - the rare libraries together take 11 ms
-
         if found[1]:
             typed = hashlib.sha256(typed).hexdigest().encode()
         # The systems that wrote these hashes cut passwords at bcrypt's 72 bytes without a word.

@@ -5,7 +5,6 @@ from functools import cache
 from typing import TYPE_CHECKING
 
 from mfa_core.errors import Invalid
-from mfa_core.rules.accounts import imported_hashes
 
 if TYPE_CHECKING:
     import argon2
@@ -55,6 +54,8 @@ class Password:
 
 def _matches(stored: str, password: str) -> bool:
     if not stored.startswith("$argon2"):
+        from mfa_core.rules.accounts import imported_hashes  # noqa: PLC0415 - a rare library
+
         return imported_hashes.matches(stored, password)
     import argon2  # noqa: PLC0415 - the rare libraries together take 11 ms
 

@@ -1,16 +1,18 @@
 """Checking a token or an API key, and reading the account behind it."""
 
 from dataclasses import replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from mfa_core.rules.accounts import apikeys, profiles, user_sets
 from mfa_core.rules.accounts.account import Account
 from mfa_core.rules.sessions import tokens
 from mfa_core.rules.sessions.callers import Actor, Caller, key_rejected
-from mfa_core.rules.sessions.outside_tokens import OutsideUser
 from mfa_core.rules.sessions.tokens import Session
 from mfa_core.usecases.accounts import outside_users
 from mfa_core.usecases.service import Service, clock
+
+if TYPE_CHECKING:
+    from mfa_core.rules.sessions.outside_tokens import OutsideUser
 
 
 def by_token(service: Service, token: str, ip: str | None) -> Caller:
@@ -62,7 +64,7 @@ def read_own_token(
     return account, session
 
 
-def outside_user(service: Service, token: str, now: int) -> OutsideUser:
+def outside_user(service: Service, token: str, now: int) -> "OutsideUser":
     """Check a token of the trusted issuer, and return the user whom it names."""
     return _trusted(service, token, *tokens.peek(token), now)
 
@@ -77,14 +79,14 @@ def _require_app(service: Service, client_id: str, session: Session, now: int) -
     return app.name
 
 
-def _trusted(service: Service, token: str, issuer: Any, key_id: str, now: int) -> OutsideUser:
+def _trusted(service: Service, token: str, issuer: Any, key_id: str, now: int) -> "OutsideUser":
     if service.issuer is None or issuer != service.issuer.trust.issuer:
         raise tokens.rejected("issuer")
     return service.issuer.read(token, key_id, now)
 
 
 def _outside(
-    service: Service, user: OutsideUser, ip: str | None, now: int
+    service: Service, user: "OutsideUser", ip: str | None, now: int
 ) -> tuple[Account, Session]:
     issuer = user_sets.issuer_of(user_sets.TRUSTED, service.settings.trusted_issuer)
     profile, actor = user.profile, Actor("account", ip=ip)

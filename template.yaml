@@ -712,7 +712,7 @@ Resources:
             Version: "2012-10-17"
             Statement:
               - Effect: Allow
-                Action: [dynamodb:UpdateItem, dynamodb:Query, dynamodb:BatchWriteItem]
+                Action: [dynamodb:UpdateItem, dynamodb:Query, dynamodb:BatchGetItem, dynamodb:BatchWriteItem]
                 Resource: !GetAtt Table.Arn
                 Condition:
                   ForAllValues:StringLike:
@@ -730,7 +730,7 @@ Resources:
                   ForAllValues:StringLike:
                     dynamodb:LeadingKeys: ["HOURS#*"]
               - Effect: Allow
-                Action: [dynamodb:GetItem]
+                Action: [dynamodb:GetItem, dynamodb:BatchGetItem]
                 Resource: !GetAtt Table.Arn
                 Condition:
                   ForAllValues:StringLike:

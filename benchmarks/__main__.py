@@ -1,4 +1,4 @@
-"""Usage: python -m benchmarks [cold warm gate waiting growth import load many]. Needs x86_64."""
+"""Usage: python -m benchmarks [cold warm gate audit waiting growth import load many]. On x86_64."""
 
 import os
 import sys
@@ -8,7 +8,7 @@ from pathlib import Path
 from benchmarks.builds import Builds
 from mfa_tools.local.isolation import forget_shell
 
-PARTS = ("cold", "warm", "gate", "waiting", "growth", "import", "load", "many")
+PARTS = ("cold", "warm", "gate", "audit", "waiting", "growth", "import", "load", "many")
 
 
 def main(chosen: list[str]) -> None:
@@ -21,6 +21,7 @@ def main(chosen: list[str]) -> None:
         forget_shell()
         os.environ.update(POWERTOOLS_LOG_LEVEL="ERROR", POWERTOOLS_METRICS_DISABLED="true")
         from benchmarks import (
+            audit,
             cold,
             gate,
             load,
@@ -31,12 +32,14 @@ def main(chosen: list[str]) -> None:
             warm,
         )  # after the above
 
+        in_a_folder = {"import": scale.importing, "waiting": waiting.run}
+        in_a_folder |= {"gate": gate.run, "audit": audit.run}
         report.machine()
         for name in chosen:
             if builds and name in ("cold", "warm"):
                 (cold if name == "cold" else warm).run(builds)
-            elif name in ("import", "waiting", "gate"):
-                {"import": scale.importing, "waiting": waiting.run, "gate": gate.run}[name](folder)
+            elif name in in_a_folder:
+                in_a_folder[name](folder)
             else:
                 {"growth": scale.growth, "load": load.run, "many": many.run}[name]()
 

@@ -16,7 +16,11 @@ def audit_handler() -> Callable[[dict[str, Any], Any], Any]:
     def handler(event: dict[str, Any], context: Any) -> Any:
         telemetry.log.set_correlation_id(context.aws_request_id)
         try:
-            left = auditor.take_batch([record["dynamodb"] for record in event["Records"]])
+            # Lambda sends only `Records`. `mfa replay` adds `Replay`, or sends `Mails` alone.
+            if "Mails" in event:
+                return {"mails": auditor.mailing.send_again([*map(tuple, event["Mails"])])}
+            changes = [record["dynamodb"] for record in event["Records"]]
+            left = auditor.take_batch(changes, is_replay="Replay" in event)
             return {"batchItemFailures": [{"itemIdentifier": each} for each in left]}
         finally:
             telemetry.flush()

@@ -21,7 +21,9 @@ def sent(stack, operation):
 
 
 def published(stack, user):
-    details = [json.loads(call["Entries"][0]["Detail"]) for call in sent(stack, "PutEvents")]
+    details = [
+        json.loads(e["Detail"]) for call in sent(stack, "PutEvents") for e in call["Entries"]
+    ]
     return [each for each in details if each["account"]["username"] == user.name]
 
 
@@ -230,13 +232,15 @@ def test_one_failing_address_repeats_nothing_and_is_soon_given_up(stack, capsys)
     stack.operator.delete(other.account)
     failure = aws_reply(400, __type="LimitExceededException")
     stack.spy.calls.clear()
-    stack.spy.before_send = lambda r: failure if f"{unlucky.name}@" in str(r.body) else None
+    stack.spy.before_send = lambda r: (
+        failure if "outbound" in r.url and f"{unlucky.name}@" in str(r.body) else None
+    )
     recipients = [call["Destination"]["ToAddresses"][0] for call in sent(stack, "SendEmail")]
     assert Counter(each.partition("@")[0] for each in recipients) == {
         unlucky.name: 5,
         other.name: 1,
     }
-    types = [call["Entries"][0]["DetailType"] for call in sent(stack, "PutEvents")]
+    types = [each["DetailType"] for call in sent(stack, "PutEvents") for each in call["Entries"]]
     assert types == ["passwordSet", "passwordSet", "accountDeleted"]
     assert '"MailRejected":[1.0]' in capsys.readouterr().out
     stack.spy.before_send = None

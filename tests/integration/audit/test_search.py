@@ -110,6 +110,7 @@ def test_an_event_costs_three_more_write_units_at_most_on_keys_that_are_spread(s
         for n, p in calls
         if n == "BatchWriteItem"
         for r in p["RequestItems"][stack.cloud.table]
+        if r["PutRequest"]["Item"]["pk"]["S"].startswith("LOG#")
     ]
     counted = [p for name, p in calls if name == "UpdateItem" and "HOURS#" in str(p["Key"])]
     assert (sum(map(write_units, filed)), len(counted)) == (2, 1)

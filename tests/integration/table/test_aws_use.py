@@ -13,6 +13,7 @@ import pytest
 from mfa_core.rules.sessions.callers import Actor
 from mfa_tools.local import functions
 from mfa_tools.local.isolation import variables
+from tests.support.faults import aws_reply
 from tests.support.issuer import shared_secret_token
 from tests.support.prompt import App
 from tests.support.tour import STOPS, is_success
@@ -56,6 +57,12 @@ def test_each_role_allows_exactly_the_calls_that_its_function_makes(new_stack):
     assert public.prompt(None, id_token_hint=token).pushed.status == 201
     App(stack).prompt(email="ann@example.com")
     assert App(stack).prompt(email="ann@example.com", email_is_unique="true").pushed.status == 201
+    stack.audit()
+    # A batch that changes the figures of two accounts, and has a mail that needs a second try.
+    failures = [aws_reply(400, __type="LimitExceededException")] * 2
+    stack.spy.before_send = lambda r: failures.pop() if failures and "outbound" in r.url else None
+    for name in ("ann", "bob"):
+        stack.operator.reset_mfa(stack.operator.create(name, "password", f"{name}@x.example", None))
     stack.audit()
     without_aws = {"$default", "GET /", "GET /page/{file}", "GET /openapi.json"}
     without_aws |= {

@@ -102,9 +102,10 @@ _RETIRED = "old_names.retired:"
 _NAMES: dict[str, dict[str, str]] = {
     "adapters.audit.figures": {"Figures.counted_ids": _RETIRED + "counted_ids"},
     "adapters.audit.history": {"History.scan": _RETIRED + "scan_history"},
+    "adapters.audit.outbox": {"Bus.publish": _RETIRED + "publish"},
     "adapters.oidc": {},
     "adapters.table.codec": {"hints_from": "old_names.hints:hints_from"},
-    "audit": {"MAIL_TRIES": "usecases.audit.delivery:MAIL_TRIES"},
+    "audit": {"MAIL_TRIES": "usecases.audit.mailing:MAIL_TRIES"},
     "duo": {},
     "duo.routes": {
         "*": "http.prompt.duo:*",
@@ -273,6 +274,7 @@ _NAMES: dict[str, dict[str, str]] = {
         "PROOF_LIFETIME": "rules.sessions.proofs:PROOF_LIFETIME",
     },
     "startup": {"starting": "old_names.starting:starting"},
+    "usecases.audit.counting": {"Counting.follow": _RETIRED + "follow"},
     "usecases.audit.delivery": {"Auditor.take": _RETIRED + "take"},
     "usecases.factors.authenticators": {
         "add_totp": _RETIRED + "add_totp",

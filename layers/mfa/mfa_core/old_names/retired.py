@@ -6,8 +6,10 @@ from typing import Any
 
 from mfa_core.adapters.audit import history
 from mfa_core.adapters.audit.figures import TALLY_PREFIX, Figures
+from mfa_core.adapters.audit.outbox import Bus
 from mfa_core.adapters.table.accounts import scan
 from mfa_core.adapters.table.items import Item
+from mfa_core.errors import Unavailable
 from mfa_core.rules.accounts import profiles
 from mfa_core.rules.accounts.account import Account, Authenticator
 from mfa_core.rules.audit import mails
@@ -21,6 +23,7 @@ from mfa_core.rules.sessions.callers import Caller
 from mfa_core.rules.sessions.proofs import PROOF_LIFETIME, UNNAMED, Factor
 from mfa_core.rules.sessions.tokens import Session
 from mfa_core.usecases import mfa
+from mfa_core.usecases.audit.counting import Counting
 from mfa_core.usecases.audit.delivery import Auditor
 from mfa_core.usecases.factors import authenticators, step_up
 from mfa_core.usecases.prompt.provider import Provider
@@ -128,6 +131,14 @@ def create_with(
 
 
 def take(self: Auditor, image: Item) -> None:
-    self._deliver_all(image)
-    self._counter.follow(image)
-    self._counter.flush()
+    if self.take_batch([{"NewImage": image, "SequenceNumber": "0"}]):
+        raise Unavailable("the record was not delivered")
+
+
+def follow(self: Counting, image: Item) -> None:
+    self.follow_all([image])
+
+
+def publish(self: Bus, detail: dict[str, Any]) -> None:
+    if failure := self.publish_all([detail])[0]:
+        raise failure

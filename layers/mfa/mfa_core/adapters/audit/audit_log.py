@@ -2,6 +2,7 @@
 
 import zlib
 from collections import Counter
+from collections.abc import Iterable
 from typing import Any
 
 from mfa_core.adapters.audit import history
@@ -47,7 +48,11 @@ class AuditLog:
     def add(
         self, account_id: str, place: str, entry: Entry, expires_at: int, whose: Entry | None
     ) -> None:
-        new = items_of(account_id, place, entry, expires_at, whose)
+        self.add_all([history.Line(account_id, place, entry, expires_at, whose)])
+
+    def add_all(self, lines: Iterable[history.Line]) -> None:
+        unique = {line.key: line for line in lines}.values()
+        new = [i for e in unique for i in items_of(*e.key, e.entry, e.expires_at, e.whose)]
         batches.write(self._client, self._table, put=new)
 
     def remove(self, account_id: str, entries: dict[str, Entry]) -> None:

@@ -2,7 +2,8 @@
 
 import json
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, field
 from typing import Any
 
 from mfa_core.adapters.aws import reaching
@@ -17,6 +18,23 @@ Entry = dict[str, Any]
 def position(version: int, index: int) -> str:
     """Where an event stands among its account's: by write, then by its place in that write."""
     return f"{version:012}-{index:02}"
+
+
+@dataclass
+class Line:
+    """One item of a history: an entry, and how far its delivery has come."""
+
+    account_id: str
+    place: str
+    entry: Entry
+    expires_at: int
+    whose: Entry | None = None  # the account as it was called then, for the audit log
+    marks: set[str] = field(default_factory=set)  # the steps of its delivery that are done
+    unsent: Entry | None = None  # the recipient of its mail, if that was given up
+
+    @property
+    def key(self) -> tuple[str, str]:
+        return self.account_id, self.place
 
 
 class History:
@@ -45,6 +63,19 @@ class History:
                 ReturnValues="ALL_OLD",
             )
         return set(reply.get("Attributes", {}).get("marks", {}).get("SS", ()))
+
+    def read(self, keys: Iterable[tuple[str, str]]) -> dict[tuple[str, str], Line]:
+        """The lines that are stored, by their account's id and their place."""
+        wanted = [_key(*each) for each in dict.fromkeys(keys)]
+        found = (
+            item for item in batches.read(self._client, self._table, wanted) if "entry" in item
+        )
+        return {line.key: line for line in map(_line_from, found)}
+
+    def write(self, lines: Iterable[Line]) -> None:
+        """Store the lines, with their marks, in place of whatever is there."""
+        put = {line.key: _item_of(line) for line in lines}
+        batches.write(self._client, self._table, put=list(put.values()))
 
     def mark(self, account_id: str, place: str, mark: str) -> None:
         with reaching("DynamoDB"):
@@ -101,6 +132,18 @@ def line_of(item: Item) -> tuple[str, str, Entry, int]:
 
 def whose_of(item: Item) -> Entry | None:
     return dict(json.loads(item["whose"]["S"])) if "whose" in item else None
+
+
+def _line_from(item: Item) -> Line:
+    unsent = json.loads(item["unsent"]["S"]) if "unsent" in item else None
+    return Line(*line_of(item), whose_of(item), set(item.get("marks", {}).get("SS", ())), unsent)
+
+
+def _item_of(line: Line) -> Item:
+    texts = {"entry": line.entry, "whose": line.whose, "unsent": line.unsent}
+    item = _key(*line.key) | items.FORMAT_ATTRIBUTE | {"expires": {"N": str(line.expires_at)}}
+    item |= {name: {"S": codec.dumps(value)} for name, value in texts.items() if value}
+    return item | ({"marks": {"SS": sorted(line.marks)}} if line.marks else {})
 
 
 def _key(account_id: str, place: str) -> Item:

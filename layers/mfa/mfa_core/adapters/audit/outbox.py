@@ -1,6 +1,7 @@
 """Where events leave the stack: EventBridge and SES."""
 
 import json
+from collections.abc import Sequence
 from typing import Any
 
 from botocore.exceptions import ClientError
@@ -10,6 +11,7 @@ from mfa_core.errors import Unavailable
 from mfa_core.rules.accounts import names
 
 SOURCE = "serverless-mfa"
+MOST_EVENTS = 10  # in one call of PutEvents
 # Sending again cannot cure these.
 _REJECTIONS = (
     "AccessDeniedException",
@@ -33,18 +35,22 @@ class Bus:
         self._client = client
         self._name = name
 
-    def publish(self, detail: dict[str, Any]) -> None:
-        entry = {
-            "EventBusName": self._name,
-            "Source": SOURCE,
-            "DetailType": detail["type"],
-            "Detail": json.dumps(detail),
-        }
+    def publish_all(self, details: Sequence[dict[str, Any]]) -> list[Unavailable | None]:
+        """Publish up to MOST_EVENTS in one call. Return the failure of each, if it has one.
+
+        Raises Unavailable if the call itself fails.
+        """
+        shared = {"EventBusName": self._name, "Source": SOURCE}
+        entries = [shared | {"DetailType": e["type"], "Detail": json.dumps(e)} for e in details]
         with reaching("EventBridge"):
-            reply = self._client.put_events(Entries=[entry])
+            reply = self._client.put_events(Entries=entries)
         # A refused entry comes back inside a successful reply.
-        if reply.get("FailedEntryCount"):
-            raise Unavailable(f"EventBridge: {reply['Entries'][0].get('ErrorCode')}")
+        if not reply.get("FailedEntryCount"):
+            return [None] * len(entries)
+        codes = [each.get("ErrorCode") for each in reply["Entries"]]
+        if len(codes) != len(entries) or not any(codes):
+            raise Unavailable("EventBridge: it does not say which entries failed")
+        return [Unavailable(f"EventBridge: {code}") if code else None for code in codes]
 
 
 class Mailer:

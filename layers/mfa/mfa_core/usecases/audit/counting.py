@@ -5,18 +5,21 @@ A failure is reported and not repeated, since that would hold up the stream.
 
 import time
 from collections import Counter, defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
 from mfa_core.adapters.audit import history, outcomes
 from mfa_core.adapters.audit.audit_log import shard_of
+from mfa_core.adapters.audit.backlog import Backlog
 from mfa_core.adapters.audit.figures import Figures
 from mfa_core.adapters.audit.shortlists import Shortlists
 from mfa_core.adapters.table import items
+from mfa_core.rules.accounts.account import Account
 from mfa_core.rules.audit import audit_log
 from mfa_core.telemetry import Telemetry
 
+_USUAL_LAG = 30  # seconds. Below this, no command says that the log is behind
 # Most writes have only these, which change no figure.
 _EVERYDAY = {
     *("codeAccepted", "codeRefused", "passwordRefused", "lockedOut"),
@@ -28,17 +31,27 @@ class Counting:
     def __init__(self, client: Any, table: str, telemetry: Telemetry) -> None:
         self._figures, self._shortlists = Figures(client, table), Shortlists(client, table)
         self._outcomes = outcomes.Outcomes(client, table)
+        self._backlog = Backlog(client, table)
         self._telemetry = telemetry
         self._noted: dict[tuple[str, int], Counter[str]] = defaultdict(Counter)
 
-    def follow(self, image: items.Item) -> None:
-        """Follow one write of an account's."""
+    def follow_all(self, images: Iterable[items.Item]) -> None:
+        """Follow a batch of accounts' writes, which are in order."""
+        changed: dict[str, Account] = {}
+        for image in images:
+            with self._reported():
+                if events := items.events_of(image):
+                    account, types = items.account_from(image), {each["type"] for each in events}
+                    if types - _EVERYDAY:
+                        changed[account.id] = account  # only its last state counts
+                    self._shortlists.keep(account, types, events[0]["at"])
         with self._reported():
-            if events := items.events_of(image):
-                account, types = items.account_from(image), {each["type"] for each in events}
-                if types - _EVERYDAY:
-                    self._figures.count(account)
-                self._shortlists.keep(account, types, events[0]["at"])
+            self._figures.count_all(list(changed.values()))
+
+    def note_lag(self, seconds: int) -> None:
+        if seconds > _USUAL_LAG:
+            with self._reported():
+                self._backlog.note_lag(seconds, int(time.time()))
 
     def note(self, account_id: str, entry: history.Entry) -> None:
         """Count an event's outcome at the next `flush`, so that a batch costs few writes."""

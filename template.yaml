@@ -1216,3 +1216,8 @@ Outputs:
     Value: !Ref KeyRing
   DeadLetterQueueUrl:
     Value: !Ref DeadLetters
+  AuditFunctionName:
+    Value: !Ref AuditFunction
+  StackName:
+    Description: What the `mfa` command takes as --stack, also where this stack is nested in another.
+    Value: !Ref AWS::StackName

@@ -16,6 +16,7 @@ from mfa_core.usecases.accounts.operators import Operator
 from mfa_core.usecases.service import clock
 from mfa_tools import files
 from mfa_tools.cli import options, tables
+from mfa_tools.cli.events import warn_if_behind
 from mfa_tools.cli.options import Command, Target, ask
 from mfa_tools.stack import queries
 
@@ -189,6 +190,7 @@ def edit(target: Target, reference: str, subject: bool, **changes: str | None) -
 def history(target: Target, reference: str, subject: bool, limit: int) -> None:
     """Show the security history, newest first."""
     found, cursor = _find(target, reference, subject)[1], None
+    warn_if_behind(target, found.id)
     events: list[dict[str, Any]] = []
     while len(events) < limit and (cursor or not events):
         most = min(limit - len(events), 500)

@@ -11,6 +11,7 @@ from mfa_core.adapters.audit.history import Entry
 from mfa_tools.cli import options, tables
 from mfa_tools.cli.options import Target
 from mfa_tools.stack import queries
+from mfa_tools.upkeep import lag
 
 _ON_A_TERMINAL = ("at", "type", "account", "users", "by", "app", "ip", "reason", "detail")
 _COLUMNS = (*_ON_A_TERMINAL, "accountId", "actorId", "apikey", "browser", "id")
@@ -48,6 +49,7 @@ def events(target: Target, limit: int, as_csv: bool, **given: Any) -> None:
         raise click.UsageError("Give either --csv or --json.")
     filters = {"type": list(given.pop("type"))}
     filters |= {name: [text] for name, text in (given | {"users": target.users}).items() if text}
+    warn_if_behind(target)
     found = list(islice(queries.events(target.connect(), filters), limit + 1 if limit else None))
     if limit and len(found) > limit:
         found.pop()
@@ -57,6 +59,13 @@ def events(target: Target, limit: int, as_csv: bool, **given: Any) -> None:
         click.echo(tables.as_csv(_COLUMNS, rows), nl=False)
     else:
         target.show({"events": found}, as_table(found))
+
+
+def warn_if_behind(target: Target, account_id: str | None = None) -> str | None:
+    """Call this before reading the log, so that no event can slip in between."""
+    if warning := lag.warning(target.connect(), account_id):
+        click.echo(f"Warning: {warning}", err=True)
+    return warning
 
 
 def as_table(found: Iterable[Entry]) -> str:

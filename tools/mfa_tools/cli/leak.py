@@ -9,6 +9,7 @@ from mfa_core.usecases.accounts.operators import Operator
 from mfa_core.usecases.service import clock
 from mfa_tools.cli import events, options, tables
 from mfa_tools.cli.options import Target, ask
+from mfa_tools.problem import Problem
 from mfa_tools.stack import queries
 from mfa_tools.stack.deployment import Deployment
 from mfa_tools.upkeep import leak as undoing
@@ -42,6 +43,7 @@ def leak(
     """List what a leaked secret did, and undo it."""
     deployment, start = target.connect(), audit_log.moment(since, clock(), "since")
     operator = Operator(deployment.service, deployment.actor, target.reason or "A secret leaked.")
+    is_behind = bool(events.warn_if_behind(target))
     done = undoing.actions_of(deployment, _client_id(deployment, reference), start)
     found = undoing.damage(deployment, done, [operator.find(each).id for each in spared])
     rows = [
@@ -81,8 +83,11 @@ def leak(
         "events": done,
         "accounts": rows,
         "revoked": revoke,
+        "logIsBehind": is_behind,
     }
     target.show(result, "\n\n".join(text))
+    if is_behind:
+        raise Problem("This may not be all, since the audit log is behind. Run it again later.")
 
 
 def _client_id(deployment: Deployment, reference: str) -> str:

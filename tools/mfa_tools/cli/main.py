@@ -42,6 +42,7 @@ for _command in (
     keys.keys,
     upkeep.reindex,
     upkeep.restore,
+    upkeep.replay,
     transfer.import_accounts,
     transfer.export_accounts,
 ):

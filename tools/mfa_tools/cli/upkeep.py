@@ -1,4 +1,4 @@
-"""mfa reindex, mfa restore"""
+"""mfa reindex, mfa restore, mfa replay"""
 
 from functools import partial
 from pathlib import Path
@@ -7,8 +7,12 @@ import click
 
 from mfa_tools.cli import options
 from mfa_tools.cli.options import Target
+from mfa_tools.local import dead_letters
+from mfa_tools.problem import Problem
 from mfa_tools.stack.census import Census
+from mfa_tools.stack.deployment import read_info
 from mfa_tools.upkeep import reindex as directory
+from mfa_tools.upkeep import replay as replaying
 from mfa_tools.upkeep import restore as restoring
 
 
@@ -44,3 +48,34 @@ def restore(target: Target, table: str, key_ring_file: Path) -> None:
     target.show(
         {"restored": count}, f"Restored {count} account(s). Now run `mfa reindex` and `mfa smoke`."
     )
+
+
+@click.command()
+@options.on_a_stack
+def replay(target: Target) -> None:
+    """Deliver the events of the dead-letter queue, and send the mail that had failed."""
+    deployment = target.connect()
+    if not target.stack:
+        queue, invoke = dead_letters.of_local_stack(deployment.aws, read_info(target.info_file))
+    elif function := deployment.outputs.get("AuditFunctionName"):
+        queue = deployment.outputs["DeadLetterQueueUrl"]
+        invoke = replaying.by_lambda(deployment, function)
+    else:
+        raise Problem("This stack is older than the command. Update it first.")
+    done = replaying.run(deployment, queue, invoke)
+    lines = [f"{done.letters} dead letter(s): {done.delivered} event(s) are delivered."]
+    lines += [f"Skipped {done.erased} of deleted accounts."] if done.erased else []
+    lines += [f"Expired, and lost for good: events from {each}." for each in done.expired]
+    if done.failed:
+        lines.append(f"{done.failed} event(s) failed again. Read the audit function's log.")
+    lines += [*done.unread, f"Sent {done.mails_sent} mail(s)."]
+    lines += [f"{n} mail(s) failed again: {cause}." for cause, n in done.mails_failed.items()]
+    result = {
+        **{n: getattr(done, n) for n in ("letters", "delivered", "erased", "failed", "expired")},
+        "unread": done.unread,
+        "mailsSent": done.mails_sent,
+        "mailsFailed": done.mails_failed,
+    }
+    target.show(result, "\n".join(lines))
+    if not done.is_whole:
+        raise Problem("Not everything was delivered.")

@@ -4,6 +4,7 @@ import secrets
 import threading
 from collections.abc import Callable, Iterable, Mapping
 from contextlib import ExitStack, closing
+from functools import partial
 from typing import Any, Self
 
 from mfa_core.rules.accounts.passwords import Password
@@ -16,7 +17,7 @@ from mfa_core.usecases.prompt.provider import Provider
 from mfa_core.usecases.prompt.registry import Registry
 from mfa_core.usecases.service import Service
 from mfa_core.usecases.sessions import signin
-from mfa_tools.local import functions, tls
+from mfa_tools.local import dead_letters, functions, tls
 from mfa_tools.local.cloud import Cloud
 from mfa_tools.local.data import DataFolder
 from mfa_tools.local.gateway import Gateway
@@ -140,7 +141,8 @@ class LocalStack:
     def _open_stream(self) -> Stream:
         ((name, mapping),) = ((n, f.stream) for n, f in self.functions.items() if f.stream)
         client = self.cloud.client("dynamodbstreams")
-        return Stream(client, self.cloud.stream_arn, mapping, self._invokers[name])
+        give_up = partial(dead_letters.send, self.cloud.aws, self.cloud.table)
+        return Stream(client, self.cloud.stream_arn, mapping, self._invokers[name], give_up)
 
     def _invoke_and_audit(self, function: str, event: dict[str, Any]) -> Any:
         reply = self.invoke(function, event)

@@ -2,19 +2,30 @@
 
 import json
 import logging
+from collections.abc import Callable
 from typing import Any
 
 from mfa_tools.local.functions import Invoke
 
 
 class Stream:
-    def __init__(self, client: Any, arn: str, mapping: dict[str, Any], invoke: Invoke) -> None:
+    def __init__(
+        self,
+        client: Any,
+        arn: str,
+        mapping: dict[str, Any],
+        invoke: Invoke,
+        give_up: Callable[[str, list[dict[str, Any]]], None] = lambda shard, records: None,
+    ) -> None:
+        """`give_up` gets the shard's id, and the records that have failed at each try."""
+        self._give_up = give_up
         self._client = client
         self._arn = arn
         self._mapping = mapping
         self._invoke = invoke
         self._patterns = [json.loads(f["Pattern"]) for f in mapping["FilterCriteria"]["Filters"]]
         shard = client.describe_stream(StreamArn=arn)["StreamDescription"]["Shards"][0]
+        self._shard_id = shard["ShardId"]
         self._iterator = client.get_shard_iterator(
             StreamArn=arn, ShardId=shard["ShardId"], ShardIteratorType=mapping["StartingPosition"]
         )["ShardIterator"]
@@ -40,6 +51,7 @@ class Stream:
                 records = records[1:]
         if records:
             logging.getLogger(__name__).error("Gave up on %d stream records.", len(records))
+            self._give_up(self._shard_id, records)
 
     def _as_event(self, record: dict[str, Any]) -> dict[str, Any]:
         change = record["dynamodb"]

@@ -35,6 +35,7 @@ class Deployment:
     actor: Actor
     parameters: Mapping[str, str] = field(default_factory=dict)
     https_url: str = ""  # of a local stack that has one
+    outputs: Mapping[str, str] = field(default_factory=dict)  # of a deployed stack
 
     @property
     def operator(self) -> Operator:
@@ -84,7 +85,7 @@ def deployed(stack: str, overrides: Mapping[str, str], chosen: Any = None) -> De
     region = aws.client("cloudformation").meta.region_name
     sys.stderr.write(f"Stack {stack} in account {identity['Account']}, region {region}.\n")
     actor = Actor.command_line(identity["Arn"])
-    return Deployment(outputs["ApiUrl"], aws, Service(settings, aws), actor, values)
+    return Deployment(outputs["ApiUrl"], aws, Service(settings, aws), actor, values, "", outputs)
 
 
 def local(info: Mapping[str, Any], overrides: Mapping[str, str]) -> Deployment:

@@ -106,7 +106,7 @@ class Auditor:
             return []
         account, events = items.account_from(image), []
         address = mails.recipient(stored, account.email)
-        owner: Entry = {"address": address, "name": user_sets.label(account)}
+        owner: Any = {"address": address, "name": user_sets.label(account)}
         owner["language"] = account.labels.language
         for index, event in enumerate(stored):
             entry = event | {"id": f"{account.write_tags[0]}-{index}", "at": iso(event["at"])}

@@ -181,6 +181,14 @@ Parameters:
     Description: Your own KMS key for the table and the key ring. Empty means AWS's keys.
     Type: String
     Default: ""
+  ExtraKmsKeyArn:
+    Description: While you change KmsKeyArn, the other key, so that the functions may use both.
+    Type: String
+    Default: ""
+  LogsKmsKeyArn:
+    Description: Your own KMS key for the log groups. Its policy must admit CloudWatch Logs.
+    Type: String
+    Default: ""
   PermissionsBoundaryArn:
     Description: An IAM policy that bounds each of the stack's roles. Empty means none.
     Type: String
@@ -236,6 +244,9 @@ Conditions:
   HasDomain: !Not [!Equals [!Ref DomainName, ""]]
   HasZone: !And [!Not [!Equals [!Ref DomainName, ""]], !Not [!Equals [!Ref HostedZoneId, ""]]]
   HasKmsKey: !Not [!Equals [!Ref KmsKeyArn, ""]]
+  HasExtraKmsKey: !Not [!Equals [!Ref ExtraKmsKeyArn, ""]]
+  HasAnyKmsKey: !Or [!Not [!Equals [!Ref KmsKeyArn, ""]], !Not [!Equals [!Ref ExtraKmsKeyArn, ""]]]
+  HasLogsKey: !Not [!Equals [!Ref LogsKmsKeyArn, ""]]
   HasMail: !Not [!Equals [!Ref MailFrom, ""]]
   HasTrustedSecret: !Not [!Equals [!Ref TrustedSecretArn, ""]]
 
@@ -301,6 +312,10 @@ Resources:
         - HasKmsKey
         - {SSEEnabled: true, SSEType: KMS, KMSMasterKeyId: !Ref KmsKeyArn}
         - !Ref AWS::NoValue
+    Metadata:
+      checkov:
+        skip:
+          - {id: CKV_AWS_119, comment: KmsKeyArn sets a key of your own. The secrets in it are encrypted anyway.}
 
   KeyRing:
     Type: AWS::SecretsManager::Secret
@@ -315,6 +330,15 @@ Resources:
         GenerateStringKey: key-0
         PasswordLength: 64
         ExcludePunctuation: true
+    Metadata:
+      cdk_nag:
+        rules_to_suppress:
+          - id: AwsSolutions-SMG4
+            reason: >-
+              Never let Secrets Manager rotate this secret. That would replace the keys, and no TOTP
+              secret could be decrypted again. `mfa keys rotate` adds a key and keeps the others.
+      guard:
+        SuppressedRules: [SECRETSMANAGER_ROTATION_ENABLED_CHECK]
 
   CoreLayer:
     Type: AWS::Serverless::LayerVersion
@@ -335,11 +359,14 @@ Resources:
     Properties:
       LogGroupName: !Sub /aws/vendedlogs/${AWS::StackName}/access
       RetentionInDays: !Ref LogRetentionDays
+      KmsKeyId: !If [HasLogsKey, !Ref LogsKmsKeyArn, !Ref AWS::NoValue]
 
   # Nothing writes here. An older stack's access logs are in it, and would go with the resource.
   AccessLogs:
     Type: AWS::Logs::LogGroup
-    Properties: {RetentionInDays: !Ref LogRetentionDays}
+    Properties: &LogGroup
+      RetentionInDays: !Ref LogRetentionDays
+      KmsKeyId: !If [HasLogsKey, !Ref LogsKmsKeyArn, !Ref AWS::NoValue]
 
   Domain:
     Type: AWS::ApiGatewayV2::DomainName
@@ -369,6 +396,16 @@ Resources:
 
   JwtFunction:
     Type: AWS::Serverless::Function
+    Metadata: &FunctionChecks
+      checkov:
+        skip:
+          - {id: CKV_AWS_115, comment: "The gateway limits the rate, and a new AWS account has no concurrency to reserve."}
+          - {id: CKV_AWS_116, comment: No function is invoked asynchronously. The stream has its own dead-letter queue.}
+          - {id: CKV_AWS_117, comment: "They reach only AWS's APIs and the trusted issuer, and listen on no port."}
+          - {id: CKV_AWS_173, comment: The environment holds no secret.}
+      cdk_nag:
+        rules_to_suppress:
+          - {id: AwsSolutions-L1, reason: The layer is built and tested for this version of Python.}
     Properties:
       CodeUri: functions/jwt_api
       Role: !GetAtt JwtRole.Arn
@@ -433,10 +470,12 @@ Resources:
                 Action: [logs:CreateLogStream, logs:PutLogEvents]
                 Resource: !GetAtt JwtLogs.Arn
               - !If
-                - HasKmsKey
+                - HasAnyKmsKey
                 - Effect: Allow
                   Action: kms:Decrypt
-                  Resource: !Ref KmsKeyArn
+                  Resource:
+                    - !If [HasKmsKey, !Ref KmsKeyArn, !Ref AWS::NoValue]
+                    - !If [HasExtraKmsKey, !Ref ExtraKmsKeyArn, !Ref AWS::NoValue]
                   Condition:
                     StringEquals:
                       kms:ViaService:
@@ -446,10 +485,11 @@ Resources:
 
   JwtLogs:
     Type: AWS::Logs::LogGroup
-    Properties: {RetentionInDays: !Ref LogRetentionDays}
+    Properties: *LogGroup
 
   KeyFunction:
     Type: AWS::Serverless::Function
+    Metadata: *FunctionChecks
     Properties:
       CodeUri: functions/key_api
       Role: !GetAtt KeyRole.Arn
@@ -508,10 +548,12 @@ Resources:
                 Action: [logs:CreateLogStream, logs:PutLogEvents]
                 Resource: !GetAtt KeyLogs.Arn
               - !If
-                - HasKmsKey
+                - HasAnyKmsKey
                 - Effect: Allow
                   Action: kms:Decrypt
-                  Resource: !Ref KmsKeyArn
+                  Resource:
+                    - !If [HasKmsKey, !Ref KmsKeyArn, !Ref AWS::NoValue]
+                    - !If [HasExtraKmsKey, !Ref ExtraKmsKeyArn, !Ref AWS::NoValue]
                   Condition:
                     StringEquals:
                       kms:ViaService:
@@ -521,10 +563,11 @@ Resources:
 
   KeyLogs:
     Type: AWS::Logs::LogGroup
-    Properties: {RetentionInDays: !Ref LogRetentionDays}
+    Properties: *LogGroup
 
   PublicFunction:
     Type: AWS::Serverless::Function
+    Metadata: *FunctionChecks
     Properties:
       CodeUri: functions/public_api
       Role: !GetAtt PublicRole.Arn
@@ -566,10 +609,12 @@ Resources:
                 Action: [logs:CreateLogStream, logs:PutLogEvents]
                 Resource: !GetAtt PublicLogs.Arn
               - !If
-                - HasKmsKey
+                - HasAnyKmsKey
                 - Effect: Allow
                   Action: kms:Decrypt
-                  Resource: !Ref KmsKeyArn
+                  Resource:
+                    - !If [HasKmsKey, !Ref KmsKeyArn, !Ref AWS::NoValue]
+                    - !If [HasExtraKmsKey, !Ref ExtraKmsKeyArn, !Ref AWS::NoValue]
                   Condition:
                     StringEquals:
                       kms:ViaService:
@@ -579,10 +624,11 @@ Resources:
 
   PublicLogs:
     Type: AWS::Logs::LogGroup
-    Properties: {RetentionInDays: !Ref LogRetentionDays}
+    Properties: *LogGroup
 
   PromptFunction:
     Type: AWS::Serverless::Function
+    Metadata: *FunctionChecks
     Properties:
       CodeUri: functions/prompt_api
       Role: !GetAtt PromptRole.Arn
@@ -652,10 +698,12 @@ Resources:
                 Action: [logs:CreateLogStream, logs:PutLogEvents]
                 Resource: !GetAtt PromptLogs.Arn
               - !If
-                - HasKmsKey
+                - HasAnyKmsKey
                 - Effect: Allow
                   Action: kms:Decrypt
-                  Resource: !Ref KmsKeyArn
+                  Resource:
+                    - !If [HasKmsKey, !Ref KmsKeyArn, !Ref AWS::NoValue]
+                    - !If [HasExtraKmsKey, !Ref ExtraKmsKeyArn, !Ref AWS::NoValue]
                   Condition:
                     StringEquals:
                       kms:ViaService:
@@ -665,15 +713,16 @@ Resources:
 
   PromptLogs:
     Type: AWS::Logs::LogGroup
-    Properties: {RetentionInDays: !Ref LogRetentionDays}
+    Properties: *LogGroup
 
   AuditFunction:
     Type: AWS::Serverless::Function
+    Metadata: *FunctionChecks
     Properties:
       CodeUri: functions/audit
       Role: !GetAtt AuditRole.Arn
       LoggingConfig: {LogGroup: !Ref AuditLogs}
-      MemorySize: 256
+      MemorySize: 1024  # for its CPU: at 256 MB, a batch would take twice as long
       Timeout: 300
       Environment:
         Variables:
@@ -700,6 +749,11 @@ Resources:
 
   AuditRole:
     Type: AWS::IAM::Role
+    Metadata:
+      cdk_nag:
+        rules_to_suppress:
+          - id: AwsSolutions-IAM5
+            reason: ListStreams takes no resource. For SES, a condition pins the sender.
     Properties:
       PermissionsBoundary: !If [HasBoundary, !Ref PermissionsBoundaryArn, !Ref AWS::NoValue]
       AssumeRolePolicyDocument:
@@ -759,8 +813,11 @@ Resources:
                 - !Ref AWS::NoValue
               # Lambda itself uses the rest: for the stream, dead letters, logs and encryption.
               - Effect: Allow
-                Action: [dynamodb:DescribeStream, dynamodb:GetRecords, dynamodb:GetShardIterator, dynamodb:ListStreams]
+                Action: [dynamodb:DescribeStream, dynamodb:GetRecords, dynamodb:GetShardIterator]
                 Resource: !GetAtt Table.StreamArn
+              - Effect: Allow
+                Action: dynamodb:ListStreams
+                Resource: "*"  # the action takes no resource
               - Effect: Allow
                 Action: sqs:SendMessage
                 Resource: !GetAtt DeadLetters.Arn
@@ -768,10 +825,12 @@ Resources:
                 Action: [logs:CreateLogStream, logs:PutLogEvents]
                 Resource: !GetAtt AuditLogs.Arn
               - !If
-                - HasKmsKey
+                - HasAnyKmsKey
                 - Effect: Allow
                   Action: kms:Decrypt
-                  Resource: !Ref KmsKeyArn
+                  Resource:
+                    - !If [HasKmsKey, !Ref KmsKeyArn, !Ref AWS::NoValue]
+                    - !If [HasExtraKmsKey, !Ref ExtraKmsKeyArn, !Ref AWS::NoValue]
                   Condition:
                     StringEquals:
                       kms:ViaService:
@@ -780,13 +839,34 @@ Resources:
 
   AuditLogs:
     Type: AWS::Logs::LogGroup
-    Properties: {RetentionInDays: !Ref LogRetentionDays}
+    Properties: *LogGroup
 
   DeadLetters:
     Type: AWS::SQS::Queue
     Properties:
       MessageRetentionPeriod: 1209600
       SqsManagedSseEnabled: true
+    Metadata:
+      checkov:
+        skip:
+          - {id: CKV_AWS_27, comment: "SQS's own key encrypts it, and a message holds only sequence numbers."}
+      cdk_nag:
+        rules_to_suppress:
+          - {id: AwsSolutions-SQS3, reason: This is the dead-letter queue.}
+
+  DeadLettersPolicy:
+    Type: AWS::SQS::QueuePolicy
+    Properties:
+      Queues: [!Ref DeadLetters]
+      PolicyDocument:
+        Version: "2012-10-17"
+        Statement:
+          - Effect: Deny
+            Principal: "*"
+            Action: sqs:*
+            Resource: !GetAtt DeadLetters.Arn
+            Condition:
+              Bool: {aws:SecureTransport: "false"}
 
   ApiErrorsAlarm:
     Type: AWS::CloudWatch::Alarm

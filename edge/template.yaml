@@ -52,11 +52,15 @@ Resources:
 
   Firewall:
     Type: AWS::WAFv2::WebACL
+    Metadata:
+      checkov:
+        skip:
+          - {id: CKV_AWS_192, comment: Nothing behind it runs Java or Log4j.}
     Properties:
       Scope: CLOUDFRONT
       DefaultAction: {Allow: {}}
       # Samples would show cookies and Authorization headers in the WAF's console.
-      VisibilityConfig: {CloudWatchMetricsEnabled: true, SampledRequestsEnabled: false, MetricName: All}
+      VisibilityConfig: {CloudWatchMetricsEnabled: true, SampledRequestsEnabled: false, MetricName: Firewall}
       CustomResponseBodies:
         Wait:
           ContentType: TEXT_PLAIN
@@ -118,6 +122,10 @@ Resources:
 
   Distribution:
     Type: AWS::CloudFront::Distribution
+    Metadata:
+      checkov:
+        skip:
+          - {id: CKV_AWS_86, comment: "Its log would hold query strings, and so links to prompts. The API has an access log."}
     Properties:
       DistributionConfig:
         Enabled: true

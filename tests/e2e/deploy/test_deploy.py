@@ -91,7 +91,7 @@ def test_a_setting_that_was_deleted_is_neither_kept_nor_dropped_in_silence(deplo
     stopped = deploy({}, deployed=TRUST | {"AllowCodeReuse": "true"})
     assert (stopped.returncode != 0, stopped.calls) == (True, [])
     assert "  AllowCodeReuse: 'true' -> 'false'" in stopped.stdout
-    assert "TrustedIssuer is not in samconfig.toml" in stopped.stdout
+    assert "TrustedIssuer is not given" in stopped.stdout
     assert deploy({}, "YES=0").calls == []
     assert deploy({}, "YES=1").sent[1] == DEFAULTS
     assert deploy(TRUST | {"AllowCodeReuse": "false"}).sent[1] == DEFAULTS | TRUST

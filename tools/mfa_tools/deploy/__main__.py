@@ -11,7 +11,6 @@ from typing import Any
 import click
 from botocore.exceptions import BotoCoreError, ClientError
 
-from mfa_core.adapters.aws import error_code
 from mfa_core.errors import MfaError
 from mfa_tools.cli.options import ask
 from mfa_tools.declared import applying, reading
@@ -23,7 +22,6 @@ from mfa_tools.upkeep import settings_check
 
 _BUILT = Path(".aws-sam/build/template.yaml")
 _APPS = Path("apps.toml")
-_NEVER_MADE = (None, "REVIEW_IN_PROGRESS", "ROLLBACK_COMPLETE")
 
 
 @click.command()
@@ -68,11 +66,8 @@ def deploy(
             _run(sam, "build", *asked.config, *overrides, folder=folder)
         if with_snapstart:
             built.write_text(json.dumps(snapstart.enable(template.load(built)), indent=1), "utf-8")
-        if status == "ROLLBACK_COMPLETE":
-            repairs.clear_failed_creation(session, asked.stack, yes=yes)
-        if status == "UPDATE_ROLLBACK_FAILED":
-            repairs.finish_rollback(session, asked.stack)
-        if status not in _NEVER_MADE:
+        repairs.prepare(session, asked.stack, status, yes=yes)
+        if status not in repairs.NEVER_MADE:
             kept = source["Resources"]["Api"]["Properties"].get("RouteSettings", {})
             cleanup.enter_context(repairs.only_route_settings(session, asked.stack, kept))
         where = [f"--stack-name={asked.stack}", f"--region={session.region_name}"]
@@ -98,8 +93,9 @@ def _agree(
 ) -> str | None:
     """Show what would change, and ask if it is dangerous. Returns the stack's status."""
     account = session.client("sts").get_caller_identity()["Account"]
-    status, deployed = _deployed(session, asked.stack)
-    is_new = status in _NEVER_MADE
+    status, deployed = repairs.describe(session, asked.stack)
+    repairs.require_idle(asked.stack, status)
+    is_new = status in repairs.NEVER_MADE
     verb = "Creating" if is_new else "Updating"
     click.echo(f"{verb} {asked.stack} in account {account}, region {session.region_name}.")
     for name in asked.overruled:
@@ -126,18 +122,6 @@ def _apply(declared: list[reading.Declaration], stack: str, session: Any) -> Non
     except (Problem, MfaError, BotoCoreError, ClientError) as error:
         sys.exit(f"The stack is deployed, but its apps are not as declared. {error}")
     click.echo(applying.report(steps))
-
-
-def _deployed(session: Any, stack: str) -> tuple[str | None, dict[str, str]]:
-    """The stack's status and parameters."""
-    try:
-        (found,) = session.client("cloudformation").describe_stacks(StackName=stack)["Stacks"]
-    except ClientError as error:
-        if error_code(error) == "ValidationError":
-            return None, {}
-        raise
-    values = {each["ParameterKey"]: each["ParameterValue"] for each in found.get("Parameters", ())}
-    return found["StackStatus"], values
 
 
 def _has_snapstart(session: Any, stack: str) -> bool:

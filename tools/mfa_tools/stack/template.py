@@ -92,6 +92,8 @@ class Template:
             case {"Fn::If": [condition, then, otherwise]}:
                 holds = self.resolve(self.source["Conditions"][condition])
                 return self.resolve(then if holds else otherwise)
+            case {"Fn::Or": conditions}:
+                return any(map(self.resolve, conditions))
             case {"Fn::Not": [inner]}:
                 return not self.resolve(inner)
             case {"Fn::Equals": [left, right]}:

@@ -34,6 +34,7 @@ def of_settings(deployment: Deployment) -> Iterator[str]:
         yield "Without ProxySecretHashes, the history has the proxy's IP address for every user."
     if settings.mail_from:
         yield from _of_sender(deployment, settings.mail_from)
+        yield from _of_the_sandbox(deployment)
     domain = settings.passkey_rp_id or origins.domain(deployment.url)
     for each in (deployment.url, *settings.passkey_origins):
         if each.startswith("http") and not origins.is_under(each, domain):
@@ -48,11 +49,44 @@ def _of_destinations(deployment: Deployment) -> Iterator[str]:
     ):
         try:
             if value := deployment.parameters.get(name):
-                getattr(deployment.aws.client(service), operation)(**{argument: value})
+                found = getattr(deployment.aws.client(service), operation)(**{argument: value})
+                _require_open_to_alarms(
+                    deployment, found.get("Attributes", {}).get("KmsMasterKeyId")
+                )
         except ClientError as error:
             if error_code(error) in _MISSING:
                 raise Problem(f"{name} names {value!r}, which is not there.") from None
             yield f"{name} could not be checked: {error_code(error)}."
+
+
+def _require_open_to_alarms(deployment: Deployment, key: str | None) -> None:
+    """A topic may name its key by an alias or by an id."""
+    if key and (
+        key.endswith("alias/aws/sns")
+        or deployment.aws.client("kms").describe_key(KeyId=key)["KeyMetadata"]["KeyManager"]
+        == "AWS"
+    ):
+        raise Problem(
+            "AlarmTopicArn is encrypted with AWS's own key for SNS, so no alarm can publish to it. "
+            "Use a key of your own whose policy admits cloudwatch.amazonaws.com."
+        )
+
+
+def _of_the_sandbox(deployment: Deployment) -> Iterator[str]:
+    if not deployment.outputs:  # the local stack's SES has none
+        return
+    try:
+        account = deployment.aws.client("sesv2").get_account()
+    except ClientError as error:
+        yield f"SES's sandbox could not be checked: {error_code(error)}."
+        return
+    if not account.get("ProductionAccessEnabled"):
+        yield (
+            "SES is in its sandbox in this region, and rejects mail to your users. Request "
+            "production access, and then run `mfa replay`."
+        )
+    elif not account.get("SendingEnabled", True):
+        yield "SES has paused sending for this AWS account. Once it resumes, run `mfa replay`."
 
 
 def _of_sender(deployment: Deployment, sender: str) -> Iterator[str]:

@@ -22,6 +22,7 @@ _Record = dict[str, Any]
 _BATCH = 25
 _HIDDEN_SECONDS = 3600  # from other readers of the queue, while this command works on a letter
 _MOST_EMPTY_PAGES = 200  # GetRecords may answer with no record although more follow
+_RANGE = {"streamArn", "shardId", "startSequenceNumber", "endSequenceNumber"}
 _GONE = ("TrimmedDataAccessException", "ResourceNotFoundException")
 
 
@@ -90,7 +91,7 @@ def _letters(sqs: Any, queue: str, *, is_on_aws: bool) -> Iterator[tuple[str, di
                 letter = dict(json.loads(message["Body"])["DDBStreamBatchInfo"])
             except (ValueError, KeyError, TypeError):
                 letter = {}
-            yield message["ReceiptHandle"], letter
+            yield message["ReceiptHandle"], letter if letter.keys() >= _RANGE else {}
 
 
 def _start(letter: dict[str, Any]) -> int:

@@ -5,7 +5,7 @@ updates:
     directory: /
     schedule: {interval: weekly}
   - package-ecosystem: npm
-    directories: [/clients/node, /tools/javascript, /examples/express, /examples/nextjs]
+    directories: [/clients/node, /tools/javascript, /examples/express, /examples/nextjs, /examples/deploy/cdk]
     schedule: {interval: weekly}
     groups:
       minor:

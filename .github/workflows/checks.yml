@@ -29,6 +29,8 @@ jobs:
           python-version: |
             3.13
             3.11
+      # For OpenTofu, and for the Python that runs the arm64 build.
+      - uses: mamba-org/setup-micromamba@v2
       # The rehearsal makes a network namespace, which this image forbids to ordinary users.
       - run: sudo sysctl kernel.apparmor_restrict_unprivileged_userns=0
       - run: .ci/run ${{ matrix.part }}

@@ -1,3 +1,4 @@
+import copy
 import os
 import subprocess
 import sys
@@ -26,6 +27,8 @@ class Account:
         self.shell["HOME"] = str(folder)
         self._session = boto3.Session("test", "test", region_name="us-east-1")
         self._endpoint, self._clients = endpoint, {}
+        self.architecture = os.environ["REHEARSAL_ARCHITECTURE"]
+        self.command = Path(sys.executable).with_name("mfa")
         self.built = {
             name: bridges.bridge_template(folder / name / "build/template.yaml")
             for name in ("present", *releases.COMMITS)
@@ -35,6 +38,12 @@ class Account:
         if service not in self._clients:
             self._clients[service] = self._session.client(service, endpoint_url=self._endpoint)
         return self._clients[service]
+
+    def in_region(self, region):
+        other = copy.copy(self)
+        other._session, other._clients = boto3.Session("test", "test", region_name=region), {}
+        other.shell = self.shell | {"AWS_REGION": region, "AWS_DEFAULT_REGION": region}
+        return other
 
     def run(self, *command, cwd=ROOT, stdin="", **shell):
         done = subprocess.run(
@@ -80,7 +89,7 @@ class Account:
     def mfa(self, stack, *arguments, stdin="", older=None):
         """`older` is the commit of a release whose command shall run."""
         path = {"PYTHONPATH": releases.python_path(self.folder / older)} if older else {}
-        command = [Path(sys.executable).with_name("mfa"), *arguments, "--json", "--stack", stack]
+        command = [self.command, *arguments, "--json", "--stack", stack]
         return self.run(*command, stdin=stdin, **path)
 
     def outputs(self, stack):
@@ -95,7 +104,7 @@ class Account:
         return api
 
     def _overrides(self, parameters):
-        architecture = f"Architecture={os.environ['REHEARSAL_ARCHITECTURE']}"
+        architecture = f"Architecture={self.architecture}"
         return ["--parameter-overrides", architecture, *parameters]
 
     def _routed(self, stack, result):

@@ -21,17 +21,12 @@ from tests.support.emulator import Emulators
 from tests.support.harness import Harness
 from tests.support.issuer import Issuer, outsider
 from tests.support.tour import STOPS, is_success
+from tests.support.translating import translated
 
 pytestmark = pytest.mark.skipif(
     not (artifact.SAM_HOME / ".done").exists(), reason="needs the SAM CLI: run `make test-all`"
 )
 ELF_MACHINES = {"arm64": 183, "x86_64": 62}
-TRANSLATE = """
-import json, sys
-from samtranslator.parser.parser import Parser
-from samtranslator.translator.translator import Translator
-print(json.dumps(Translator({}, Parser()).translate(json.load(sys.stdin), {})))
-"""
 ADDRESSES = """
 import boto3
 for service in ("dynamodb", "secretsmanager", "events", "sesv2"):
@@ -62,16 +57,6 @@ def emulated(built, runtime_client, tmp_path):
         with Harness(trust | {"MailFrom": "mfa@example.com"}, emulators.load) as stack:
             stack.issuer, stack.emulators = issuer, emulators
             yield stack
-
-
-def translated(source):
-    """What CloudFormation makes of a SAM template, by the translator's own code."""
-    for resource in source["Resources"].values():
-        for name in {"CodeUri", "ContentUri"} & resource["Properties"].keys():
-            resource["Properties"][name] = "s3://bucket/key"
-    python = artifact.SAM_HOME / "bin/python"
-    output = subprocess.check_output([python, "-c", TRANSLATE], input=json.dumps(source), text=True)
-    return json.loads(output)["Resources"]
 
 
 def test_the_template_lints_clean():

@@ -1,4 +1,7 @@
-"""All that is bridged between our template and MiniStack, and why. Nothing else is changed."""
+"""All that is bridged between our template and MiniStack, and why. Nothing else is changed.
+
+The one exception is a nested stack, in which it runs no transform: see test_packaged.py.
+"""
 
 import json
 import socket

@@ -14,6 +14,7 @@ from mfa_tools.cli import (
     events,
     keys,
     leak,
+    parameters,
     serve,
     smoke,
     transfer,
@@ -43,6 +44,7 @@ for _command in (
     upkeep.reindex,
     upkeep.restore,
     upkeep.replay,
+    parameters.check_parameters,
     transfer.import_accounts,
     transfer.export_accounts,
 ):

@@ -17,10 +17,11 @@ from tests.support.processes import await_port
 class Emulators(ExitStack):
     """`load` takes the place of the local stack's in-process loader."""
 
-    def __init__(self, artifact, runtime_client, logs):
+    def __init__(self, artifact, runtime_client, logs, python=None):
         super().__init__()
+        self._python = python or [build_layer.runtime_python()]
         self._artifact, self._runtime_client, self.logs = artifact, runtime_client, logs
-        self._http = urllib3.PoolManager(retries=False, timeout=60)
+        self._http = urllib3.PoolManager(retries=False, timeout=180)
 
     def load(self, function, endpoint):
         (emulator,) = SAM_HOME.glob("lib/*/site-packages/samcli/local/rapid/aws-lambda-rie-x86_64")
@@ -31,7 +32,7 @@ class Emulators(ExitStack):
             *("--runtime-interface-emulator-address", f"127.0.0.1:{front}"),
             *("--runtime-api-address", f"127.0.0.1:{back}"),
         ]
-        python = [build_layer.runtime_python(), "-S", "-X", "importtime"]
+        python = [*self._python, "-S", "-X", "importtime"]
         log = self.enter_context((self.logs / function.name).open("w"))
         process = subprocess.Popen(
             [emulator, *addresses, *python, "-m", "awslambdaric", function.handler],

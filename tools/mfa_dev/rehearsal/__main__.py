@@ -25,6 +25,9 @@ def main(arguments: list[str]) -> int:
         folder = Path(scratch)
         machine = {"aarch64": "arm64"}.get(os.uname().machine, "x86_64")
         builds = [pool.submit(artifact.build, machine, folder / "present")]
+        builds.append(pool.submit(artifact.build, "arm64", folder / "arm64"))
+        client = project.ROOT / "requirements/runtime-client.txt"
+        builds.append(pool.submit(_install_for_arm64, client, folder / "arm64/runtime-client"))
         for commit in releases.COMMITS:
             older = releases.unpack(folder / commit, commit)
             builds.append(pool.submit(artifact.build, machine, older, older))
@@ -47,6 +50,12 @@ def main(arguments: list[str]) -> int:
         if first == second == _NONE_CHOSEN:
             return _NONE_CHOSEN
         return next((status for status in (first, second) if status not in (0, _NONE_CHOSEN)), 0)
+
+
+def _install_for_arm64(requirements: Path, target: Path) -> None:
+    import build_layer  # only a checkout has it
+
+    build_layer.install("arm64", requirements, target)
 
 
 def _on_podman(pytest: list[str]) -> int:

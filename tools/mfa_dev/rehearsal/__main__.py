@@ -5,8 +5,9 @@ import shutil
 import subprocess
 import sys
 import tempfile
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor
 from pathlib import Path
+from typing import Any
 
 from mfa_dev.rehearsal import containers, namespace
 from mfa_tools import project
@@ -24,7 +25,7 @@ def main(arguments: list[str]) -> int:
     with tempfile.TemporaryDirectory() as scratch, ThreadPoolExecutor() as pool:
         folder = Path(scratch)
         machine = {"aarch64": "arm64"}.get(os.uname().machine, "x86_64")
-        builds = [pool.submit(artifact.build, machine, folder / "present")]
+        builds: list[Future[Any]] = [pool.submit(artifact.build, machine, folder / "present")]
         builds.append(pool.submit(artifact.build, "arm64", folder / "arm64"))
         client = project.ROOT / "requirements/runtime-client.txt"
         builds.append(pool.submit(_install_for_arm64, client, folder / "arm64/runtime-client"))

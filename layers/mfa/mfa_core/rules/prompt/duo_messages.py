@@ -21,7 +21,10 @@ ID_TOKEN_LIFETIME = 5 * 60
 _ALGORITHM = "HS512"
 _LEEWAY = 60  # for a client's clock
 _LONGEST_LIFETIME = 3600 + 5 * 60  # the Java client signs for an hour
-_STATE, _NONCE = re.compile(r"[ -~]{16,1024}"), re.compile(r"[ -~]{0,1024}")
+# The C# client draws its random texts from the letters of Latin-1.
+_STATE = re.compile(r"[ -~\xa1-\xff]{16,1024}")
+_NONCE = re.compile(r"[ -~\xa1-\xff]{0,1024}")
+_SECONDS_AS_TEXT = re.compile("[0-9]{1,12}")  # the C# client writes every claim as a string
 # What Duo's clients call each way of passing, by the prompt's `amr` or `acr`.
 _FACTORS = {
     "support": "bypass_code",
@@ -73,9 +76,10 @@ def read_link(
     claims, secret = _verified(token, secrets, now)
     name, state, uri = (claims.get(each) for each in ("duo_uname", "state", "redirect_uri"))
     nonce, scope = claims.get("nonce") or nonce, claims.get("scope")
+    audiences = [host, f"{host}/oauth/v1/authorize"]  # never an assertion's URL
     faults = {
         "client_id": claims.get("client_id") != app.id or claims.get("iss", app.id) != app.id,
-        "aud": claims.get("aud", host) not in (host, [host]),
+        "aud": claims.get("aud", host) not in (*audiences, *([each] for each in audiences)),
         "response_type": claims.get("response_type") != "code",
         "scope": not (isinstance(scope, str) and "openid" in scope.split()),
         "state": not (isinstance(state, str) and _STATE.fullmatch(state)),
@@ -140,6 +144,8 @@ def _verified(token: str, secrets: Sequence[str], now: int) -> tuple[dict[str, A
             failure = tokens.failed_check(error)
             continue
         expiry = claims.get("exp")
+        if isinstance(expiry, str) and _SECONDS_AS_TEXT.fullmatch(expiry):
+            claims["exp"] = expiry = int(expiry)
         is_time = type(expiry) is int or (type(expiry) is float and math.isfinite(expiry))
         if not (is_time and now - _LEEWAY < claims["exp"] <= now + _LONGEST_LIFETIME):
             raise rejected("expiry")

@@ -20,7 +20,7 @@ from mfa_tools.cli import options
 from mfa_tools.cli.options import Target, ask
 from mfa_tools.problem import Problem
 from mfa_tools.stack.deployment import Deployment
-from mfa_tools.transfer import archive, importer
+from mfa_tools.transfer import archive, code_check, importer
 from mfa_tools.transfer.files import rows
 from mfa_tools.transfer.files.opening import STANDARD_INPUT
 from mfa_tools.transfer.mapping.columns import Choices
@@ -79,6 +79,12 @@ _tell = partial(click.echo, err=True)
 )
 @options.yes
 @click.option("--dry-run", is_flag=True, help="Say what would happen, and store nothing.")
+@click.option(
+    "--check-code",
+    nargs=2,
+    metavar="USER CODE",
+    help="With --dry-run: try the code that this user's authenticator shows now on the file.",
+)
 @options.on_a_stack
 def import_accounts(
     target: Target,
@@ -95,12 +101,16 @@ def import_accounts(
     ids_as_is: bool = False,
     add_factors: bool = False,
     yes: bool = False,
+    check_code: tuple[str, str] | None = None,
 ) -> None:
     """Import users from FILE.
 
     FILE is a table, another system's export or one of ours. `-` is standard input.
     No account is ever overwritten. At a terminal, it shows the plan and asks before it writes.
     """
+    if check_code and not dry_run:
+        raise click.UsageError("--check-code needs --dry-run.")
+    typed_at = clock()  # reading a large file may outlast the code
     deployment = target.connect()
     its_apps = deployment.service.apps(user_sets.name(target.users)) if target.users else []
     for_duo = any(app.duo for app in its_apps)
@@ -119,6 +129,7 @@ def import_accounts(
         warnings += _of_an_unknown_set(deployment, target.users)
         for warning in warnings:
             _tell(warning)
+        checked = check_code and code_check.check(plan.candidates(), *check_code, typed_at)
         run = partial(_run, deployment, plan, columns, add_factors=add_factors)
         if not (dry_run or yes) and file != STANDARD_INPUT and _is_at_a_terminal():
             planned = run(dry_run=True)
@@ -132,7 +143,8 @@ def import_accounts(
     is_notable = result["withoutMfa"] or result["blocked"] or result["operators"]
     if has_written and is_notable and not target.as_json:
         _tell(_FIGURES.format_map(result))  # apart from the totals, which scripts read
-    target.show(result | {"warnings": warnings}, _summary(result))
+    result |= {"warnings": warnings} | ({"codeIsRight": True} if checked else {})
+    target.show(result, f"{checked}\n{_summary(result)}" if checked else _summary(result))
     if result["refused"]:
         sys.exit(1)
 
@@ -186,7 +198,15 @@ def _run(
     settings = deployment.service.settings
     if job.passkeys and not (settings.passkey_rp_id or settings.own_url):
         _tell(f"{job.passkeys} passkey(s) work only on their old domain. See PasskeyRpId.")
-    result = {**job.counts, "dryRun": dry_run, "format": plan.kind, "columns": columns}
+    if dry_run and job.shared_secrets:
+        _tell(f"{job.shared_secrets} user(s) have the secret of an earlier one, and so its codes.")
+    result = {
+        "sharedSecrets": job.shared_secrets,
+        **job.counts,
+        "dryRun": dry_run,
+        "format": plan.kind,
+        "columns": columns,
+    }
     return result | {**job.kinds, "leftOut": job.left_out, "apps": job.apps, "refusals": refusals}
 
 

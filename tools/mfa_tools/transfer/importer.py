@@ -1,5 +1,6 @@
 """Storing accounts, many at a time, and never in place of one that exists."""
 
+import hmac
 import secrets
 import sqlite3
 import time
@@ -16,8 +17,9 @@ from mfa_core.adapters.table import items
 from mfa_core.adapters.table.accounts import MOST_IN_A_TRANSACTION
 from mfa_core.errors import IntegrityFailure, Invalid, MfaError, Taken, Unavailable
 from mfa_core.rules.accounts import user_sets
-from mfa_core.rules.accounts.account import Account
+from mfa_core.rules.accounts.account import Account, Authenticator
 from mfa_core.rules.encryption import sealed
+from mfa_core.rules.factors import serials
 from mfa_core.rules.prompt.apps import App
 from mfa_core.usecases.accounts import outside_users
 from mfa_core.usecases.accounts.creation import store_new, store_together
@@ -30,6 +32,7 @@ from mfa_tools.transfer.values.otp import refusal
 
 T = TypeVar("T")
 WRITERS = 8
+_MARKING_KEY = secrets.token_bytes(32)  # so that the claims on disk tell nothing of a secret
 _TRIES = 7  # with waits of up to 0.2, 0.4 ... 6.4 seconds between them
 _THROTTLED = ("Throttl", "ThroughputExceeded", "RequestLimitExceeded", "TransactionCanceled")
 
@@ -63,7 +66,7 @@ class Importer:
         # Of those that are not refused.
         self.kinds = Counter(withMfa=0, withoutMfa=0, blocked=0, operators=0)
         self.left_out = Counter[str]()
-        self.passkeys = self.apps = 0
+        self.passkeys = self.apps = self.shared_secrets = 0
         # What the file has claimed so far. A nameless database spills to disk, so memory is flat.
         self._claims = sqlite3.connect("")
         self._claims.execute("CREATE TABLE claims (name TEXT PRIMARY KEY, place TEXT)")
@@ -129,9 +132,16 @@ class Importer:
                         raise refusal(f"Its {what} is that of {earlier}.")
                 rows = [(name, candidate.where) for name in claims]
                 self._claims.executemany("INSERT INTO claims VALUES (?, ?)", rows)
+                self._count_shared_secrets(content, candidate.where)
         except (Invalid, Taken) as error:
             return Candidate(candidate.progress, candidate.where, error.message)
         return candidate
+
+    def _count_shared_secrets(self, account: Account, where: str) -> None:
+        marks = {"SECRET#" + _mark_of(each) for each in account.of_type("totp")}
+        self.shared_secrets += any(map(self._claimed_at, marks))
+        rows = [(mark, where) for mark in marks]
+        self._claims.executemany("INSERT OR IGNORE INTO claims VALUES (?, ?)", rows)
 
     def _count(
         self, candidate: Candidate, outcome: _Outcome, refused: Callable[[str, str], None]
@@ -155,7 +165,8 @@ class Importer:
 
     def _store_batch(self, batch: list[Candidate]) -> list[_Outcome]:
         """Runs in a thread. Where the accounts cannot go in together, each goes by itself."""
-        accounts = [each.content for each in batch if isinstance(each.content, Account)]
+        contents = [_patiently(partial(self._unless_held, each.content)) for each in batch]
+        accounts = [each for each in contents if isinstance(each, Account)]
         trust = self._service.settings.trust
         together = bool(accounts) and not self._dry_run and not (trust and trust.former_issuers)
         if together:
@@ -164,7 +175,7 @@ class Importer:
                 partial(store_together, self._service, self._actor, boxed, "accountImported")
             )
         outcomes: list[_Outcome] = []
-        for content in (each.content for each in batch):
+        for content in contents:
             try:
                 if isinstance(content, Account):
                     outcomes.append(
@@ -180,6 +191,20 @@ class Importer:
             except (Invalid, Taken) as error:
                 outcomes.append(error)
         return outcomes
+
+    def _unless_held(self, content: T) -> T | str:
+        """Return a refusal in place of an account whose hardware token a stored user has."""
+        if not isinstance(content, Account) or content.version:
+            return content
+        for serial in serials.all_of(content):
+            for holder in self._service.directory.with_serial(serial):
+                opened = deepcopy(holder)
+                with suppress(IntegrityFailure):
+                    sealed.convert(opened, self._service.ring_for(holder).open)
+                    is_same_token = _tokens_of(opened) & _tokens_of(content)
+                    if is_same_token and holder.id != getattr(self._find(content), "id", None):
+                        return f"Account {holder.id} has its hardware token. Take it back first."
+        return content
 
     def _require_findable(self, account: Account) -> None:
         subject = account.subject or ""
@@ -264,7 +289,19 @@ class Importer:
 
 
 def _claims_of(account: Account) -> dict[str, str]:
-    return items.pointers(account) | {items.ACCOUNT_PREFIX + account.id: "subject or id"}
+    # An export is restored as it was.
+    tokens = {} if account.version else dict.fromkeys(_tokens_of(account), "hardware token")
+    return tokens | items.pointers(account) | {items.ACCOUNT_PREFIX + account.id: "subject or id"}
+
+
+def _tokens_of(account: Account) -> set[str]:
+    """Equal for two hardware tokens that have the same serial number and the same secret."""
+    numbered = ((serials.of(account, each), each) for each in account.hardware_tokens)
+    return {f"TOKEN#{serial.casefold()}#{_mark_of(each)}" for serial, each in numbered if serial}
+
+
+def _mark_of(app: Authenticator) -> str:
+    return hmac.new(_MARKING_KEY, duplicates.key_of(app), "sha256").hexdigest()[:24]
 
 
 def _patiently(work: Callable[[], T]) -> T:

@@ -163,9 +163,10 @@ class Record:
         left_out = Counter(
             {k: n for k, n in self.left_out.items() if not k.startswith("passwords")}
         )
-        return replace(
-            self, subject=subject, password_hash="", role="", fault=fault, left_out=left_out
-        )
+        # Beside no subject of its own, a plain name is only the label that an app shows.
+        issuer = self.issuer if self.subject or ":" in self.issuer else ""
+        moved = replace(self, subject=subject, issuer=issuer, password_hash="", role="")
+        return replace(moved, fault=fault, left_out=left_out)
 
     def _settle_deadlines(self, orders: DateOrders, now: int) -> None:
         for deadline in self.deadlines:

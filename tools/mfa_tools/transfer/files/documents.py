@@ -11,6 +11,8 @@ from mfa_tools.problem import Problem
 from mfa_tools.transfer.files.opening import LONGEST_WHOLE, Input
 
 _SPACE = re.compile(r"\s*")
+_YAML_KEY = re.compile(r"""(- )?['"]?[\w.@ -]+['"]?:( |$)""")
+_YAML_OTHER = re.compile(r"---|#|- ")
 
 
 class Document:
@@ -26,13 +28,15 @@ class Document:
         self._first: Any = None
         if re.match(r"<[?!\w]", filled[0]):
             self.form = "xml"
-        elif re.match(r"\[\s*($|[{\]])|\{$", filled[0]):
+        elif re.match(r"\[\s*($|[{\[\]])|\{$", filled[0]):
             self.form = "whole"
         elif any(re.match(r'\{\s*"', line) for line in filled[:3]):
             self._first = next((v for v in map(_parsed, filled[:3]) if isinstance(v, dict)), None)
             self.form = "lines" if self._first and not _wraps_users(self._first) else "whole"
             if self._first is None and len(filled) == 1:
                 self.form = "lines"  # one broken line
+        else:
+            _refuse_unread_formats(source.name, filled)
 
     @property
     def first(self) -> dict[str, Any]:
@@ -53,7 +57,9 @@ class Document:
                 value, end = decoder.raw_decode(text, position)
                 found += value if isinstance(value, list) else [value]
                 position = _skip(text, end)
-        except (ValueError, RecursionError) as error:
+        except RecursionError:
+            raise Problem(f"{self._source.name} nests its JSON hundreds of levels deep.") from None
+        except ValueError as error:
             where = f", in line {error.lineno}" if isinstance(error, json.JSONDecodeError) else ""
             raise Problem(f"{self._source.name} is not whole JSON{where}.") from None
         return found
@@ -72,6 +78,16 @@ class Document:
             if (size := size + len(line)) > LONGEST_WHOLE:
                 raise self._source.too_large()
             yield line
+
+
+def _refuse_unread_formats(name: str, lines: list[str]) -> None:
+    """Name a format that no option can import, since advice about headers would mislead."""
+    cure = "Make a CSV file of it, with the columns `username` and `totp`."
+    if all(re.fullmatch(r"otpauth://[^\t,;|]+", line) for line in lines):
+        raise Problem(f"{name} is a list of otpauth URIs, whose labels need not be users. {cure}")
+    rest = [line for line in lines if not _YAML_KEY.match(line)]
+    if len(lines) - len(rest) > 1 and all(map(_YAML_OTHER.match, rest)):
+        raise Problem(f"{name} is YAML, which is not read. {cure}")
 
 
 def _wraps_users(value: Any) -> bool:

@@ -24,6 +24,7 @@ from mfa_tools.transfer.values.cells import cell_text, is_password_hash, may_hol
 _DATA = re.compile(r"\w@\w|\$\w+\$|://|\b(?=[a-z]*[2-7])[a-z2-7]{16,}\b", re.IGNORECASE)
 _DELIMITERS = ",;\t|"
 _HEADER_WITHIN = 50
+_MOST_COLUMNS = 2000
 _NAMING = ("username", "subject", "email")
 # What reports and spreadsheets put under a table: a total, a remark or a rule.
 _NOTE = re.compile(
@@ -84,6 +85,8 @@ class Source:
         for index, (number, value) in enumerate(objects):
             if not isinstance(value, dict):
                 yield Row(number, fault="It is not one whole JSON object.", unit=unit)
+            elif len(value) > _MOST_COLUMNS:
+                raise self._too_wide()
             elif "export" in value:
                 self.kind = "an export of serverless-mfa"
                 yield Row(number, value, unit=unit)
@@ -187,6 +190,10 @@ class Source:
             for order, delimiter in enumerate(_DELIMITERS)
             if (found := self._uses_in(_cells(line, delimiter))).intersection(_NAMING)
         ]
+        if not candidates and any(
+            len(_cells(line, each)) > _MOST_COLUMNS for line in opening for each in _DELIMITERS
+        ):
+            raise self._too_wide()
         if not candidates:
             raise Problem(
                 f"{self.input.name} has no header with a `username`, `email` or `subject` column "
@@ -197,7 +204,12 @@ class Source:
         _, index, _, delimiter = max(candidates)
         return -index, delimiter
 
+    def _too_wide(self) -> Problem:
+        return Problem(f"{self.input.name} has more than {_MOST_COLUMNS} columns. Remove some.")
+
     def _uses_in(self, names: list[str]) -> set[str | None]:
+        if len(names) > _MOST_COLUMNS:
+            return set()
         choices, (_, preset) = self.columns.choices, presets.recognise(names) or ("", {})
         uses = {
             "subject" if plain(n) == choices.subject else choices.use_of(n, preset) for n in names

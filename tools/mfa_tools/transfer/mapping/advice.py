@@ -1,5 +1,6 @@
 """What to tell someone whose import a column has stopped. Each choice is tried on their file."""
 
+import re
 import shlex
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
@@ -11,6 +12,9 @@ from mfa_tools.transfer.mapping.columns import Choices
 from mfa_tools.transfer.mapping.headings import plain
 from mfa_tools.transfer.mapping.unmapped_columns import Suspicious
 
+_DECODED = ("totp:hex", "totp:base64", "totp:raw")  # almost any text decodes by one of these
+_KEY_BYTES = (10, 15, 16, 20, 24, 32, 40, 64)
+_WRONG_ENCODING = re.compile("is not (base32|base64|hex)")
 _MEANINGS = {
     "active": "a no blocks the user",
     "blocked": "a yes or a time blocks the user",
@@ -28,7 +32,12 @@ class _Effect:
     with_mfa: int = 0
     blocked: int = 0
     refused: int = 0
+    odd_secrets: int = 0  # users with a key of a length that no system is known to make
     objection: str | None = None  # why the row that stopped the import would be refused
+
+    @property
+    def imports_nobody(self) -> bool:
+        return self.refused == self.users
 
     def __str__(self) -> str:
         return (
@@ -53,8 +62,11 @@ def advise(
             effect = _effect(read(replace(choices, mapped=others | {name: use})), stop.where)
         except Problem:
             continue
-        if effect.objection not in (None, without.objection) and not _gains(use, effect, without):
+        is_new = effect.objection not in (None, without.objection)
+        if effect.imports_nobody or (is_new and not _gains(use, effect, without)):
             objections.append(f"As `{use}`, {stop.where} would be refused: {effect.objection}")
+        elif use in _DECODED and effect.odd_secrets > without.odd_secrets:
+            objections.append("Its values do not have a secret's length, and may be encrypted.")
         elif len(stop.uses) == 1 and without.blocked < effect.blocked == effect.users > 1:
             objections.append(f"As `{use}`, it would block all {effect.users} users.")
         else:
@@ -62,8 +74,13 @@ def advise(
             offers.append(f"--map {shown}={use} ({meaning}{effect})")
             if use == "totp":  # plain base32 needs no other encoding
                 break
-    choice = ", or ".join([*offers, f"--ignore {shown} ({without})"])
+    last_resort = [] if without.imports_nobody else [f"--ignore {shown} ({without})"]
+    choice = ", or ".join([*offers, *last_resort])
     cure = f"Give {choice}." if offers else f"Correct the file, or give {choice}."
+    if not choice:
+        cure = "Correct the file: no option for this column would import anyone."
+    # Where one encoding fits, its objection says more than that of one which does not.
+    objections.sort(key=lambda each: bool(_WRONG_ENCODING.search(each)))
     reasons = [] if offers else objections[:1]
     return Problem(" ".join([f"{stop.cause}. Nothing was imported.", *reasons, cure]))
 
@@ -81,6 +98,8 @@ def _effect(candidates: Iterable[Candidate], where: str) -> _Effect:
         if isinstance(each.content, Account):
             effect.with_mfa += each.content.mfa_enabled
             effect.blocked += each.content.blocked
+            apps = each.content.of_type("totp")
+            effect.odd_secrets += any(len(a.secret) * 5 // 8 not in _KEY_BYTES for a in apps)
         elif isinstance(each.content, str):
             effect.refused += 1
             if each.where == where:

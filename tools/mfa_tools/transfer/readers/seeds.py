@@ -14,16 +14,19 @@ NAME = "a file of token seeds"
 _FIELDS = ("serial", "seed", "type", "digits", "period", "algorithm")
 _SEED = re.compile("(0x)?[0-9a-f]{20,}", re.IGNORECASE)
 _TYPES = ("totp", "hotp", "hmac", "ocra", "ocra2", "tan")
+_LONGEST_LINE = 10_000
 _BY_LENGTH = {64: "SHA256", 128: "SHA512"}  # where no algorithm is given, the seed's length tells
 
 
 def recognises(opening: list[str], *, has_owners: bool) -> bool:
     """Without --owners, only if no header stands above the first seed: that would be a table."""
-    rows = [cells for _, cells in split(opening) if any(cells[1:])]
+    short = [line for line in opening if has_owners or len(line) <= _LONGEST_LINE]
+    rows = [cells for _, cells in split(short) if any(cells[1:])]
     if has_owners:
         return any(_SEED.fullmatch(cells[1]) for cells in rows)
     first = rows[0] if rows else []
-    return len(first) > 2 and bool(_SEED.fullmatch(first[1])) and first[2].lower() in _TYPES
+    has_seed = len(first) > 2 and bool(_SEED.fullmatch(first[1]))
+    return has_seed and (first[2].lower() in _TYPES or first[2].isdecimal())
 
 
 def read(lines: Iterable[str], columns: Columns, now: int, owners: Owners) -> Iterator[Record]:
@@ -45,6 +48,11 @@ def read(lines: Iterable[str], columns: Columns, now: int, owners: Owners) -> It
             record.fault = "Its seed is missing, or is not hex."
         elif not kind:
             record.lose_factor("tokens without a type, which this format takes to be HOTP")
+        elif kind.isdecimal():  # a period, a number of digits or a counter
+            record.fault = (
+                "Its third cell is a number, where the type belongs. For a TOTP token with six "
+                "digits and 60 seconds, write: serial, seed, totp, 6, 60."
+            )
         elif kind.lower() != "totp":
             record.lose_factor("factors other than TOTP")
         else:

@@ -7,7 +7,7 @@ from mfa_core.rules.factors import scratch
 from mfa_tools.transfer.mapping import headings, presets
 from mfa_tools.transfer.mapping.headings import ENCODINGS, plain
 from mfa_tools.transfer.user_record import LATER_START, Record, accepted_hash
-from mfa_tools.transfer.values import cells, duplicates, ids
+from mfa_tools.transfer.values import cells, disguises, duplicates, ids
 from mfa_tools.transfer.values.cells import cell_text
 from mfa_tools.transfer.values.dates import Deadline
 from mfa_tools.transfer.values.otp import Unusable, authenticator_from, refusal
@@ -95,6 +95,10 @@ def _take_apps(
     # A URI says how its codes are made, so it goes before the same secret on its own.
     for label, secret in sorted(secrets, key=lambda pair: not _is_uri(pair[1])):
         encoding = label if label in ENCODINGS else "base32"
+        if not system and encoding in ("base64", "hex") and disguises.wraps_base32(secret):
+            raise refusal(
+                f"Its secret is base32 inside {encoding}. Decode the {encoding}, and import that."
+            )
         try:
             app = authenticator_from(secret, now, encoding, given)
         except Unusable as unusable:

@@ -28,6 +28,7 @@ _GROUPED = re.compile(r"\b(?:[A-Za-z0-9]{4}[ -]){3,}[A-Za-z0-9]{1,4}\b")
 _UUID_OR_LINK = re.compile(
     r"""(?i)[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}|https?://[^\s"']+|[\w.+-]{1,64}@[\w.-]+"""
 )
+_LONGEST_GROUP = 6  # of the characters of one recovery code
 _TOKEN = re.compile(r"(?<![\w+/])[A-Za-z0-9+/]{16,}(?![\w+/])")
 
 
@@ -87,7 +88,13 @@ def may_be_a_key(text: str) -> bool:
 
 
 def listed(text: str) -> list[str]:
-    return re.findall(r"""[^\s,;|"'\[\]{}]+""", text)
+    """The entries of a list. Where other marks separate them, each may be in short groups."""
+    entries = re.split(r"""[\n,;|"'\[\]{}]""", text)
+    found: list[str] = []
+    for groups in filter(None, map(str.split, entries)):
+        is_grouped = len(entries) > 1 and max(map(len, groups)) <= _LONGEST_GROUP
+        found += ["".join(groups)] if is_grouped else groups
+    return found
 
 
 def is_code(text: str) -> bool:

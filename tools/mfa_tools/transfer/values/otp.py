@@ -12,7 +12,8 @@ import pyotp
 from mfa_core.errors import Invalid
 from mfa_core.rules.accounts import names
 from mfa_core.rules.accounts.account import Authenticator, new_authenticator
-from mfa_core.rules.factors import codes, totp
+from mfa_core.rules.factors import codes, serials, totp
+from mfa_tools.transfer.values import disguises
 
 _SHORTEST_SECRET, _LONGEST_SECRET = 16, 1024
 _FARTHEST_DRIFT = 10**8
@@ -53,6 +54,11 @@ def authenticator_from(
 ) -> Authenticator:
     """From a secret or an otpauth URI. `given` has parameters by their columns' names."""
     options = {name: str(value) for name, value in (given or {}).items() if value not in (None, "")}
+    if disguises.is_encrypted(text):
+        raise Unusable(
+            "The TOTP secret is encrypted. Decrypt it in the app that stored it, and export again.",
+            _UNREADABLE,
+        )
     if ":" in text and encoding == "base32":
         own = _uri_options(text)
         stated = {name: own[name] for name in _IN_A_URI & own.keys()}
@@ -63,7 +69,8 @@ def authenticator_from(
             )
         text, options = own.get("secret", ""), options | stated
     serial = options.get("serial")
-    name = options.get("device_name") or (serial and f"Token {serial}") or ""
+    name = options.get("device_name", "")
+    name = serials.name_with(serial, name) if serial else name
     name = names.visible("".join(filter(names.is_one_line, name)))[: names.MAX_NAME]
     app = new_authenticator("totp", name, now)
     app.secret, app.algorithm = _base32(text, encoding), _digest(options.get("algorithm", "SHA1"))

@@ -8,6 +8,7 @@ from typing import Any
 from mfa_core.adapters.aws import reaching
 from mfa_core.adapters.table import batches, items
 from mfa_core.rules.accounts.account import Account
+from mfa_core.rules.factors import serials
 
 MOST = batches.MOST_READS
 
@@ -27,6 +28,13 @@ class Directory:
         """Every account that has this address, in any set of users."""
         entries = self.walk("email", items.directory_label(email) + items.SEPARATOR)
         return [account for _, account in self.follow(list(entries))]
+
+    def with_serial(self, serial: str) -> list[Account]:
+        """The accounts that have a hardware token with this serial number."""
+        label = items.directory_label(serial)
+        entries = self.entries(items.word_field(label), label + items.SEPARATOR, MOST)[0]
+        found = (account for _, account in self.follow(entries))
+        return [a for a in found if label in map(items.directory_label, serials.all_of(a))]
 
     def entries(
         self, field: str, prefix: str, limit: int, after: str | None = None

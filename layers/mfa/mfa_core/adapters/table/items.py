@@ -10,6 +10,7 @@ from mfa_core.adapters.table import codec
 from mfa_core.errors import NewerFormat
 from mfa_core.rules.accounts import names
 from mfa_core.rules.accounts.account import Account
+from mfa_core.rules.factors import serials
 
 Item = dict[str, Any]
 ACCOUNT_PREFIX = "ACCOUNT#"
@@ -78,11 +79,13 @@ def word_field(label: str) -> str:
 
 
 def _words(account: Account, labels: list[str]) -> list[str]:
-    """What else an operator may type: a surname, or an app's id for the user."""
+    """What else an operator may type: a surname, an app's id, or a token's serial number."""
     later = (w for text in labels for w in re.findall(r"[^\W\d_]{2,}", text.partition("@")[0]))
     words = [word for word in dict.fromkeys(later) if not any(t.startswith(word) for t in labels)]
     subject = directory_label(account.subject or "")
-    return [*dict.fromkeys(words[-_MOST_WORDS:] + [subject] * (subject not in ("", *labels)))]
+    found = words[-_MOST_WORDS:] + [subject] * (subject not in ("", *labels))
+    found += filter(None, map(directory_label, serials.all_of(account)))
+    return [*dict.fromkeys(found)]
 
 
 def pointers(account: Account) -> dict[str, str]:

@@ -179,7 +179,7 @@ class Account:
         self.authenticators = []
         self.scratch_hashes = []
         self.short_scratch = []
-        self.labels.fallback_used_at = 0
+        self.labels.fallback_used_at, self.labels.serials = 0, {}
         self.replays, self.passkey_details = extras.Replays(), extras.PasskeyDetails()
         self.remembered, self.revocations = extras.Remembered(), extras.Revocations()
         self.resumption = extras.Resumption()

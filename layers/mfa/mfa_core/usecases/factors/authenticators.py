@@ -11,7 +11,7 @@ from mfa_core.rules.accounts.account import (
     describe,
     new_authenticator,
 )
-from mfa_core.rules.factors import enrolment, passkeys
+from mfa_core.rules.factors import enrolment, passkeys, serials
 from mfa_core.rules.factors.checking import Answer
 from mfa_core.rules.factors.passkeys import RelyingParty
 from mfa_core.rules.resuming import kept_factors, receipts
@@ -87,6 +87,7 @@ def rename(
     def rule(account: Account, now: int) -> Authenticator:
         found = account.authenticator(authenticator_id)
         step_up.require_after_first_factor(service, caller, account, answer, now)
+        serials.keep(account, found)
         found.name = name
         account.record("authenticatorRenamed", authenticator=describe(found))
         return found

@@ -25,6 +25,7 @@ def day(new_stack, tmp_path):
     """A stack on which an attack, a leak and a doubtful reset have happened."""
     stack = new_stack()
     found = bad_day.stage(stack, users=9, attacked=3)
+    stack.clock.shift(180)  # the staged days arrived late, which counts as lag for so long
     stack.info = stack.description() | {"demo": {}}
     found.stack, found.mfa = stack, commands.on(stack, tmp_path)
     found.events = lambda *filters: found.mfa("events", *filters, "--json").json["events"]

@@ -23,7 +23,7 @@ def test_a_session_may_do_exactly_what_it_has_proved_enough_for(model, runs):
 def test_the_model_finds_the_faults_of_version_0_3(tmp_path):
     source = releases.unpack(tmp_path, "32b4b1e")
     shell = os.environ | {"PYTHONPATH": releases.python_path(source)}
-    command = [sys.executable, "-m", "tests.support.session_model"]
+    command = [sys.executable, "-m", "tests.support.model_on_release"]
     found = subprocess.check_output(command, cwd=ROOT, env=shell, text=True)
     for fault in (
         "A prompt can add a passkey, though its passkey is not recent",

@@ -62,7 +62,8 @@ def test_a_dry_run_tries_a_real_code(stack, load):
 def test_an_issuer_that_is_a_label_is_no_obstacle(stack, load):
     users = App(stack).record.users
     table = f"issuer,username,algorithm,digits,period,secret\nAuthelia,ann,SHA1,6,30,{SECRET}\n"
-    result = load(table, "--users", users, "--subject-column", "username", "--json")
+    options = ("--users", users, "--subject-column", "username", "--map", "secret=totp")
+    result = load(table, *options, "--json")
     assert (result.status, result.json["withMfa"]) == (0, 1)
 
 
@@ -71,6 +72,17 @@ def test_one_token_goes_to_one_user_in_a_file_and_across_files(load):
     assert "hardware token is that of line 2" in load(f"{header}ann{row}bo{row}").err
     assert "has its hardware token" in load(f"{header}cy{row}").err
     assert load(f"{header}ann{row}", "--json").json["unchanged"] == 1
+
+
+def test_one_person_may_have_their_token_in_two_sets(stack, load):
+    for users in (App(stack).record.users, App(stack).record.users):
+        options = ("--users", users, "--subject-column", "username")
+        assert load(f"username,serial,totp\nann,7000001,{SECRET}\n", *options).status == 0
+
+
+def test_two_grouped_codes_on_one_line_are_not_joined_into_one(load):
+    codes = "12345 67890 23456 78901\n34567 89012 45678 90123"
+    assert "Left out: 8" in load(f'username,totp,recovery_codes\nann,{SECRET},"{codes}"\n').out
 
 
 def test_a_dry_run_counts_users_who_share_a_secret(load):
@@ -87,7 +99,7 @@ def test_a_number_in_place_of_a_seeds_type_is_named(load, tmp_path):
 @pytest.mark.parametrize(
     ("content", "cause"),
     [
-        (f"users:\n  - username: ann\n    secret: {SECRET}\n", "is YAML"),
+        (f"users:\n  - username: ann\n    secret: {SECRET}\n", "looks like YAML"),
         (f"otpauth://totp/ann?secret={SECRET}\n", "a list of otpauth URIs"),
         (json.dumps([{"traits": {"email": "a@example.com"}, "k": SECRET}]), "no option"),
         ("username," + "c," * 200_000 + "\nann\n", "more than 2000 columns"),

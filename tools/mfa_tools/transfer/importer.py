@@ -193,11 +193,13 @@ class Importer:
         return outcomes
 
     def _unless_held(self, content: T) -> T | str:
-        """Return a refusal in place of an account whose hardware token a stored user has."""
+        """Return a refusal for an account whose hardware token another of its set has."""
         if not isinstance(content, Account) or content.version:
             return content
         for serial in serials.all_of(content):
             for holder in self._service.directory.with_serial(serial):
+                if user_sets.of(holder) != user_sets.of(content):
+                    continue  # one person may be a user of two apps
                 opened = deepcopy(holder)
                 with suppress(IntegrityFailure):
                     sealed.convert(opened, self._service.ring_for(holder).open)

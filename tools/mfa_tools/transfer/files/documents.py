@@ -87,7 +87,7 @@ def _refuse_unread_formats(name: str, lines: list[str]) -> None:
         raise Problem(f"{name} is a list of otpauth URIs, whose labels need not be users. {cure}")
     rest = [line for line in lines if not _YAML_KEY.match(line)]
     if len(lines) - len(rest) > 1 and all(map(_YAML_OTHER.match, rest)):
-        raise Problem(f"{name} is YAML, which is not read. {cure}")
+        raise Problem(f"{name} looks like YAML or LDIF, which is not read. {cure}")
 
 
 def _wraps_users(value: Any) -> bool:

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from mfa_core.errors import Invalid
 from mfa_tools.problem import Problem
 from mfa_tools.transfer.mapping import headings
-from mfa_tools.transfer.values import cells
+from mfa_tools.transfer.values import cells, disguises
 
 Finding = tuple[str, str]  # what a column seems to hold, and the uses that might honour it
 _WHO = "may say who can sign in"
@@ -96,6 +96,8 @@ def _of_secrets(text: str, hints: Set[str], beside: MappedCells) -> Finding | No
     if cells.is_password_hash(text):
         known = "password_hash" in beside.uses
         return None if known else ("holds a password hash", "password_hash")
+    if hints & {"mfa", "a key"} and disguises.is_encrypted(text):
+        return "holds what may be a secret", "totp"
     is_uri = "otpauth" in text.lower()
     is_id = hints & {"id", "stamp"} and not hints & {"mfa", "a key"} and not is_uri
     is_plain = "stamp" not in hints and cells.is_plainly_base32(text, expected="key" in hints)

@@ -28,7 +28,8 @@ _GROUPED = re.compile(r"\b(?:[A-Za-z0-9]{4}[ -]){3,}[A-Za-z0-9]{1,4}\b")
 _UUID_OR_LINK = re.compile(
     r"""(?i)[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}|https?://[^\s"']+|[\w.+-]{1,64}@[\w.-]+"""
 )
-_LONGEST_GROUP = 6  # of the characters of one recovery code
+# Of one recovery code. With more, two codes that stand side by side could pass for one.
+_LONGEST_GROUP, _MOST_GROUPS = 5, 3
 _TOKEN = re.compile(r"(?<![\w+/])[A-Za-z0-9+/]{16,}(?![\w+/])")
 
 
@@ -92,7 +93,8 @@ def listed(text: str) -> list[str]:
     entries = re.split(r"""[\n,;|"'\[\]{}]""", text)
     found: list[str] = []
     for groups in filter(None, map(str.split, entries)):
-        is_grouped = len(entries) > 1 and max(map(len, groups)) <= _LONGEST_GROUP
+        is_short = len(groups) <= _MOST_GROUPS and max(map(len, groups)) <= _LONGEST_GROUP
+        is_grouped = is_short and len(entries) > 1
         found += ["".join(groups)] if is_grouped else groups
     return found
 

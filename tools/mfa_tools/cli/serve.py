@@ -69,6 +69,12 @@ _EXAMPLE_PORTS = {
     metavar="DIR",
     help="Keep the table and the key ring here, unencrypted. For development only.",
 )
+@click.option(
+    "--mail",
+    type=click.Path(path_type=Path, file_okay=False),
+    metavar="DIR",
+    help="Write each mail that the stack sends to this folder, as an .eml file.",
+)
 @click.option("--https", is_flag=True, help="Listen on a second port too, with TLS.")
 @click.option(
     "--https-port",
@@ -85,9 +91,12 @@ def serve(
     data: Path | None = None,
     https: bool = False,
     https_port: int | None = None,
+    mail: Path | None = None,
 ) -> None:
     """Run the whole stack on 127.0.0.1, without AWS or Docker."""
     parameters = _parameters(pairs, trusted_secret_file)
+    if mail:
+        parameters.setdefault("MailFrom", "mfa@example.com")
     declared = reading.read(apps) if apps else []
     stop = threading.Event()
     for number in (signal.SIGINT, signal.SIGTERM):
@@ -101,6 +110,7 @@ def serve(
     with ExitStack() as cleanup:
         folder = cleanup.enter_context(closing(DataFolder(data))) if data else None
         stack = cleanup.enter_context(LocalStack(port, parameters, data=folder))
+        stack.cloud.mailbox.folder = mail
         seeder, stand_in = Seeder(stack, folder), cleanup.enter_context(closing(Server()))
         info = stack.description() | _seed(stack, seeder, stand_in)
         if parameters.get("TrustedSecretArn"):

@@ -16,6 +16,7 @@ from moto.ses.models import ses_backends
 
 from mfa_tools.local.data import DataFolder
 from mfa_tools.local.isolation import REGION, LocalAws
+from mfa_tools.local.mailbox import Mailbox
 from mfa_tools.local.server import Server
 from mfa_tools.stack.template import Template
 
@@ -44,6 +45,7 @@ class Cloud:
         self.template = Template(parameters, physical)
         self.table = physical["Table"]
         self._data = data
+        self.mailbox = Mailbox()
         self._server = Server()
         self.endpoint = self._server.url
         self.aws = LocalAws(self.endpoint, extra=self.redirects)
@@ -57,7 +59,7 @@ class Cloud:
         moto, data = DomainDispatcherApplication(create_backend_app), self._data
         # Or moto lists its own folders at each call, to find the service.
         moto.get_backend_for_host = cache(moto.get_backend_for_host)  # type: ignore[method-assign]
-        self._server.start(data.recording(moto, self.table) if data else moto)
+        self._server.start(self.mailbox.before(data.recording(moto, self.table) if data else moto))
         self._create_table()
         values, kept = self.template.values, data.read("secret") if data else {}
         if data:

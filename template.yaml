@@ -1165,6 +1165,12 @@ Resources:
           "/admin/accounts/{id}/password/jwt": {post: *JwtFunction, parameters: [*id]}
           "/admin/accounts/{id}/recover/jwt": {post: *JwtFunction, parameters: [*id]}
           "/admin/accounts/{id}/resync/jwt": {post: *JwtFunction, parameters: [*id]}
+          "/admin/accounts/{id}/authenticators/{authenticator}/jwt":
+            delete: *JwtFunction
+            parameters:
+              - *id
+              - &authenticator {name: authenticator, in: path, required: true, schema: {type: string}}
+          "/admin/accounts/{id}/signout/jwt": {post: *JwtFunction, parameters: [*id]}
           "/admin/directory/jwt": {get: *JwtFunction}
           "/admin/report/jwt": {get: *JwtFunction}
           "/admin/events/jwt": {get: *JwtFunction}
@@ -1205,6 +1211,8 @@ Resources:
           "/admin/accounts/{id}/password/key": {post: *KeyFunction, parameters: [*id]}
           "/admin/accounts/{id}/recover/key": {post: *KeyFunction, parameters: [*id]}
           "/admin/accounts/{id}/resync/key": {post: *KeyFunction, parameters: [*id]}
+          "/admin/accounts/{id}/authenticators/{authenticator}/key": {delete: *KeyFunction, parameters: [*id, *authenticator]}
+          "/admin/accounts/{id}/signout/key": {post: *KeyFunction, parameters: [*id]}
           "/admin/directory/key": {get: *KeyFunction}
           "/admin/report/key": {get: *KeyFunction}
           "/admin/events/key": {get: *KeyFunction}

@@ -48,6 +48,8 @@ DELETE /admin/accounts/{id}                       9 not first factor
 _OPERATORS = """
 POST   /admin/accounts/{id}/recover               8 passed
 POST   /admin/accounts/{id}/resync                8 passed
+POST   /admin/accounts/{id}/signout               8 passed
+DELETE /admin/accounts/{id}/authenticators/{authenticator} 8 passed
 GET    /admin/accounts/{id}/access                8 passed
 DELETE /admin/accounts/{id}/apikeys/{key}         8 passed
 GET    /admin/events                              8 passed

@@ -340,6 +340,13 @@ def resync(stack, auth):
     return stack.staff(auth).event("POST", f"/admin/accounts/{user.account.id}/resync", body)
 
 
+@stop()
+def remove_lost(stack, auth):
+    account = stack.user().enable().account
+    path = f"/admin/accounts/{account.id}/authenticators/{account.authenticators[0].id}"
+    return stack.staff(auth).event("DELETE", path)
+
+
 def _by_staff(name, method, path):
     def prepare(stack, auth):
         user = stack.user()
@@ -353,6 +360,7 @@ def _by_staff(name, method, path):
 
 
 _by_staff("outcomes", "GET", "/admin/outcomes")
+_by_staff("sign_out_another", "POST", "/admin/accounts/{id}/signout")
 _by_staff("apps", "GET", "/admin/apps")
 _by_staff("access", "GET", "/admin/accounts/{id}/access")
 _by_staff("revoke_key", "DELETE", "/admin/accounts/{id}/apikeys/{key}")

@@ -53,19 +53,19 @@ def test_a_user_is_remembered_loses_the_phone_and_is_recovered_while_a_thief_get
     support.sees("Overview")
     expect(support.page.get_by_role("list", name="Who has MFA")).to_contain_text("13% (1 of 8)")
     follow(support, "Users")
-    support.type("Name, email address or id", "ANN@")
+    support.type("Name, email address, id or token serial", "ANN@")
     support.press("Search")
     expect(support.page.get_by_role("row")).to_have_count(2)
     follow(support, MARKUP)
     support.sees(MARKUP)
     expect(support.page.get_by_role("button", name="Block")).to_have_count(0)
     support.inspect("console-account")
-    support.press("Recover")
-    support.press("Recover")  # it wants a reason first
+    support.press("Erase factors and give a code")
+    support.press("Erase factors and give a code")  # it wants a reason first
     assert not app.account().recovering
     support.type("Reason, for the history", f"Lost phone {MARKUP}")
     support.inspect("console-reason")
-    support.press("Recover")
+    support.press("Erase factors and give a code")
     support.sees("Support code")
     code = support.top.locator("code").inner_text()
     support.inspect("console-code")
@@ -206,3 +206,44 @@ def test_a_filter_searches_on_by_itself_and_can_be_stopped_and_continued(new_sta
     expect(me.page.get_by_role("link", name=me.user.name)).to_be_visible(timeout=60_000)
     expect(me.page.get_by_role("button", name=re.compile("Stop|Show more"))).to_have_count(0)
     assert len(asked) == len(set(asked)) == 16
+
+
+def test_support_removes_signs_out_and_downloads_in_its_own_time_zone(stack, visit):
+    user, me = stack.user(name="=Łukasz").enable(), visit(stack.staff(role="support"))
+    user.add_totp(token=user.code(), name="Old phone")
+    browser = me.page.context.new_cdp_session(me.page)
+    browser.send("Emulation.setTimezoneOverride", {"timezoneId": "Asia/Tokyo"})
+    me.page.goto(f"{stack.url}/#console/users/{user.account.id}")
+    expect(me.page.get_by_text("No password here?")).to_be_visible()
+    me.page.goto("about:blank")
+    me.sign_in()
+    me.enter("Code from your app", me.user.code())
+    follow(me, "Console")
+    expect(me.page.get_by_text(f"Signed in as {me.user.name}")).to_be_visible()
+    me.page.goto(f"{stack.url}/#console/users/{user.account.id}")
+    me.sees(user.name)
+    me.inspect("console-two-authenticators")
+    me.page.get_by_role("listitem").filter(has_text="Old phone").get_by_role("button").click()
+    me.enter("Reason, for the history", "Sold", "Remove")
+    expect(me.page.get_by_role("button", name="Remove")).to_have_count(1)
+    me.press("Sign the user out")
+    me.enter("Reason, for the history", "Shared computer", "Sign the user out")
+    expect(me.page.get_by_role("dialog")).to_have_count(0)
+    assert (len(user.account.authenticators), user.get("/account").status) == (1, 401)
+
+    stack.audit()
+    follow(me, "Activity")
+    expect(me.page.get_by_role("columnheader", name="Time (Asia/Tokyo)")).to_be_visible()
+    me.page.get_by_label("User", exact=True).fill(user.name)
+    me.page.get_by_label("From").fill("2020-03-01")
+    with me.page.expect_request(re.compile("since=2020-02-29T15%3A00%3A00")):
+        me.press("Search")
+    expect(me.page.get_by_role("row").filter(has_text="Signed in")).to_have_count(0)
+    me.sees("Signed out by an operator", "row")
+    me.inspect("console-one-users-activity")
+    with me.page.expect_download() as download:
+        me.press("Download these as CSV")
+    text = download.value.path().read_bytes().decode()
+    assert text.startswith("\ufeffat,type,account")
+    assert '"signInsEnded","\'=Łukasz"' in text
+    assert len(text.splitlines()) == me.page.get_by_role("row").count()

@@ -47,7 +47,7 @@ def test_each_question_has_its_answer_and_its_address(new_stack, visit):
     page.go_back()
     me.sees("Overview")
 
-    search("Activity", Event="Resets and support codes", **{"From (UTC)": "7d"})
+    search("Activity", Event="Resets and support codes", From="2020-01-01")
     expect(rows).to_have_count(2)
     page.reload()
     expect(rows.last).to_contain_text(re.compile(f"{re.escape(MARKUP)}.*{day.support.name}"))
@@ -56,7 +56,7 @@ def test_each_question_has_its_answer_and_its_address(new_stack, visit):
 
     search("Users", Show="MFA unused for 90 days")
     expect(rows.nth(1)).to_contain_text(re.compile("Not yet|No MFA"))
-    search("Users", **{"Name, email address or id": "okafor"})
+    search("Users", **{"Name, email address, id or token serial": "okafor"})
     expect(rows).to_have_count(14)
     me.inspect("console-users")
 

@@ -1,4 +1,4 @@
-"""mfa account, mfa apikey"""
+"""mfa account"""
 
 import json
 from pathlib import Path
@@ -7,17 +7,16 @@ from typing import Any
 import click
 
 from mfa_core.http import views
-from mfa_core.rules.accounts import apikeys, names, user_sets
+from mfa_core.rules.accounts import names
 from mfa_core.rules.accounts.account import ROLE_LEVELS, Account
-from mfa_core.rules.factors import recovery
+from mfa_core.rules.factors import recovery, serials
 from mfa_core.rules.times import iso
-from mfa_core.usecases.accounts.credentials import KeyOrder
-from mfa_core.usecases.accounts.operators import Operator
 from mfa_core.usecases.service import clock
 from mfa_tools import files
 from mfa_tools.cli import options, tables
 from mfa_tools.cli.events import warn_if_behind
 from mfa_tools.cli.options import Command, Target, ask
+from mfa_tools.problem import Problem
 from mfa_tools.stack import queries
 
 
@@ -26,26 +25,10 @@ def account() -> None:
     """Manage accounts. ACCOUNT is an id, a username or an email address."""
 
 
-@click.group()
-def apikey() -> None:
-    """Manage an account's API keys."""
-
-
 def on_an_account(command: Command) -> Command:
     return click.argument("reference", metavar="ACCOUNT")(
         options.subject(options.users(options.on_a_stack(command)))
     )
-
-
-def _operator(target: Target) -> Operator:
-    return Operator(target.connect().service, target.connect().actor, target.reason)
-
-
-def _find(target: Target, reference: str, subject: bool) -> tuple[Operator, Account]:
-    operator = _operator(target)
-    if subject:
-        return operator, operator.find_outside(reference, target.users or user_sets.TRUSTED)
-    return operator, operator.find(reference, target.users)
 
 
 def _show(target: Target, found: Account) -> None:
@@ -69,14 +52,14 @@ def create(target: Target, username: str, email: str | None, role: str) -> None:
 
     The password is asked for, or read from standard input.
     """
-    _show(target, _operator(target).create(username, options.read_password(), email, role))
+    _show(target, target.operator().create(username, options.read_password(), email, role))
 
 
 @account.command()
 @on_an_account
 def show(target: Target, reference: str, subject: bool) -> None:
     """Show an account and its authenticators."""
-    found = _find(target, reference, subject)[1]
+    found = target.find(reference, is_subject=subject)[1]
     notes = [f"This user gets no mail: {why}."] if (why := _no_mail(target, found)) else []
     target.show(views.for_operator(found, clock()) | ({"notes": notes} if notes else {}))
 
@@ -87,7 +70,7 @@ def show(target: Target, reference: str, subject: bool) -> None:
 @options.yes
 def export_one(target: Target, reference: str, subject: bool, file: Path, yes: bool) -> None:
     """Write one user's data to FILE, without secrets."""
-    found = _find(target, reference, subject)[1]
+    found = target.find(reference, is_subject=subject)[1]
     if file.exists():
         ask(f"Replace {file}?", yes=yes)
     with files.private(file) as output:
@@ -111,7 +94,7 @@ def _no_mail(target: Target, found: Account) -> str | None:
 @on_an_account
 def unlock(target: Target, reference: str, subject: bool) -> None:
     """Clear the locks and the counts of wrong guesses."""
-    operator, found = _find(target, reference, subject)
+    operator, found = target.find(reference, is_subject=subject)
     _show(target, operator.unlock(found))
 
 
@@ -124,7 +107,7 @@ def reset_mfa(target: Target, reference: str, subject: bool, yes: bool) -> None:
 
     For a user who has lost their authenticator, `recover` is safer.
     """
-    operator, found = _find(target, reference, subject)
+    operator, found = target.find(reference, is_subject=subject)
     ask(f"Erase every authenticator and scratch code of {found.username}?", yes=yes)
     _show(target, operator.reset_mfa(found))
 
@@ -133,9 +116,9 @@ def reset_mfa(target: Target, reference: str, subject: bool, yes: bool) -> None:
 @click.option("--keep-factors", is_flag=True, help="Erase nothing, as for a phone left at home.")
 @click.option(
     "--expires-in",
-    type=click.IntRange(1, recovery.LONGEST_LIFETIME),
+    type=options.Seconds(1, recovery.LONGEST_LIFETIME),
     default=recovery.USUAL_LIFETIME,
-    help="Seconds for which the code is valid: an hour by default, and a day at most.",
+    help="How long the code is valid, in seconds or as in 2h: an hour by default, a day at most.",
 )
 @options.yes
 @options.reason
@@ -148,7 +131,7 @@ def recover(
     This erases their authenticators, scratch codes and API keys. With their password and the code,
     they sign in once and enrol again.
     """
-    operator, found = _find(target, reference, subject)
+    operator, found = target.find(reference, is_subject=subject)
     if not keep_factors:
         ask(f"Erase every authenticator, scratch code and API key of {found.username}?", yes=yes)
     changed, code = operator.recover(found, expires_in, keep_factors=keep_factors)
@@ -157,6 +140,43 @@ def recover(
         f"It works once, until {iso(changed.support_until)}, wherever a code is asked for."
     )
     target.show({"code": code} | views.for_operator(changed, clock()), text)
+
+
+@account.command("remove-authenticator")
+@options.yes
+@options.reason
+@on_an_account
+@click.argument("authenticator")
+def remove_authenticator(
+    target: Target, reference: str, subject: bool, authenticator: str, yes: bool
+) -> None:
+    """Remove one lost authenticator, or take a hardware token back.
+
+    AUTHENTICATOR is its id, name or serial number, as `mfa account show` gives them. Removing the
+    last one closes the account until `mfa account recover` gives the user a support code.
+    """
+    operator, found = target.find(reference, is_subject=subject)
+    chosen = [each for each in found.authenticators if each.id == authenticator] or [
+        each
+        for each in found.authenticators
+        if authenticator and authenticator in (each.name, serials.of(found, each))
+    ]
+    if len(chosen) != 1:
+        held = ", ".join(f"{each.id} ({each.name})" for each in found.authenticators) or "none"
+        raise Problem(f"Give the id of one authenticator. {found.username} has: {held}.")
+    last = " It is the last, so their scratch codes and API keys go too, and they need `recover`."
+    warning = last if len(found.authenticators) == 1 else ""
+    ask(f"Remove {chosen[0].name!r} of {found.username}?{warning}", yes=yes)
+    _show(target, operator.remove_authenticator(found, chosen[0].id))
+
+
+@account.command("sign-out")
+@options.reason
+@on_an_account
+def sign_out(target: Target, reference: str, subject: bool) -> None:
+    """End the user's sign-ins, and forget their remembered browsers."""
+    operator, found = target.find(reference, is_subject=subject)
+    _show(target, operator.sign_out(found))
 
 
 @account.command()
@@ -169,7 +189,7 @@ def edit(target: Target, reference: str, subject: bool, **changes: str | None) -
     """Change the name, the email address or the role."""
     if set(changes.values()) == {None}:
         raise click.UsageError("Give --name, --email or --role.")
-    operator, found = _find(target, reference, subject)
+    operator, found = target.find(reference, is_subject=subject)
     _show(target, operator.edit(found, **changes))
     if found.subject and (changes["username"], changes["email"]) != (None, None):
         click.echo(
@@ -189,7 +209,7 @@ def edit(target: Target, reference: str, subject: bool, **changes: str | None) -
 @on_an_account
 def history(target: Target, reference: str, subject: bool, limit: int) -> None:
     """Show the security history, newest first."""
-    found, cursor = _find(target, reference, subject)[1], None
+    found, cursor = target.find(reference, is_subject=subject)[1], None
     warn_if_behind(target, found.id)
     events: list[dict[str, Any]] = []
     while len(events) < limit and (cursor or not events):
@@ -214,7 +234,7 @@ def resync(target: Target, reference: str, subject: bool, codes: tuple[str, str]
 
     CODES are two codes that it shows one after the other. Both are used up.
     """
-    operator, found = _find(target, reference, subject)
+    operator, found = target.find(reference, is_subject=subject)
     _show(target, operator.resynchronise(found, *codes))
 
 
@@ -223,7 +243,7 @@ def resync(target: Target, reference: str, subject: bool, codes: tuple[str, str]
 @on_an_account
 def set_password(target: Target, reference: str, subject: bool) -> None:
     """Set the password, from a prompt or standard input. MFA stays on."""
-    operator, found = _find(target, reference, subject)
+    operator, found = target.find(reference, is_subject=subject)
     _show(target, operator.set_password(found, options.read_password()))
 
 
@@ -233,7 +253,7 @@ def set_password(target: Target, reference: str, subject: bool) -> None:
 @on_an_account
 def block(target: Target, reference: str, subject: bool, yes: bool) -> None:
     """Refuse the account's sign-ins, tokens and API keys."""
-    operator, found = _find(target, reference, subject)
+    operator, found = target.find(reference, is_subject=subject)
     ask(f"Block {found.username} and end their sign-ins?", yes=yes)
     _show(target, operator.block(found))
 
@@ -243,7 +263,7 @@ def block(target: Target, reference: str, subject: bool, yes: bool) -> None:
 @on_an_account
 def unblock(target: Target, reference: str, subject: bool) -> None:
     """Let a blocked account sign in again."""
-    operator, found = _find(target, reference, subject)
+    operator, found = target.find(reference, is_subject=subject)
     _show(target, operator.unblock(found))
 
 
@@ -253,7 +273,7 @@ def unblock(target: Target, reference: str, subject: bool) -> None:
 @on_an_account
 def delete(target: Target, reference: str, subject: bool, yes: bool) -> None:
     """Delete an account with its factors, API keys and history."""
-    operator, found = _find(target, reference, subject)
+    operator, found = target.find(reference, is_subject=subject)
     result, name = {"deleted": found.id}, found.username
     if found.subject:
         click.echo(
@@ -264,51 +284,3 @@ def delete(target: Target, reference: str, subject: bool, yes: bool) -> None:
     ask(f"Delete {name} for good?", yes=yes)
     operator.delete(found)
     target.show(result, f"Deleted {name}.")
-
-
-@apikey.command("create")
-@click.option("--name", default="command line", show_default=True, help="A label for the key.")
-@click.option(
-    "--level",
-    type=int,
-    default=4,
-    show_default=True,
-    help="What the key may do: 2 read the account, 4 change it, 8 act as support, 9 as admin.",
-)
-@click.option(
-    "--expires-in",
-    type=int,
-    default=apikeys.MAX_LIFETIME,
-    help="Seconds for which the key is valid: a year by default.",
-)
-@options.reason
-@on_an_account
-def create_key(
-    target: Target, reference: str, subject: bool, name: str, level: int, expires_in: int
-) -> None:
-    """Create an API key. Its secret is shown this once."""
-    operator, found = _find(target, reference, subject)
-    key, secret = operator.create_apikey(found, KeyOrder(name, level, expires_in))
-    target.show({"apikey": views.apikey(key, found) | {"secret": secret}})
-
-
-@apikey.command("list")
-@on_an_account
-def list_keys(target: Target, reference: str, subject: bool) -> None:
-    """List an account's API keys."""
-    found = _find(target, reference, subject)[1]
-    target.show({"apikeys": [views.apikey(key, found) for key in apikeys.live(found, clock())]})
-
-
-@apikey.command()
-@click.argument("key")
-@options.yes
-@options.reason
-@options.on_a_stack
-def revoke(target: Target, key: str, yes: bool) -> None:
-    """Revoke an API key. KEY is its id."""
-    operator = _operator(target)
-    owner = operator.find_by_apikey(key)
-    ask(f"Revoke this key of {owner.username}?", yes=yes)
-    operator.revoke_apikey(owner, key)
-    target.show({"revoked": key}, f"Revoked {key}.")

@@ -184,13 +184,16 @@ def edit(target: Target, reference: str, **settings: Any) -> None:
     changed = replace(deployment.registry.find(reference), **changes)
     deployment.registry.save(changed)
     target.show({"app": _view(changed, deployment)})
+    click.echo(
+        "If a file declares this app, change it there too, or `apply` undoes this.", err=True
+    )
 
 
 @app.command("rotate-secret")
 @click.argument("reference", metavar="APP")
 @click.option(
     "--overlap",
-    type=int,
+    type=options.Seconds(),
     default=apps.USUAL_OVERLAP,
     help="Seconds for which the old secret keeps working: a day by default. Give 0 after a leak.",
 )

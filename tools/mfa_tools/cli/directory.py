@@ -10,7 +10,9 @@ from mfa_core.adapters.audit.outcomes import NAMES
 from mfa_core.adapters.table import items
 from mfa_core.http import views
 from mfa_core.rules.accounts import adoption, names, user_sets
+from mfa_core.rules.accounts import search as searching
 from mfa_core.rules.accounts.account import Account
+from mfa_core.rules.factors import serials
 from mfa_core.rules.times import iso
 from mfa_core.usecases.audit import overview
 from mfa_core.usecases.service import clock
@@ -40,8 +42,9 @@ def _row(account: Account, now: int) -> dict[str, Any]:
 
 
 def _has(account: Account, part: str) -> bool:
-    texts = account.username, account.email, account.subject
-    return part == account.id or any(part in items.directory_label(each or "") for each in texts)
+    texts = account.username, account.email, account.subject, *serials.all_of(account)
+    is_within = any(searching.plain(part) in searching.plain(each or "") for each in texts)
+    return part == account.id or is_within or searching.matches(account, part)
 
 
 @click.command("list")
@@ -49,7 +52,7 @@ def _has(account: Account, part: str) -> bool:
     "--search",
     default="",
     metavar="TEXT",
-    help="A part of the name, email address or subject, or a whole account id.",
+    help="A part of the name, email address, subject or token's serial, or a whole account id.",
 )
 @click.option("--mfa", type=click.Choice(adoption.CHOICES["mfa"]), help="Only in this state.")
 @click.option(
@@ -82,7 +85,8 @@ def list_accounts(target: Target, search: str, as_csv: bool, **filters: str | No
     if as_csv and target.as_json:
         raise click.UsageError("Give either --csv or --json.")
     now, part = clock(), items.directory_label(search)
-    given = {name: value for name, value in (filters | {"users": target.users}).items() if value}
+    options.refuse_empty(users=target.users, **filters)
+    given = {n: value for n, value in (filters | {"users": target.set_of_users()}).items() if value}
     selects = adoption.selector(given, now)
     census, shortlist = Census(target.connect().service), adoption.shortlist_for(given)
     rows = [
@@ -92,9 +96,11 @@ def list_accounts(target: Target, search: str, as_csv: bool, **filters: str | No
         )
         if selects(account) and _has(account, part)
     ]
+    if not rows:
+        target.require_known_set()
     rows.sort(key=lambda row: names.fold(row["username"]))
     if as_csv:
-        click.echo(tables.as_csv(_COLUMNS, ([r[n] for n in _COLUMNS] for r in rows)), nl=False)
+        tables.print_csv(_COLUMNS, ([r[n] for n in _COLUMNS] for r in rows))
     else:
         cells = ([row[name] for name in _ON_A_TERMINAL] for row in rows)
         target.show({"accounts": rows}, tables.aligned(_ON_A_TERMINAL, cells))

@@ -63,7 +63,9 @@ def leak(
     accounts = tables.aligned(["id", "username", "apikeys", "authenticators", "remedy"], cells)
     text = [
         events.as_table(done),
-        accounts if rows else "No key or authenticator is left to revoke.",
+        accounts
+        if rows
+        else f"No key or authenticator is left to revoke. Searched from {iso(start)}.",
     ]
     if rows and revoke:
         click.echo(f"{accounts}\n{_STILL_WORKS}", err=True)

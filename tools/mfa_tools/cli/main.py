@@ -1,5 +1,6 @@
 """The entry point: the commands, and the one place where a failure becomes a line of text."""
 
+import io
 import sys
 from typing import NoReturn
 
@@ -9,6 +10,7 @@ from botocore.exceptions import BotoCoreError, ClientError
 from mfa_core.errors import IntegrityFailure, MfaError, Unavailable
 from mfa_tools.cli import (
     accounts,
+    apikeys,
     apps,
     directory,
     events,
@@ -36,7 +38,7 @@ for _command in (
     smoke.demo,
     smoke.smoke,
     accounts.account,
-    accounts.apikey,
+    apikeys.apikey,
     apps.app,
     directory.report,
     events.events,
@@ -54,6 +56,8 @@ apps.app.add_command(leak.leak)
 
 
 def main(arguments: list[str] | None = None) -> None:
+    if isinstance(sys.stdout, io.TextIOWrapper):  # a name may not fit the terminal's encoding
+        sys.stdout.reconfigure(errors="backslashreplace")
     try:
         mfa(arguments, prog_name="mfa", standalone_mode=False)
     except click.exceptions.NoArgsIsHelpError as error:

@@ -10,6 +10,11 @@ from typing import Any, TypeVar
 
 import click
 
+from mfa_core.rules.accounts import user_sets
+from mfa_core.rules.accounts.account import Account
+from mfa_core.rules.audit import audit_log
+from mfa_core.usecases.accounts.operators import Operator
+from mfa_core.usecases.audit import overview
 from mfa_tools import progress
 from mfa_tools.problem import Problem
 from mfa_tools.stack import deployment
@@ -46,6 +51,19 @@ users = click.option(
 )
 
 
+class Seconds(click.IntRange):
+    """A number of seconds, or a span such as 90m, 2h or 7d."""
+
+    name = "span"
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
+        seconds = audit_log.span(value) if isinstance(value, str) else None
+        return super().convert(value if seconds is None else seconds, param, ctx)
+
+    def _describe_range(self) -> str:
+        return "" if self.min is None else super()._describe_range()
+
+
 @dataclass
 class Target:
     """The stack that the options name, and the way to print."""
@@ -65,6 +83,27 @@ class Target:
         if self.stack:
             return deployment.deployed(self.stack, self.overrides)
         return deployment.local(deployment.read_info(self.info_file), self.overrides)
+
+    def operator(self) -> Operator:
+        return Operator(self.connect().service, self.connect().actor, self.reason)
+
+    def find(self, reference: str, *, is_subject: bool) -> tuple[Operator, Account]:
+        operator, users = self.operator(), self.set_of_users()
+        if is_subject:
+            return operator, operator.find_outside(reference, users or user_sets.TRUSTED)
+        return operator, operator.find(reference, users)
+
+    def set_of_users(self) -> str | None:
+        """The set that --users names, itself or by one of its apps."""
+        return self.users and overview.set_named(self.connect().service, self.users)
+
+    def require_known_set(self) -> None:
+        """Call this where nothing was found, so that a mistyped --users is not an answer."""
+        if self.users:
+            known = overview.sets(self.connect().service)
+            if self.set_of_users() not in known:
+                listed = ", ".join(sorted(known))
+                raise Problem(f"There is no set of users {self.users!r}. There are: {listed}.")
 
     def show(self, result: Mapping[str, Any], text: str | None = None) -> None:
         if self.as_json:
@@ -94,6 +133,13 @@ def on_a_stack(command: Command) -> Command:
         command(Target(stack, info_file, as_json, **shared), **rest)
 
     return wrapper
+
+
+def refuse_empty(**filters: str | tuple[str, ...] | None) -> None:
+    """An empty filter, as from a script's unset variable, must not select everything."""
+    for name, given in filters.items():
+        if any(not text.strip() for text in ([given] if isinstance(given, str) else given or ())):
+            raise click.UsageError(f"The filter `{name}` is empty. Give a value, or leave it out.")
 
 
 def ask(question: str, *, yes: bool) -> None:

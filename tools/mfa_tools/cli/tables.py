@@ -3,7 +3,10 @@
 import csv
 import io
 import re
+import sys
 from collections.abc import Iterable, Sequence
+
+import click
 
 from mfa_core.rules.accounts import names
 
@@ -26,6 +29,19 @@ def as_csv(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
     writer.writerow(header)
     writer.writerows([_inert(c) if isinstance(c, str) else _text(c) for c in row] for row in rows)
     return output.getvalue()
+
+
+def print_csv(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+    """Print UTF-8, whatever the locale. Excel reads that only after a byte order mark.
+
+    A pipe in a UTF-8 locale gets no mark, since it would become part of a script's first heading.
+    """
+    text = as_csv(header, rows)
+    if text.isascii() or not isinstance(sys.stdout, io.TextIOWrapper) or sys.stdout.isatty():
+        click.echo(text, nl=False)
+        return
+    is_for_a_script = not sys.stdout.seekable() and sys.stdout.encoding.lower() == "utf-8"
+    click.echo(text.encode("utf-8" if is_for_a_script else "utf-8-sig"), nl=False)
 
 
 def _shown(text: str) -> str:

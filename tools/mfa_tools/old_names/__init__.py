@@ -57,6 +57,12 @@ _MODULES = {
 
 _RETIRED = "old_names.retired:"
 _NAMES: dict[str, dict[str, str]] = {
+    "cli.accounts": {
+        "apikey": "cli.apikeys:apikey",
+        "create_key": "cli.apikeys:create_key",
+        "list_keys": "cli.apikeys:list_keys",
+        "revoke": "cli.apikeys:revoke",
+    },
     "deploy.config": {"Wishes": "DeployConfig"},
     "generate": {},
     "mfa_dev.generate.openapi": {

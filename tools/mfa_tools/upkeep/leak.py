@@ -45,7 +45,7 @@ def actions_of(deployment: Deployment, app: str, since: int) -> list[Entry]:
 def damage(deployment: Deployment, done: list[Entry], spared: Collection[str]) -> list[Damage]:
     """`done` is what `actions_of` gave. `spared` has the ids of accounts to leave alone."""
     adding, suspect = [e for e in done if e["type"] in _ADDING], {event["id"] for event in done}
-    ids = dict.fromkeys(event["account"]["id"] for event in adding)
+    ids = dict.fromkeys(event["account"]["id"] for event in adding if event["account"])
     accounts = deployment.service.directory.accounts([each for each in ids if each not in spared])
     found = (_damage(deployment, account, suspect) for account in accounts)
     return [each for each in found if each.apikeys or each.needs_recovery]
@@ -53,7 +53,8 @@ def damage(deployment: Deployment, done: list[Entry], spared: Collection[str]) -
 
 def by_operators(done: list[Entry]) -> list[Entry]:
     """What was done in the console that the app opened, and cannot be undone by a rule."""
-    return [each for each in done if "name" in each["actor"] and each["type"] not in _ADDING]
+    in_console = (each for each in done if "name" in each["actor"])
+    return [each for each in in_console if each["type"] not in _ADDING or not each["account"]]
 
 
 def undo(operator: Operator, found: Damage) -> None:

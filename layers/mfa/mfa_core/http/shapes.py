@@ -95,6 +95,7 @@ SCHEMAS = {
     "Authenticator": exactly(
         PENDING | {"createdAt": TIME, "lastUsedAt": or_null(TIME)},
         drift=NUMBER,
+        serial=TEXT,
         credentialId=TEXT,
         aaguid=TEXT,
         provider=TEXT,

@@ -11,7 +11,7 @@ from mfa_core.rules.accounts.account import (
     describe,
 )
 from mfa_core.rules.accounts.extras import Browser
-from mfa_core.rules.factors import passkey_providers, throttle
+from mfa_core.rules.factors import passkey_providers, serials, throttle
 from mfa_core.rules.times import iso
 
 if TYPE_CHECKING:
@@ -36,6 +36,7 @@ def authenticator(of: Authenticator, owner: Account | None = None) -> View:
     aaguid = owner.passkey_details.aaguids.get(of.id) if owner else None
     optional = {
         "drift": of.drift,
+        "serial": (owner and serials.of(owner, of)) or None,
         "credentialId": of.credential_id or None,
         "aaguid": aaguid,
         "provider": passkey_providers.NAMES.get(aaguid or ""),

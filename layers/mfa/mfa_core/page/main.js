@@ -47,7 +47,12 @@ async function showHome() {
   const link = element('a', t(inConsole ? 'console.leave' : 'console'), {
     href: inConsole ? '#' : '#console/overview',
   });
-  ways.replaceChildren(...(account.role === 'user' ? [] : [link]), actionButton(t('signOut'), 'quiet', signOut));
+  const you = inConsole ? [element('small', t('console.you', { name: account.username }))] : [];
+  ways.replaceChildren(
+    ...you,
+    ...(account.role === 'user' ? [] : [link]),
+    actionButton(t('signOut'), 'quiet', signOut),
+  );
   show(screen);
 }
 

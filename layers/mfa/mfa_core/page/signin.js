@@ -4,11 +4,12 @@ import { call, receipt } from './api.js';
 import { factorForm, firstInput, typedCodes } from './factors.js';
 import { getPasskey } from './passkeys.js';
 import { kept, shared } from './storage.js';
-import { named, onSubmit, show, view } from './ui.js';
+import { named, onSubmit, show, slot, view } from './ui.js';
 
 export function showSignIn(onSignedIn) {
   kept.clear();
   const form = view('sign-in');
+  slot(form, 'byApp').hidden = !location.hash.startsWith('#console');
   onSubmit(form, async () => {
     const login = {
       username: named(form, 'username').value,

@@ -64,6 +64,8 @@ class AuditLog:
         self, question: Question, limit: int, before: str | None, now: int
     ) -> tuple[list[Entry], str | None]:
         """Return events, newest first, and a cursor. A short page need not be the last."""
+        if question.account_id:
+            return self._page_of_one(question.account_id, question, limit, before, now)
         is_filtered = len(question.wanted) > 1
         found, horizon = self._newest(question, _LOOKED_AT if is_filtered else limit + 1, before)
         places = [place for place, labels in found.items() if question.matches(labels)]
@@ -83,6 +85,21 @@ class AuditLog:
         ]
         events, accounts = Counter(ip for ip, _ in seen), Counter(ip for ip, _ in set(seen))
         return [(ip, count, accounts[ip]) for ip, count in events.most_common()], horizon is None
+
+    def _page_of_one(
+        self, account_id: str, question: Question, limit: int, before: str | None, now: int
+    ) -> tuple[list[Entry], str | None]:
+        """One account's events are read from its own history, and need no index."""
+        stored = history.History(self._client, self._table)
+        lines, following = stored.lines(account_id, _LOOKED_AT, before, now)
+        found = [
+            each
+            for each in lines
+            if question.since <= each.entry["at"] <= question.until
+            and question.matches(audit_log.labels_of(each.entry, account_id, each.whose))
+        ]
+        following = found[limit - 1].place if len(found) > limit else following
+        return [each.entry | {"account": each.whose} for each in found[:limit]], following
 
     def _newest(
         self, question: Question, each: int, before: str | None

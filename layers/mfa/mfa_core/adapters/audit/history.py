@@ -90,13 +90,20 @@ class History:
         self, account_id: str, limit: int, before: str | None, now: int
     ) -> tuple[list[Entry], str | None]:
         """Entries, newest first, and the position from which older ones follow."""
+        lines, following = self.lines(account_id, limit, before, now)
+        return [each.entry for each in lines], following
+
+    def lines(
+        self, account_id: str, limit: int, before: str | None, now: int
+    ) -> tuple[list[Line], str | None]:
+        """Like `page`, with all that is stored beside each entry."""
         start = {"ExclusiveStartKey": _key(account_id, before)} if before else {}
         # One more than asked, to learn whether there is another page.
         found = self._query(account_id, Limit=limit + 1, ScanIndexForward=False, **start)["Items"]
         # DynamoDB removes expired items days late.
         live = [item for item in found if int(item["expires"]["N"]) > now]
         following = live[limit - 1]["sk"]["S"] if len(live) > limit else None
-        return [_entry(item) for item in live[:limit]], following
+        return [_line_from(item) for item in live[:limit]], following
 
     def entries(self, wanted: Sequence[tuple[str, ...]], now: int) -> dict[tuple[str, ...], Entry]:
         """By account id and place, each with its `account`. The erased and expired are left out."""

@@ -2,13 +2,12 @@
 
 import hashlib
 import json
-import re
 import zlib
 from typing import Any
 
 from mfa_core.adapters.table import codec
 from mfa_core.errors import NewerFormat
-from mfa_core.rules.accounts import names
+from mfa_core.rules.accounts import names, search
 from mfa_core.rules.accounts.account import Account
 from mfa_core.rules.factors import serials
 
@@ -80,12 +79,17 @@ def word_field(label: str) -> str:
 
 def _words(account: Account, labels: list[str]) -> list[str]:
     """What else an operator may type: a surname, an app's id, or a token's serial number."""
-    later = (w for text in labels for w in re.findall(r"[^\W\d_]{2,}", text.partition("@")[0]))
-    words = [word for word in dict.fromkeys(later) if not any(t.startswith(word) for t in labels)]
     subject = directory_label(account.subject or "")
-    found = words[-_MOST_WORDS:] + [subject] * (subject not in ("", *labels))
+    found = _later_words(labels, labels) + [subject] * (subject not in ("", *labels))
+    found += _later_words([search.plain(each)[:_LONGEST_LABEL] for each in labels], labels)
     found += filter(None, map(directory_label, serials.all_of(account)))
     return [*dict.fromkeys(found)]
+
+
+def _later_words(texts: list[str], labels: list[str]) -> list[str]:
+    """The last few words of `texts` with which none of the labels begins."""
+    words = dict.fromkeys(word for text in texts for word in search.indexed_words(text))
+    return [word for word in words if not any(t.startswith(word) for t in labels)][-_MOST_WORDS:]
 
 
 def pointers(account: Account) -> dict[str, str]:

@@ -252,6 +252,32 @@ def resync_token(request: Request, caller: Caller) -> Reply:
     return _show(operator.resynchronise(target, first, second))
 
 
+@routes.declare(
+    "DELETE",
+    "/admin/accounts/{id}/authenticators/{authenticator}/{auth}",
+    who=account_at(SUPPORT, mfa="passed"),
+    takes=s.fields({}, **_REASON),
+    gives=s.FOR_OPERATOR,
+)
+def remove_lost_authenticator(request: Request, caller: Caller) -> Reply:
+    """Remove one of an account's authenticators. Removing the last begins a recovery."""
+    operator, target = _target(request, caller)
+    return _show(operator.remove_authenticator(target, request.path["authenticator"]))
+
+
+@routes.declare(
+    "POST",
+    "/admin/accounts/{id}/signout/{auth}",
+    who=account_at(SUPPORT, mfa="passed"),
+    takes=s.fields({}, **_REASON),
+    gives=s.FOR_OPERATOR,
+)
+def sign_out_account(request: Request, caller: Caller) -> Reply:
+    """End an account's sign-ins, and forget its remembered browsers."""
+    operator, target = _target(request, caller)
+    return _show(operator.sign_out(target))
+
+
 def _target(request: Request, caller: Caller) -> tuple[Operator, Account]:
     try:
         body = request.body(required=False)

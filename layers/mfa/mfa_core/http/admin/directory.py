@@ -11,11 +11,12 @@ from mfa_core.http.account.callers import account_at
 from mfa_core.http.replies import Reply, success
 from mfa_core.http.request import Request
 from mfa_core.http.route import Routes
-from mfa_core.rules.accounts import adoption, names
+from mfa_core.rules.accounts import adoption, names, search
 from mfa_core.rules.accounts.account import Account
 from mfa_core.rules.sessions.access import SUPPORT
 from mfa_core.rules.sessions.callers import Caller
 from mfa_core.usecases.accounts import listing
+from mfa_core.usecases.audit import overview
 from mfa_core.usecases.service import clock
 
 routes = Routes()
@@ -23,7 +24,7 @@ _FILTERS = {name: {"enum": list(values)} for name, values in adoption.CHOICES.it
 _FIGURES = dict.fromkeys(adoption.COUNTS, s.NUMBER) | {"share": {"type": "number"}}
 _ROW = s.exactly({"account": s.ref("AccountForOperator"), "mfa": s.ref("Status")})
 _ENTRY = re.compile(
-    r"(DIRECTORY#(username|email|word[0-7])\x1f(?P<label>[^\x1f]{0,200})|LIST#[A-Za-z]{1,20})"
+    r"(?P<loosely>~?)(DIRECTORY#(username|email|word[0-7])\x1f(?P<label>[^\x1f]{0,200})|LIST#[A-Za-z]{1,20})"
     r"\x1f[0-9a-f-]{1,36}"
 )
 
@@ -41,6 +42,8 @@ def list_accounts(request: Request, caller: Caller) -> Reply:
     if text and not names.is_login(text):
         raise Invalid("invalidQ", "`q` is the beginning of a name or an address, on one line.")
     filters = {name: request.query[name] for name in adoption.FILTERS if request.query.get(name)}
+    if "users" in filters:
+        filters["users"] = overview.set_named(request.service, filters["users"])
     matches, service = adoption.selector(filters, now), request.service
     limit, after = paging.limit(request), _entry(request.query.get("cursor"), text)
     examined = 0
@@ -81,7 +84,8 @@ def _entry(cursor: str | None, text: str) -> str | None:
         found = _ENTRY.fullmatch(base64.urlsafe_b64decode(cursor + "==").decode())
     except ValueError:
         found = None
-    if not (found and (found["label"] or "").startswith(items.directory_label(text))):
+    prefix = search.key(text) if found and found["loosely"] else items.directory_label(text)
+    if not (found and prefix is not None and (found["label"] or "").startswith(prefix)):
         raise Invalid(
             "invalidCursor", "Send `cursor` as the page before gave it, with the same `q`."
         )

@@ -4,9 +4,12 @@ import { ALERTS, eventTitle } from '../activity.js';
 import { call } from '../api.js';
 import { data, formatDate, formatTime, t } from '../text.js';
 import { element, marked, named, view } from '../ui.js';
+import { downloadEvents } from './csv.js';
 import { addSets, addressOf, badges, filterBy, linkTo, loadInto, setName, table } from './parts.js';
 
 const note = (...facts) => facts.filter(Boolean).map((fact) => element('small', fact, { dir: 'auto' }));
+
+export const describeSerial = ({ serial }) => serial && t('console.serial', { serial });
 
 function userRow(found) {
   const { id, username, email, subject, users, role, lastUsedAt } = found.account;
@@ -15,7 +18,7 @@ function userRow(found) {
     user: [linkTo(addressOf(`users/${id}`), username), ...note(email, subject !== username && subject)],
     users: [marked(setName(users)), ...note(role !== 'user' && t(`role.${role}`))],
     state: badges(found),
-    factors: [...kinds].join(', '),
+    factors: [[...kinds].join(', '), ...note(...found.mfa.authenticators.map(describeSerial))],
     lastUsed: lastUsedAt ? formatDate(lastUsedAt) : kinds.size ? t('console.never') : '',
   };
 }
@@ -67,6 +70,15 @@ export function eventCells(event) {
   };
 }
 
+/** A picked date means that day where the operator is, as the rows' times do. The server's days are UTC. */
+function inLocalDays(filters) {
+  const bounds = Object.entries({ since: 'T00:00:00', until: 'T23:59:59' }).flatMap(([name, time]) => {
+    const moment = /^\d{4}-\d\d-\d\d$/.test(filters[name]) && new Date(filters[name] + time).toJSON();
+    return moment ? [[name, moment]] : [];
+  });
+  return { ...filters, ...Object.fromEntries(bounds) };
+}
+
 export async function activityView({ report, filters }) {
   const events = table(t('console.activity'), ['time', 'event', 'user', 'by', 'app', 'ip']);
   const screen = view('activity', { table: events.root });
@@ -81,7 +93,12 @@ export async function activityView({ report, filters }) {
   );
   addSets(screen, report.sets);
   filterBy(screen.querySelector('form'), 'activity', filters);
-  await loadInto(events, '/admin/events', filters, 'events', eventCells);
+  const shown = [];
+  named(screen, 'download').onclick = () => downloadEvents(shown);
+  await loadInto(events, '/admin/events', inLocalDays(filters), 'events', (event) => {
+    shown.push(event);
+    return eventCells(event);
+  });
   return screen;
 }
 

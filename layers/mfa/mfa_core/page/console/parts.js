@@ -6,6 +6,7 @@ import { explain, t } from '../text.js';
 import { element, marked, named, slot, toast, view } from '../ui.js';
 
 const PAGE_ROWS = 50;
+const ZONE = Intl.DateTimeFormat().resolvedOptions().timeZone;
 
 export function addressOf(place, filters = {}) {
   const query = String(new URLSearchParams(Object.entries(filters).filter(([, value]) => value)));
@@ -31,7 +32,7 @@ export function badges({ account, mfa }) {
 /** A table with a heading for each of `columns`. `add` takes a row, as its cells by those names. */
 export function table(label, columns) {
   const root = view('table');
-  const titles = columns.map((name) => t(`column.${name}`));
+  const titles = columns.map((name) => t(`column.${name}`, { zone: ZONE }));
   root.querySelector('table').ariaLabel = label;
   slot(root, 'head').append(...titles.map((title) => element('th', title, { scope: 'col' })));
   function add(cells) {
@@ -118,6 +119,8 @@ export function filterBy(form, place, filters) {
     const isUnknown = field.options && ![...field.options].some((option) => option.value === value);
     if (isUnknown) field.add(new Option(value, value));
     field.value = value;
+    // A link may give a span such as 1d, which a field for dates cannot show.
+    if (field.value !== value) Object.assign(field, { type: 'text', value });
   }
   form.onsubmit = (event) => {
     event.preventDefault();

@@ -6,14 +6,14 @@ import { showOnce } from '../credentials.js';
 import { actionsOf, describeAuthenticator } from '../settings.js';
 import { formatDate, formatTime, t } from '../text.js';
 import { actionButton, ask, element, marked, named, view } from '../ui.js';
-import { eventCells } from './lists.js';
+import { describeSerial, eventCells } from './lists.js';
 import { addressOf, badges, linkTo, loadInto, setName, table } from './parts.js';
 
 /** Ask whether and why, and then call. */
-function askWhy(what, user, path, more, method = 'POST') {
+function askWhy(what, user, path, more, method = 'POST', effect = what) {
   const form = view('reason', {
     title: t(`ask.${what}`, { user }),
-    text: t(`effect.${what}`),
+    text: t(`effect.${effect}`),
     action: t(`do.${what}`),
   });
   return ask(form, () => call(method, path, { reason: named(form, 'reason').value, ...more }));
@@ -46,7 +46,9 @@ function actionsFor({ account, mfa }, me, path) {
   return {
     ...(isLocked && { unlock: () => call('POST', `${path}/unlock`) }),
     ...(mfa.authenticators.length && !account.blocked && { lend: issue('lend', { keepFactors: true }) }),
-    ...(mfa.enabled && !account.blocked && { recover: issue('recover') }),
+    ...(mfa.authenticators.length && !account.blocked && { recover: issue('recover') }),
+    ...(mfa.recovering && !account.blocked && { reissue: issue('reissue') }),
+    signOut: () => askWhy('signOut', account.username, `${path}/signout`),
     ...(me.role === 'admin' && { [toggle]: () => askWhy(toggle, account.username, `${path}/${toggle}`) }),
   };
 }
@@ -59,15 +61,22 @@ export async function userView({ me, refresh }, id) {
   const button = (what, work) =>
     actionButton(
       t(`do.${what}`),
-      ['recover', 'block', 'revoke'].includes(what) ? 'danger' : '',
+      ['recover', 'block', 'revoke', 'remove'].includes(what) ? 'danger' : '',
       action(t('console.done'), work),
     );
   const revoke = ({ key, name }) =>
     button('revoke', () => askWhy('revoke', name, `${path}/apikeys/${key}`, {}, 'DELETE'));
+  const effect = mfa.authenticators.length > 1 ? 'remove' : 'removeLast';
+  const remove = ({ id, name }) =>
+    button('remove', () => askWhy('remove', name, `${path}/authenticators/${id}`, {}, 'DELETE', effect));
   const cards = [
     [
       'settings.authenticators',
-      mfa.authenticators.map((each) => ({ name: each.name, about: describeAuthenticator(each) })),
+      mfa.authenticators.map((each) => ({
+        name: each.name,
+        about: [describeAuthenticator(each), describeSerial(each)].filter(Boolean).join(' · '),
+        tools: isOwn ? [] : remove(each),
+      })),
     ],
     ['keys', apikeys.map((each) => ({ name: each.name, about: describeKey(each), tools: isOwn ? [] : revoke(each) }))],
     [

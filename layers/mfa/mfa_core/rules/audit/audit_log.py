@@ -12,9 +12,10 @@ from mfa_core.errors import Invalid
 from mfa_core.rules.accounts import names, user_sets
 from mfa_core.rules.accounts.account import ROLE_LEVELS, Account
 from mfa_core.rules.times import iso
+from mfa_core.rules.web import proxy
 
 Entry = dict[str, Any]
-FILTERS = ("since", "until", "type", "actor", "ip", "app", "users")
+FILTERS = ("since", "until", "type", "actor", "ip", "app", "users", "user")
 # Common events have topics of their own, so that a search for a rare one never reads them.
 _TOPICS = {
     "passes": "codeAccepted signedIn secondFactorAsked signedOut browserRemembered",
@@ -26,7 +27,7 @@ _TOPICS = {
     "tokenResynchronised consoleOpened roleChanged lockedOut totpLocked passwordChanged "
     "passwordSet apikeyCreated apikeyDeleted accountBlocked accountUnblocked accountUnlocked "
     "accountDeleted appCreated appChanged appSecretReplaced appDeleted keyRotated "
-    "keysReencrypted keysRetired stackRestored",
+    "keysReencrypted keysRetired stackRestored signInsEnded",
 }
 TYPES = {kind: topic for topic, kinds in _TOPICS.items() for kind in kinds.split()}
 # What the console's chart counts.
@@ -35,7 +36,8 @@ OUTCOMES = {
     **dict.fromkeys(("codeRefused", "passwordRefused"), "refused"),
     "lockedOut": "locks",
 }
-_UNITS = {"m": 60, "h": 3600, "d": 24 * 3600, "w": 7 * 24 * 3600}
+_DONE_IN_BULK = ("accountCreated", "accountImported", "accountExported")
+_UNITS = {"s": 1, "m": 60, "h": 3600, "d": 24 * 3600, "w": 7 * 24 * 3600}
 
 
 def about(account: Account) -> Entry | None:
@@ -56,6 +58,21 @@ def topics_of(entry: Entry, account_id: str) -> list[str]:
     elif "ip" in actor:
         topics.append(f"ip={actor['ip']}")
     return topics
+
+
+def without_its_subject(entry: Entry, account_id: str) -> Entry | None:
+    """What the log keeps of an entry once its account is deleted, or None if it keeps nothing.
+
+    An operator's act stays, so that deleting cannot hide it. Its reason and detail may name the
+    user, and go.
+    """
+    actor = entry["actor"]
+    is_operator = actor["type"] == "cli" or (
+        actor["type"] == "account" and _is_by_another(actor, account_id)
+    )
+    if not is_operator or entry["type"] in _DONE_IN_BULK:
+        return None
+    return entry | {"actor": {k: v for k, v in actor.items() if k != "reason"}, "detail": {}}
 
 
 def labels_of(entry: Entry, account_id: str, whose: Entry | None) -> list[str]:
@@ -82,6 +99,7 @@ class Question:
     until: str
     topics: tuple[str, ...]
     wanted: tuple[frozenset[str], ...]  # an event must have one label of each
+    account_id: str | None = None  # only this account's events
 
     def matches(self, labels: list[str]) -> bool:
         return all(each.intersection(labels) for each in self.wanted)
@@ -96,14 +114,23 @@ def question(filters: Mapping[str, list[str]], level: int, now: int) -> Question
     if "type" in given:
         given["type"] = [_type(each) for text in given["type"] for each in text.split(",")]
     if "ip" in given:
-        given["ip"] = [*map(_address, given["ip"])]
+        given["ip"] = [form for text in given["ip"] for form in _address_forms(text)]
     since = moment(given.pop("since")[0], now, "since") if "since" in given else 0
     until = moment(given.pop("until")[0], now, "until") if "until" in given else None
+    if since > now:
+        message = f"`since` is in the future: it is now {iso(now)}. A time without a zone is UTC."
+        raise Invalid("invalidFilter", message)
     if until is not None and until < since:
         raise Invalid("invalidFilter", "`until` is before `since`.")
     given["role"] = [role for role, its_level in ROLE_LEVELS.items() if its_level <= level]
     wanted = (frozenset(_label(name, text) for text in texts) for name, texts in given.items())
     return Question(iso(since), "9" if until is None else iso(until), _topics(given), (*wanted,))
+
+
+def span(text: str) -> int | None:
+    """The seconds of a span such as `30m` or `7d`, or None for any other text."""
+    found = re.fullmatch("([0-9]{1,4})([smhdw])", text.strip())
+    return int(found[1]) * _UNITS[found[2]] if found else None
 
 
 def moment(text: str, now: int, name: str) -> int:
@@ -112,8 +139,9 @@ def moment(text: str, now: int, name: str) -> int:
     If `name` is `until`, a bare date means the end of that day.
     """
     text = text.strip()
-    if found := re.fullmatch("([0-9]{1,4})([mhdw])", text):
-        return max(now - int(found[1]) * _UNITS[found[2]], 0)
+    if (seconds := span(text)) is not None:
+        return max(now - seconds, 0)
+    text = re.sub(r"(?i)\s*(UTC|GMT)$", "", text)
     try:
         # In a query string, an offset's plus sign arrives as a space.
         parsed = datetime.fromisoformat(re.sub(r"(:\d\d(\.\d+)?) (?=\d\d:?\d\d$)", r"\1+", text))
@@ -155,8 +183,12 @@ def _type(text: str) -> str:
     return found
 
 
-def _address(text: str) -> str:
-    try:
-        return str(ipaddress.ip_address(text.strip().partition("%")[0]))
-    except ValueError:
-        raise Invalid("invalidFilter", "`ip` is one whole IPv4 or IPv6 address.") from None
+def _address_forms(text: str) -> list[str]:
+    """The address, and the form within IPv6 under which older entries may have an IPv4 one."""
+    address = proxy.viewer_ip(text)
+    if address is None:
+        raise Invalid("invalidFilter", "`ip` is one whole IPv4 or IPv6 address.")
+    if ":" in address:
+        return [address]
+    high, low = divmod(int(ipaddress.IPv4Address(address)), 2**16)
+    return [address, f"::ffff:{high:x}:{low:x}"]

@@ -3,6 +3,7 @@
 import json
 import time
 from dataclasses import dataclass
+from datetime import datetime
 from functools import cache
 from html import escape
 from pathlib import Path
@@ -41,7 +42,7 @@ def mail(entry: dict[str, Any], brand: Brand, username: str, language: str) -> M
     if headline is None or _is_covered(entry):
         return None
     facts = {texts[f"fact.{k}"]: str(v) for k, v in _facts(entry, username, texts).items()}
-    advice = [texts["expected"], texts["unexpected"].replace("{service}", brand.name)]
+    advice = [each.replace("{service}", brand.name) for each in _advice(entry, texts)]
     link = [f"{texts['help']}: {brand.help_url.removeprefix('mailto:')}"] if brand.help_url else []
     lines = [f"{headline}.", "", *map(": ".join, facts.items()), "", *advice, *link]
     page = _html(brand, language, headline, facts, advice, texts["help"])
@@ -58,14 +59,31 @@ def _is_covered(entry: dict[str, Any]) -> bool:
     )
 
 
+def _advice(entry: dict[str, Any], texts: dict[str, str]) -> list[str]:
+    """What the owner must do next, and what to do if the event is a surprise."""
+    kind = entry["type"]
+    if kind == "recoveryBegun" and "seconds" not in entry["detail"]:
+        kind = "recoveryWithoutCode"
+    if f"next.{kind}" in texts:
+        return [texts[f"next.{kind}"], texts["otherwise"]]
+    return [texts["expected"], texts["unexpected"]]
+
+
+def _time(seconds: int, texts: dict[str, str]) -> str:
+    at = time.gmtime(seconds)
+    day = {"day": at.tm_mday, "month": texts["months"].split()[at.tm_mon - 1], "year": at.tm_year}
+    return texts["time"].format(**day, clock=time.strftime("%H:%M", at))
+
+
 def _facts(entry: dict[str, Any], username: str, texts: dict[str, str]) -> dict[str, Any]:
     detail, actor = entry["detail"], entry["actor"]
-    at = time.strptime(entry["at"], "%Y-%m-%dT%H:%M:%SZ")
-    day = {"day": at.tm_mday, "month": texts["months"].split()[at.tm_mon - 1], "year": at.tm_year}
+    at = int(datetime.fromisoformat(entry["at"]).timestamp())
+    has_code = entry["type"] in ("recoveryBegun", "supportCodeIssued") and "seconds" in detail
     facts = {
         "account": username,
         "app": detail.get("app") or actor.get("appName"),
-        "time": texts["time"].format(**day, clock=time.strftime("%H:%M", at)),
+        "time": _time(at, texts),
+        "codeUntil": _time(at + detail["seconds"], texts) if has_code else None,
         "browser": actor.get("browser"),
         "ip": actor.get("ip"),
         "email": detail.get("email") or None,

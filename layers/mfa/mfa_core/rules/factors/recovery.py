@@ -19,17 +19,19 @@ def new_code() -> tuple[str, str]:
     return f"{code[:4]}-{code[4:8]}-{code[8:]}", passwords.hash_new(code)
 
 
-def begin(account: Account) -> None:
-    """Erase every factor, key and sign-in, since a thief may hold them. MFA stays required."""
+def begin(account: Account, *, code_lifetime: int | None = None) -> None:
+    """Erase every factor, key and sign-in, since a thief may hold them. MFA stays required.
+
+    `code_lifetime` is that of the support code that comes with it, for the owner's mail.
+    """
     ended = [account.epoch, *account.resumption.recovered_epochs][:_KEPT_EPOCHS]
     account.erase_factors()
-    account.resumption.recovered_epochs = (
-        ended  # the caller may have a prompt open, to type the code in
-    )
+    # The user may have a prompt open, to type the code in.
+    account.resumption.recovered_epochs = ended
     account.apikeys = []
     account.recovering = True
     throttle.unlock(account)
-    account.record("recoveryBegun")
+    account.record("recoveryBegun", **({"seconds": code_lifetime} if code_lifetime else {}))
 
 
 def issue(

@@ -132,6 +132,8 @@ def end_authenticator(account: Account, found: Authenticator, by: Proof, now: in
         account.revocations.authenticator_removed_at = now
         account.revocations.authenticator_removed_by = None
     account.pending, account.remembered.browsers = None, []
+    account.passkey_details.aaguids.pop(found.id, None)
+    account.labels.serials.pop(found.id, None)
 
 
 @contextmanager

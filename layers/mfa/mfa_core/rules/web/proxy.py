@@ -18,6 +18,7 @@ def viewer_ip(text: str) -> str | None:
     """Return the one IP address in `text`, or None. It is only a label, so nothing is refused."""
     try:
         # An IPv6 zone is free text, and would reach the owner's mail.
-        return str(ipaddress.ip_address(text.strip().partition("%")[0]))
+        address = ipaddress.ip_address(text.strip().partition("%")[0])
     except ValueError:
         return None
+    return str(getattr(address, "ipv4_mapped", None) or address)

@@ -4,11 +4,12 @@ from collections.abc import Callable
 
 from mfa_core.adapters.audit import shortlists
 from mfa_core.adapters.table import directory, items
-from mfa_core.rules.accounts import names
+from mfa_core.rules.accounts import names, search
 from mfa_core.rules.accounts.account import Account
 from mfa_core.usecases.service import Service, clock
 
 _Selects = Callable[[Account], bool]
+_LOOSELY = "~"  # begins the cursor once the search has come to the loose matches
 
 
 def page(
@@ -16,9 +17,33 @@ def page(
 ) -> tuple[list[Account], str | None]:
     """Return the accounts with a name, address or word that begins with `text`, and a cursor.
 
-    It looks at a bounded number of accounts, so a short or empty page need not be the last.
+    Those that match it only loosely follow the others. It looks at a bounded number of accounts,
+    so a short or empty page need not be the last.
     """
-    prefix = items.directory_label(text)
+    prefix, key = items.directory_label(text), search.key(text)
+    if key is None:
+        return _page_by_prefix(service, prefix, selects, limit, after)
+    found: list[Account] = []
+    if not (after and after.startswith(_LOOSELY)):
+        found, after = _page_by_prefix(service, prefix, selects, limit, after)
+        if after:
+            return found, after
+
+    def matches_only_loosely(account: Account) -> bool:
+        is_new = _first_match(account, prefix) is None and search.matches(account, text)
+        return is_new and selects(account)
+
+    start = after and after.removeprefix(_LOOSELY)
+    if len(found) == limit:  # the next page begins before the key's first entry
+        first = (items.DIRECTORY_PREFIX + items.DIRECTORY_FIELDS[0], key, "-")
+        return found, _LOOSELY + items.SEPARATOR.join(first)
+    more, after = _page_by_prefix(service, key, matches_only_loosely, limit - len(found), start)
+    return found + more, after and _LOOSELY + after
+
+
+def _page_by_prefix(
+    service: Service, prefix: str, selects: _Selects, limit: int, after: str | None
+) -> tuple[list[Account], str | None]:
     if not after and names.ACCOUNT_ID.fullmatch(prefix) and "-" in prefix:
         by_id = service.accounts.get(prefix)
         if by_id and selects(by_id):

@@ -6,9 +6,10 @@ from typing import TypeVar
 
 from mfa_core.errors import Invalid, NotFound, code_invalid, level_too_low
 from mfa_core.rules.accounts import apikeys, names, passwords, profiles, user_sets
-from mfa_core.rules.accounts.account import Account, ApiKey, new_account
+from mfa_core.rules.accounts.account import Account, ApiKey, describe, new_account
 from mfa_core.rules.factors import checking, recovery, throttle
 from mfa_core.rules.factors.codes import Code
+from mfa_core.rules.sessions import proofs
 from mfa_core.rules.sessions.callers import Actor
 from mfa_core.usecases.accounts import erasure, outside_users
 from mfa_core.usecases.accounts.creation import store_new
@@ -111,7 +112,7 @@ class Operator:
 
         def rule(account: Account, now: int) -> None:
             if not keep_factors:
-                recovery.begin(account)
+                recovery.begin(account, code_lifetime=lifetime)
             recovery.issue(account, code_hash, lifetime, now, first=not keep_factors)
 
         return self._change(target, rule)[0], code
@@ -119,6 +120,31 @@ class Operator:
     def close_for_recovery(self, target: Account) -> Account:
         """Like `recover`, but with no support code, for an owner who has not asked for one yet."""
         return self._change(target, lambda account, _: recovery.begin(account))[0]
+
+    def remove_authenticator(self, target: Account, authenticator_id: str) -> Account:
+        """Removing the last begins a recovery, so that a password alone still does not get in."""
+
+        def rule(account: Account, now: int) -> None:
+            found = account.authenticator(authenticator_id)
+            proofs.end_authenticator(account, found, proofs.Proof(), now)
+            # A session that swapped an earlier authenticator for this one still stands on that.
+            account.revocations.spared = []
+            recovery.withdraw(account)
+            account.record("authenticatorRemoved", authenticator=describe(found))
+            if not account.authenticators:
+                recovery.begin(account)
+
+        return self._change(target, rule)[0]
+
+    def sign_out(self, target: Account) -> Account:
+        """End every sign-in, remembered browser and support code. API keys keep working."""
+
+        def rule(account: Account, now: int) -> None:
+            recovery.withdraw(account)
+            account.end_sign_ins()
+            account.record("signInsEnded")
+
+        return self._change(target, rule)[0]
 
     def resynchronise(self, target: Account, first: Code, second: Code) -> Account:
         """Record a token's drift from two codes in a row. An app then counts as a token."""

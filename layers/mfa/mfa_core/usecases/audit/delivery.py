@@ -10,6 +10,7 @@ import time
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
+from datetime import datetime
 from functools import partial
 from itertools import groupby, zip_longest
 from typing import Any
@@ -151,10 +152,22 @@ class Auditor:
                 line.marks, line.unsent = earlier.marks, earlier.unsent
                 continue
             if event.is_deletion:
-                self._history.erase(event.account.id, partial(self._log.remove, event.account.id))
+                self._history.erase(event.account.id, partial(self._unfile, event))
             new.append(line)
         self._history.write(new)
         self._log.add_all(each.line for each in events if "published" not in each.line.marks)
+
+    def _unfile(self, deletion: _Event, entries: dict[str, Entry]) -> None:
+        """Take a deleted account's entries out of the log. Operators' acts join its deletion."""
+        account_id, anonymous_id = deletion.account.id, deletion.line.account_id
+        kept = [
+            Line(anonymous_id, place, act, self._retention + _seconds(act["at"]))
+            for place, entry in entries.items()
+            if (act := audit_log.without_its_subject(entry, account_id))
+        ]
+        self._history.write(kept)
+        self._log.add_all(kept)
+        self._log.remove(account_id, entries)
 
     def _publish(self, events: list[_Event]) -> None:
         details = [
@@ -221,6 +234,10 @@ def _in_order(events: list[_Event]) -> Iterator[list[_Event]]:
         present = [each for each in row if each]
         for start in range(0, len(present), MOST_EVENTS):
             yield present[start : start + MOST_EVENTS]
+
+
+def _seconds(at: str) -> int:
+    return int(datetime.fromisoformat(at).timestamp())
 
 
 def _about(account: Account) -> Entry:

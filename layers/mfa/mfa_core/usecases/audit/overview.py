@@ -1,12 +1,15 @@
 """Questions across all accounts, for the console and the `mfa` command."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 from mfa_core.adapters.audit import outcomes as hourly
-from mfa_core.rules.accounts import names
+from mfa_core.rules.accounts import names, user_sets
 from mfa_core.rules.audit import audit_log
+from mfa_core.rules.sessions.callers import Actor
 from mfa_core.rules.times import iso
+from mfa_core.usecases.accounts.operators import Operator
 from mfa_core.usecases.service import Service
 
 _DAYS = 14
@@ -22,7 +25,26 @@ def question(
         wanted["app"] += [app.id for app in service.apps() if names.fold(app.name) in given]
     for name in filter(names.is_login, filters.get("actor", ())):
         wanted["actor"] += [each.id for each in service.directory.named(name)]
-    return audit_log.question(wanted, level, now)
+    wanted["users"] = [set_named(service, each) for each in wanted.get("users", ())]
+    user = next(iter(wanted.pop("user", ())), None)
+    found = audit_log.question(wanted, level, now)
+    if user is None:
+        return found
+    searcher = Operator(service, Actor("anonymous", level=level))
+    return replace(found, account_id=searcher.find(user, next(iter(wanted["users"]), None)).id)
+
+
+def sets(service: Service) -> set[str]:
+    """The sets of users that an app names, or that have accounts."""
+    counted = {users for users, counts in service.figures.read().items() if counts["accounts"]}
+    return {user_sets.LOCAL, user_sets.TRUSTED, *(app.users for app in service.apps()), *counted}
+
+
+def set_named(service: Service, text: str) -> str:
+    """The set with this name. If there is none, that of the app with this name."""
+    name = user_sets.name(text)
+    of_an_app = next((app.users for app in service.apps() if names.fold(app.name) == name), name)
+    return name if of_an_app == name or name in sets(service) else of_an_app
 
 
 def outcomes(service: Service, level: int, now: int) -> dict[str, Any]:

@@ -105,7 +105,6 @@ def remove(service: Service, caller: Caller, authenticator_id: str, answer: Answ
             step_up.require_passkey(service, caller, account, answer, now)
         step_up.require(service, caller, account, answer, now)
         proofs.end_authenticator(account, found, caller.proof, now)
-        account.passkey_details.aaguids.pop(found.id, None)
         account.record("authenticatorRemoved", authenticator=describe(found))
 
     service.change_own(caller, rule)

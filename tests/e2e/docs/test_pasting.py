@@ -6,6 +6,7 @@ import shutil
 import subprocess
 import textwrap
 
+import pyotp
 import pytest
 
 from mfa_tools.project import ROOT
@@ -66,7 +67,10 @@ def test_the_first_admin_is_made(paste):
 
 def test_a_file_is_imported(paste):
     (paste.folder / "users.csv").write_text(f"username,password,totp\nida,{HASH},{SECRET}\n")
-    assert "Imported 1," in paste(block("docs/import-export.md", "users.csv"))
+    script = block("docs/import-export.md", "users.csv")
+    said = paste(script.replace("ann 492039", f"ida {pyotp.TOTP(SECRET).now()}"))
+    assert "The code is right" in said
+    assert "Imported 1," in said
 
 
 def test_the_upgrade_steps_pass(paste):

@@ -135,7 +135,9 @@ def test_a_column_that_may_matter_stops_all_before_the_first_write(stack, load, 
     header, row = one(**cells).splitlines()
     result = load("\n".join([header, "early," + "," * len(cells), row]))
     name, value = [*cells.items()][-1]
-    assert f"--map {name}=" in result.mistake
+    # These hold no key as they stand, so no --map could work.
+    is_no_key = name in ("qr_url", "note", "auth_key")
+    assert (f"--map {name}=" in result.mistake) != is_no_key
     assert "line 3" in result.mistake
     assert len(value) < 12 or value not in result.mistake
     assert accounts(stack) == {}

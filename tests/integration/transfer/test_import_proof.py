@@ -85,6 +85,14 @@ def test_two_grouped_codes_on_one_line_are_not_joined_into_one(load):
     assert "Left out: 8" in load(f'username,totp,recovery_codes\nann,{SECRET},"{codes}"\n').out
 
 
+def test_a_token_with_a_name_keeps_its_serial_also_when_added_to_an_account(stack, load):
+    user = stack.user()
+    table = f"username,serial,device_name,totp\n{user.name},7000002,Fob,{OTHER}\n"
+    assert load(table, "--add-factors").status == 0
+    (token,) = load.mfa("account", "show", user.name, "--json").json["mfa"]["authenticators"]
+    assert (token["name"], token["serial"]) == ("Fob", "7000002")
+
+
 def test_a_dry_run_counts_users_who_share_a_secret(load):
     result = load(f"username,totp\nann,{SECRET}\nbo,{SECRET}\n", "--dry-run")
     assert "1 user(s) have the secret of an earlier one" in result.err

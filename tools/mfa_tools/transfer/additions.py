@@ -51,6 +51,8 @@ def _add(service: Service, new: Account, account: Account, now: int) -> Addition
     for each in map(copy, lacking):
         if each.secret:
             each.secret = ring.seal(each.secret, sealed.totp_context(account, each), now)
+        if each.id in new.labels.serials:
+            account.labels.serials[each.id] = new.labels.serials[each.id]
         if enrolment.activate(account, each, None, now):
             account.scratch_hashes = []  # nobody was shown them, so the page must offer new ones
     addition = Addition(account, has_added=bool(lacking))

@@ -9,7 +9,7 @@ from typing import Any
 from mfa_core.errors import Invalid
 from mfa_core.rules.accounts import imported_hashes, names, user_sets
 from mfa_core.rules.accounts.account import Account, Authenticator, new_account, outside_id
-from mfa_core.rules.factors import codes, enrolment, scratch
+from mfa_core.rules.factors import codes, enrolment, scratch, serials
 from mfa_core.settings import Trust
 from mfa_tools.transfer.values import cells, duplicates
 from mfa_tools.transfer.values.dates import DateOrders, Deadline
@@ -42,6 +42,7 @@ class Record:
     fault: str | None = None
     spent_hashes: set[str] = field(default_factory=set)  # of recovery codes that are used up
     deadlines: list[Deadline] = field(default_factory=list)
+    serials: dict[str, str] = field(default_factory=dict)  # as `Labels.serials`
 
     @property
     def owner(self) -> str:
@@ -70,9 +71,14 @@ class Record:
     def take_app(self, secret: str, now: int, encoding: str = "base32", **given: Any) -> None:
         """For a known system: a secret that we cannot use is left out, and counted."""
         try:
-            self.authenticators.append(authenticator_from(secret, now, encoding, given))
+            self.add_app(authenticator_from(secret, now, encoding, given), given.get("serial"))
         except Unusable as unusable:
             self.lose_factor(unusable.kind)
+
+    def add_app(self, app: Authenticator, serial: str | None) -> None:
+        self.authenticators.append(app)
+        if serial and app.name != serials.name_for(serial) and names.is_login(serial):
+            self.serials[app.id] = names.visible(serial)
 
     def take_password(self, text: str) -> None:
         """For a known system: a hash that we cannot check is left out, and counted."""
@@ -107,6 +113,7 @@ class Record:
             return False
         vars(self).update({name: values.pop() for name, values in pairs.items() if values})
         self.authenticators = duplicates.merged(self.authenticators + other.authenticators)
+        self.serials |= other.serials
         self.recovery_hashes += other.recovery_hashes
         self.spent_hashes |= other.spent_hashes
         self.deadlines = list(dict.fromkeys(self.deadlines + other.deadlines))
@@ -149,6 +156,7 @@ class Record:
             authenticators=self.authenticators,
             **(self._outside(trust, users) if self.subject else {}),
         )
+        account.labels.serials = self.serials
         hashes = [h for h in dict.fromkeys(self.recovery_hashes) if h not in self.spent_hashes]
         account.short_scratch = hashes[:MAX_RECOVERY_CODES] if self.authenticators else []
         if spare := len(hashes) - len(account.short_scratch):

@@ -109,7 +109,7 @@ def _take_apps(
         if _is_uri(secret):
             in_uris.add(duplicates.key_of(app))
         if _is_uri(secret) or duplicates.key_of(app) not in in_uris:
-            record.authenticators.append(app)
+            record.add_app(app, given["serial"])
 
 
 def _serial(fields: dict[str, Any]) -> str:

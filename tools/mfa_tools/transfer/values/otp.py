@@ -69,8 +69,7 @@ def authenticator_from(
             )
         text, options = own.get("secret", ""), options | stated
     serial = options.get("serial")
-    name = options.get("device_name", "")
-    name = serials.name_with(serial, name) if serial else name
+    name = options.get("device_name") or (serial and serials.name_for(serial)) or ""
     name = names.visible("".join(filter(names.is_one_line, name)))[: names.MAX_NAME]
     app = new_authenticator("totp", name, now)
     app.secret, app.algorithm = _base32(text, encoding), _digest(options.get("algorithm", "SHA1"))

@@ -32,6 +32,8 @@ class Directory:
     def with_serial(self, serial: str) -> list[Account]:
         """The accounts that have a hardware token with this serial number."""
         label = items.directory_label(serial)
+        if not label:
+            return []
         entries = self.entries(items.word_field(label), label + items.SEPARATOR, MOST)[0]
         found = (account for _, account in self.follow(entries))
         return [a for a in found if label in map(items.directory_label, serials.all_of(a))]

@@ -19,7 +19,7 @@ class Labels:
     language: str = ""  # of the page that the user last saw, for their mail
     # When a scratch code or a support code was last used.
     fallback_used_at: int = field(default=0, metadata=stored_as("fallback_at"))
-    # The serial numbers of the hardware tokens that were renamed, by their authenticators' ids.
+    # The serial numbers of the hardware tokens that have another name, by authenticator id.
     serials: dict[str, str] = field(default_factory=dict)
 
 

@@ -183,6 +183,7 @@ def test_events_are_filtered_by_user_within_the_searchers_reach(stack, mfa):
     assert len(first["events"] + rest["events"]) == len(events)
     assert len(support.get("/admin/events", f"?user={user.name}&type=mfaEnabled")["events"]) == 1
     assert support.get("/admin/events", f"?user={stack.staff().name}").status == 403
+    assert support.get("/admin/events", "?user=nobody").outcome == (400, "unknownUser")
 
 
 def test_an_operators_act_outlives_its_user_without_their_name(stack, mfa):

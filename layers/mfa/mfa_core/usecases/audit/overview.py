@@ -5,6 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 from mfa_core.adapters.audit import outcomes as hourly
+from mfa_core.errors import Invalid, NotFound
 from mfa_core.rules.accounts import names, user_sets
 from mfa_core.rules.audit import audit_log
 from mfa_core.rules.sessions.callers import Actor
@@ -31,7 +32,12 @@ def question(
     if user is None:
         return found
     searcher = Operator(service, Actor("anonymous", level=level))
-    return replace(found, account_id=searcher.find(user, next(iter(wanted["users"]), None)).id)
+    try:
+        account = searcher.find(user, next(iter(wanted["users"]), None))
+    except NotFound:
+        message = "`user` is the whole name, email address or id of an account that exists."
+        raise Invalid("unknownUser", message) from None
+    return replace(found, account_id=account.id)
 
 
 def sets(service: Service) -> set[str]:

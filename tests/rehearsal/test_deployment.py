@@ -180,7 +180,7 @@ def test_an_upgrade_from_the_last_release_and_a_rollback_lock_nobody_out(aws):
     console = outsider(shop.api, settings.post("/console")["signIn"])
     shop.begin()
 
-    # What docs/storage.md promises of a rollback.
+    # What docs/upgrading.md promises of a rollback.
     assert "reindex" not in aws.roll_back(COMMIT, "last").out
     assert shop.outputs == aws.outputs("last")
     shop.go_on()

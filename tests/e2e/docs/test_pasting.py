@@ -74,7 +74,7 @@ def test_a_file_is_imported(paste):
 
 
 def test_the_upgrade_steps_pass(paste):
-    assert paste(block("docs/deploying.md", "mfa reindex"))
+    assert paste(block("docs/upgrading.md", "mfa reindex"))
 
 
 def test_the_file_of_apps_is_applied_as_the_page_says(paste):

@@ -8,6 +8,7 @@ import pytest
 
 from mfa_core.http.pages import languages
 from mfa_tools.cli.main import mfa
+from mfa_tools.deploy import releases
 from mfa_tools.project import ROOT
 from mfa_tools.stack import template
 
@@ -32,6 +33,11 @@ def test_links_lead_somewhere(file):
         if anchor:
             headings = re.findall(r"^#+ (.*)", target.read_text().lower(), re.MULTILINE)
             assert anchor in [re.sub(r"[^\w -]", "", each).replace(" ", "-") for each in headings]
+
+
+def test_only_the_page_on_upgrading_names_old_commits():
+    naming = [file.name for file in PAGES if any(c in file.read_text() for c in releases.COMMITS)]
+    assert naming == ["upgrading.md"]
 
 
 def test_the_security_page_names_real_tests():

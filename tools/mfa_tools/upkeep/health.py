@@ -145,7 +145,7 @@ def _of_each(deployment: Deployment, accounts: Iterable[Account]) -> Iterator[st
             "they now have no MFA: add it to TrustedFormerIssuers."
         )
     if newer:
-        yield f"A rollback to format 1 would lock out {newer} account(s). See docs/storage.md."
+        yield f"A rollback to format 1 would lock out {newer} account(s). See docs/upgrading.md."
     if unlisted:
         yield f"{unlisted} account(s) cannot be found by name yet. Run `mfa reindex`."
 

@@ -186,3 +186,15 @@ def test_a_shared_secret_and_the_guides_request_can_be_tried_locally(tmp_path):
         shell = os.environ | {"MFA_ISSUER": info["issuer"], "no_proxy": "*"}
         shell |= {"MFA_CLIENT_ID": app["clientId"], "MFA_CLIENT_SECRET": app["clientSecret"]}
         assert json.loads(subprocess.check_output(["sh", "-c", curl], env=shell))["token"]
+
+
+def test_mail_is_written_to_a_folder(tmp_path):
+    with serving(tmp_path, "--mail", "mail") as served:
+        command = [MFA, "account", "sign-out", served.info["demo"]["username"], "--local"]
+        subprocess.run(command, cwd=tmp_path, check=True, capture_output=True)
+        # An event is logged before it is mailed, so this waits for a later batch.
+        assert any("signInsEnded" in line for line in served.stdout)
+        subprocess.run([*command[:2], "unlock", *command[3:]], cwd=tmp_path, check=True)
+        assert any("accountUnlocked" in line for line in served.stdout)
+    mails = [each.read_text() for each in (tmp_path / "mail").glob("*.eml")]
+    assert sum("An operator signed you out everywhere" in each for each in mails) == 1

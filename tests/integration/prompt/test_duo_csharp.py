@@ -40,7 +40,7 @@ def test_an_expiry_in_text_is_digits_alone(stack, form):
 def test_an_expiry_in_text_has_the_same_bounds(stack, seconds):
     app = DuoApp(stack)
     assert stack.send(*app.health(app.assertion(HEALTH, exp=soon(seconds)))).status == 401
-    assert stack.send("GET", app.link(app.request(exp=soon(seconds)))).status == 401
+    assert stack.send("GET", app.link(app.request(exp=soon(seconds)))).status == 400
 
 
 def test_a_link_is_no_assertion_and_an_assertion_is_no_link(stack):

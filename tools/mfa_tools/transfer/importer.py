@@ -1,6 +1,5 @@
 """Storing accounts, many at a time, and never in place of one that exists."""
 
-import hmac
 import secrets
 import sqlite3
 import time
@@ -17,22 +16,20 @@ from mfa_core.adapters.table import items
 from mfa_core.adapters.table.accounts import MOST_IN_A_TRANSACTION
 from mfa_core.errors import IntegrityFailure, Invalid, MfaError, Taken, Unavailable
 from mfa_core.rules.accounts import user_sets
-from mfa_core.rules.accounts.account import Account, Authenticator
+from mfa_core.rules.accounts.account import Account
 from mfa_core.rules.encryption import sealed
-from mfa_core.rules.factors import serials
 from mfa_core.rules.prompt.apps import App
 from mfa_core.usecases.accounts import outside_users
 from mfa_core.usecases.accounts.creation import store_new, store_together
 from mfa_core.usecases.service import clock
 from mfa_tools.stack.deployment import Deployment
-from mfa_tools.transfer import additions
+from mfa_tools.transfer import additions, sharing
 from mfa_tools.transfer.archive import HistoryLine
 from mfa_tools.transfer.values import duplicates
 from mfa_tools.transfer.values.otp import refusal
 
 T = TypeVar("T")
 WRITERS = 8
-_MARKING_KEY = secrets.token_bytes(32)  # so that the claims on disk tell nothing of a secret
 _TRIES = 7  # with waits of up to 0.2, 0.4 ... 6.4 seconds between them
 _THROTTLED = ("Throttl", "ThroughputExceeded", "RequestLimitExceeded", "TransactionCanceled")
 
@@ -138,7 +135,7 @@ class Importer:
         return candidate
 
     def _count_shared_secrets(self, account: Account, where: str) -> None:
-        marks = {"SECRET#" + _mark_of(each) for each in account.of_type("totp")}
+        marks = sharing.secrets_of(account)
         self.shared_secrets += any(map(self._claimed_at, marks))
         rows = [(mark, where) for mark in marks]
         self._claims.executemany("INSERT OR IGNORE INTO claims VALUES (?, ?)", rows)
@@ -196,16 +193,9 @@ class Importer:
         """Return a refusal for an account whose hardware token another of its set has."""
         if not isinstance(content, Account) or content.version:
             return content
-        for serial in serials.all_of(content):
-            for holder in self._service.directory.with_serial(serial):
-                if user_sets.of(holder) != user_sets.of(content):
-                    continue  # one person may be a user of two apps
-                opened = deepcopy(holder)
-                with suppress(IntegrityFailure):
-                    sealed.convert(opened, self._service.ring_for(holder).open)
-                    is_same_token = _tokens_of(opened) & _tokens_of(content)
-                    if is_same_token and holder.id != getattr(self._find(content), "id", None):
-                        return f"Account {holder.id} has its hardware token. Take it back first."
+        for holder in sharing.token_holders(self._service, content):
+            if holder.id != getattr(self._find(content), "id", None):
+                return f"Account {holder.id} has its hardware token. Take it back first."
         return content
 
     def _require_findable(self, account: Account) -> None:
@@ -292,18 +282,8 @@ class Importer:
 
 def _claims_of(account: Account) -> dict[str, str]:
     # An export is restored as it was.
-    tokens = {} if account.version else dict.fromkeys(_tokens_of(account), "hardware token")
+    tokens = {} if account.version else dict.fromkeys(sharing.tokens_of(account), "hardware token")
     return tokens | items.pointers(account) | {items.ACCOUNT_PREFIX + account.id: "subject or id"}
-
-
-def _tokens_of(account: Account) -> set[str]:
-    """Equal for two hardware tokens that have the same serial number and the same secret."""
-    numbered = ((serials.of(account, each), each) for each in account.hardware_tokens)
-    return {f"TOKEN#{serial.casefold()}#{_mark_of(each)}" for serial, each in numbered if serial}
-
-
-def _mark_of(app: Authenticator) -> str:
-    return hmac.new(_MARKING_KEY, duplicates.key_of(app), "sha256").hexdigest()[:24]
 
 
 def _patiently(work: Callable[[], T]) -> T:

@@ -67,8 +67,8 @@ export async function userView({ me, refresh }, id) {
   const revoke = ({ key, name }) =>
     button('revoke', () => askWhy('revoke', name, `${path}/apikeys/${key}`, {}, 'DELETE'));
   const effect = mfa.authenticators.length > 1 ? 'remove' : 'removeLast';
-  const remove = ({ id, name }) =>
-    button('remove', () => askWhy('remove', name, `${path}/authenticators/${id}`, {}, 'DELETE', effect));
+  const remove = (lost) =>
+    button('remove', () => askWhy('remove', lost.name, `${path}/authenticators/${lost.id}`, {}, 'DELETE', effect));
   const cards = [
     [
       'settings.authenticators',

@@ -1,5 +1,6 @@
 import pytest
 
+from mfa_core.adapters.audit.backlog import Backlog
 from tests.support import bad_day, commands
 
 
@@ -25,7 +26,8 @@ def day(new_stack, tmp_path):
     """A stack on which an attack, a leak and a doubtful reset have happened."""
     stack = new_stack()
     found = bad_day.stage(stack, users=9, attacked=3)
-    stack.clock.shift(180)  # the staged days arrived late, which counts as lag for so long
+    # The staged days reached the audit function all at once, which it took for lag.
+    Backlog(stack.cloud.client("dynamodb"), stack.cloud.table).note_lag(0, 0)
     stack.info = stack.description() | {"demo": {}}
     found.stack, found.mfa = stack, commands.on(stack, tmp_path)
     found.events = lambda *filters: found.mfa("events", *filters, "--json").json["events"]

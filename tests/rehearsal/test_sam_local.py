@@ -48,6 +48,9 @@ def local():
                 time.sleep(0.1)
             yield make, deployment.read_info(info)
             server.terminate()
+        # SAM leaves the container of a request that it was stopped in, with a mount in `scratch`.
+        removal = ["podman", "rm", "--all", "--force", "--time=0"]  # of this test's own store
+        subprocess.run(removal, env=shell, check=False, stdout=subprocess.DEVNULL)
 
 
 def test_every_event_runs_and_every_function_has_one(local):

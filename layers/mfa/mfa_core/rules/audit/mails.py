@@ -3,13 +3,13 @@
 import json
 import time
 from dataclasses import dataclass
-from datetime import datetime
 from functools import cache
 from html import escape
 from pathlib import Path
 from typing import Any
 
 from mfa_core.rules.factors import throttle
+from mfa_core.rules.times import seconds_of
 
 TEXTS = Path(__file__).parents[2] / "page/text/mail"
 
@@ -77,7 +77,7 @@ def _time(seconds: int, texts: dict[str, str]) -> str:
 
 def _facts(entry: dict[str, Any], username: str, texts: dict[str, str]) -> dict[str, Any]:
     detail, actor = entry["detail"], entry["actor"]
-    at = int(datetime.fromisoformat(entry["at"]).timestamp())
+    at = seconds_of(entry["at"])
     has_code = entry["type"] in ("recoveryBegun", "supportCodeIssued") and "seconds" in detail
     facts = {
         "account": username,

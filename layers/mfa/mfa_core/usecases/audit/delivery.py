@@ -10,7 +10,6 @@ import time
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
-from datetime import datetime
 from functools import partial
 from itertools import groupby, zip_longest
 from typing import Any
@@ -24,7 +23,7 @@ from mfa_core.adapters.table import items
 from mfa_core.rules.accounts import user_sets
 from mfa_core.rules.accounts.account import Account
 from mfa_core.rules.audit import audit_log, mails
-from mfa_core.rules.times import iso
+from mfa_core.rules.times import iso, seconds_of
 from mfa_core.telemetry import Telemetry
 from mfa_core.usecases.audit.counting import Counting
 from mfa_core.usecases.audit.mailing import Mailing
@@ -161,7 +160,7 @@ class Auditor:
         """Take a deleted account's entries out of the log. Operators' acts join its deletion."""
         account_id, anonymous_id = deletion.account.id, deletion.line.account_id
         kept = [
-            Line(anonymous_id, place, act, self._retention + _seconds(act["at"]))
+            Line(anonymous_id, place, act, self._retention + seconds_of(act["at"]))
             for place, entry in entries.items()
             if (act := audit_log.without_its_subject(entry, account_id))
         ]
@@ -234,10 +233,6 @@ def _in_order(events: list[_Event]) -> Iterator[list[_Event]]:
         present = [each for each in row if each]
         for start in range(0, len(present), MOST_EVENTS):
             yield present[start : start + MOST_EVENTS]
-
-
-def _seconds(at: str) -> int:
-    return int(datetime.fromisoformat(at).timestamp())
 
 
 def _about(account: Account) -> Entry:

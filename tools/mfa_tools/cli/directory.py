@@ -43,7 +43,8 @@ def _row(account: Account, now: int) -> dict[str, Any]:
 
 def _has(account: Account, part: str) -> bool:
     texts = account.username, account.email, account.subject, *serials.all_of(account)
-    is_within = any(searching.plain(part) in searching.plain(each or "") for each in texts)
+    wanted = searching.plain(part)
+    is_within = any(wanted in searching.plain(each or "") for each in texts)
     return part == account.id or is_within or searching.matches(account, part)
 
 
@@ -94,7 +95,7 @@ def list_accounts(target: Target, search: str, as_csv: bool, **filters: str | No
         for account in options.counted(
             census.on_shortlist(shortlist) if shortlist else census.everyone()
         )
-        if selects(account) and _has(account, part)
+        if selects(account) and (not part or _has(account, part))
     ]
     if not rows:
         target.require_known_set()

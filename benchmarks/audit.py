@@ -1,7 +1,6 @@
-"""Events a second through the audit function, in batches of 25, beside the last release."""
+"""Events a second through the audit function, in batches of 25."""
 
 import json
-import os
 import subprocess
 import sys
 from collections.abc import Callable
@@ -14,9 +13,7 @@ from benchmarks.builds import WORKERS
 from mfa_core.adapters.table import items
 from mfa_core.rules.accounts.account import new_account
 from mfa_core.usecases.service import clock
-from mfa_tools.deploy import releases
 from mfa_tools.local.isolation import NOWHERE, variables
-from mfa_tools.project import ROOT
 from mfa_tools.stack.template import Template
 
 _BATCHES, _SIZE = 8, 25
@@ -32,14 +29,11 @@ _MIXES: dict[str, Callable[[int], tuple[str, int]]] = {
 
 
 def run(folder: Path) -> None:
-    sources = [ROOT, releases.unpack(folder / "audit")]
     rows = []
     for name, mix in _MIXES.items():
         (folder / "batches.json").write_text(json.dumps([_batch(mix) for _ in range(_BATCHES)]))
-        ours, theirs = (_rate(each, folder / "batches.json") for each in sources)
-        rows.append([name, f"{ours:.0f}", f"{theirs:.0f}", f"{ours / theirs:.1f}"])
-    title = "Events a second, with 10 ms for each call"
-    report.table(title, ["Batch", "Ours", "The last release", "Ratio"], rows)
+        rows.append([name, f"{_rate(folder / 'batches.json'):.0f}"])
+    report.table("The audit function, with 10 ms for each call", ["Batch", "Events a second"], rows)
 
 
 def _batch(mix: Callable[[int], tuple[str, int]]) -> dict[str, Any]:
@@ -57,9 +51,8 @@ def _batch(mix: Callable[[int], tuple[str, int]]) -> dict[str, Any]:
     return {"Records": records}
 
 
-def _rate(source: Path, batches: Path) -> float:
+def _rate(batches: Path) -> float:
     environment = Template({"MailFrom": "mfa@example.com"}, {}).environment | variables(NOWHERE)
-    environment |= {"PYTHONPATH": releases.python_path(source), "PATH": os.environ["PATH"]}
     command = [sys.executable, str(WORKERS / "auditing.py"), str(batches)]
     done = subprocess.run(command, env=environment, capture_output=True, text=True, check=True)
     return float(_SIZE / median(json.loads(done.stderr)))

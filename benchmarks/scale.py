@@ -2,7 +2,6 @@
 
 import json
 import math
-import os
 import subprocess
 import sys
 import time
@@ -19,9 +18,9 @@ from mfa_core.rules.accounts import passwords
 from mfa_core.rules.accounts.account import new_account
 from mfa_core.rules.sessions.callers import Actor
 from mfa_core.usecases.accounts.creation import store_new
-from mfa_tools.deploy import releases
 from mfa_tools.local.stack import LocalStack
 
+_ROWS = 20_000
 _IMPORT = """
 import time, botocore.handlers
 botocore.handlers.BUILTIN_HANDLERS.append(("before-send", lambda **_: time.sleep(0.01)))
@@ -63,26 +62,21 @@ def growth() -> None:
 
 def importing(folder: Path) -> None:
     password_hash = passwords.hash_new("a password")
-    rows: list[list[object]] = []
-    commits = releases.FIRST_COMMIT, releases.SECOND_COMMIT
-    paths = {each: releases.python_path(releases.unpack(folder / each, each)) for each in commits}
-    for who, count in (*((each, 2_000) for each in (*commits, "ours")), ("ours", 20_000)):
-        with (folder / "users.csv").open("w") as file:
-            file.write("username,email,password_hash,totp\n")
-            for n in range(count):
-                file.write(f'u{n},u{n}@example.com,"{password_hash}",{pyotp.random_base32()}\n')
-        with LocalStack(name=f"import{len(rows)}") as stack:
-            (folder / "info.json").write_text(json.dumps(stack.seeded_info()))
-            command = [sys.executable, "-c", _IMPORT, "import", "users.csv", "--local"]
-            shell = os.environ | ({} if who == "ours" else {"PYTHONPATH": paths[who]})
-            start = time.perf_counter()
-            said = subprocess.check_output(
-                [*command, "--info-file=info.json"], cwd=folder, env=shell, text=True
-            )
-            seconds = time.perf_counter() - start
-        if not said.startswith(f"Imported {count},"):
-            raise RuntimeError(said)
-        memory = f"{int(said.split()[-1]) * 1024 / 1e6:.0f} MB"
-        rows.append([who, count, f"{seconds:.1f} s", f"{count / seconds:.0f}", memory])
-    header = ["Code", "Rows", "Time", "Rows a second", "Peak memory"]
-    report.table("mfa import, with 10 ms added to each AWS call", header, rows)
+    with (folder / "users.csv").open("w") as file:
+        file.write("username,email,password_hash,totp\n")
+        for n in range(_ROWS):
+            file.write(f'u{n},u{n}@example.com,"{password_hash}",{pyotp.random_base32()}\n')
+    with LocalStack(name="import") as stack:
+        (folder / "info.json").write_text(json.dumps(stack.seeded_info()))
+        command = [sys.executable, "-c", _IMPORT, "import", "users.csv", "--local"]
+        start = time.perf_counter()
+        said = subprocess.check_output([*command, "--info-file=info.json"], cwd=folder, text=True)
+        seconds = time.perf_counter() - start
+    if not said.startswith(f"Imported {_ROWS},"):
+        raise RuntimeError(said)
+    memory = f"{int(said.split()[-1]) * 1024 / 1e6:.0f} MB"
+    report.table(
+        "mfa import, with 10 ms added to each AWS call",
+        ["Rows", "Time", "Rows a second", "Peak memory"],
+        [[_ROWS, f"{seconds:.1f} s", f"{_ROWS / seconds:.0f}", memory]],
+    )

@@ -1,7 +1,6 @@
-"""What a user waits for in Chromium, with slow round trips, beside the last release."""
+"""What a user waits for in Chromium, with slow round trips."""
 
 import json
-import os
 import shutil
 import subprocess
 import sys
@@ -16,7 +15,6 @@ from typing import Any
 from playwright.sync_api import Browser, sync_playwright
 
 from benchmarks import report
-from mfa_tools.deploy import releases
 from mfa_tools.local.server import Server
 from mfa_tools.smoke.browser import Tab
 from mfa_tools.smoke.relying_party import RelyingParty, expect
@@ -52,33 +50,19 @@ _ARRIVED = "performance.timeOrigin + performance.getEntriesByType('navigation')[
 
 
 def run(folder: Path) -> None:
-    older = releases.python_path(releases.unpack(folder / "older", releases.SECOND_COMMIT))
-    seen: dict[tuple[str, str], list[float]] = defaultdict(list)
+    seen: dict[str, list[float]] = defaultdict(list)
     with ExitStack() as cleanup:
         app = cleanup.enter_context(closing(Server()))
         app.start(_app)
         back = f"http://localhost:{app.port}/back"
-        parties = {
-            who: cleanup.enter_context(_serving(folder / who, path, back))
-            for who, path in (("ours", ""), ("release", older))
-        }
+        party = cleanup.enter_context(_serving(folder / "waiting", back))
         chromium = cleanup.enter_context(sync_playwright()).chromium
         browser = chromium.launch(executable_path=shutil.which("chromium"), args=_FLAGS)
         for number in range(ROUNDS):
-            for who in sorted(parties, reverse=number % 2 == 1):  # each goes first in turn
-                for name, value in _sign_in(browser, parties[who], back, f"u{number}").items():
-                    seen[name, who].append(value)
-    rows = [
-        [
-            name,
-            *(f"{median(seen[name, who]):.0f}" for who in ("ours", "release")),
-            report.ratio(seen[name, "ours"], seen[name, "release"]),
-        ]
-        for name in dict.fromkeys(name for name, _ in seen)
-    ]
-    report.table(
-        f"A prompt in Chromium, {ROUNDS} pairs", ["", "Ours", releases.SECOND_COMMIT, "Ratio"], rows
-    )
+            for name, value in _sign_in(browser, party, back, f"u{number}").items():
+                seen[name].append(value)
+    rows = [[name, f"{median(values):.0f}"] for name, values in seen.items()]
+    report.table(f"A prompt in Chromium, median of {ROUNDS}", ["", "Ours"], rows)
 
 
 def _sign_in(browser: Browser, party: RelyingParty, back: str, subject: str) -> dict[str, float]:
@@ -112,12 +96,11 @@ def _sign_in(browser: Browser, party: RelyingParty, back: str, subject: str) -> 
 
 
 @contextmanager
-def _serving(folder: Path, python_path: str, back: str) -> Iterator[RelyingParty]:
+def _serving(folder: Path, back: str) -> Iterator[RelyingParty]:
     folder.mkdir()
-    shell = os.environ | {"PYTHONPATH": python_path}
     command = [sys.executable, "-c", _SERVE]
     with subprocess.Popen(
-        [*command, "serve", "--port=0"], cwd=folder, env=shell, stdout=subprocess.DEVNULL
+        [*command, "serve", "--port=0"], cwd=folder, stdout=subprocess.DEVNULL
     ) as server:
         try:
             while server.poll() is None and not (folder / ".mfa-local.json").exists():
@@ -132,7 +115,7 @@ def _serving(folder: Path, python_path: str, back: str) -> Iterator[RelyingParty
                 "--local",
                 "--json",
             ]
-            app = json.loads(subprocess.check_output(create, cwd=folder, env=shell))["app"]
+            app = json.loads(subprocess.check_output(create, cwd=folder))["app"]
             yield RelyingParty(app["issuer"], app["clientId"], app["clientSecret"], back)
         finally:
             server.terminate()

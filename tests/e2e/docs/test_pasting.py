@@ -10,7 +10,7 @@ import pyotp
 import pytest
 
 from mfa_tools.project import ROOT
-from tests.support.imports import HASH, SECRET
+from tests.support.imports import SECRET
 from tests.support.serving import MFA, serving
 
 pytestmark = pytest.mark.skipif(
@@ -47,16 +47,16 @@ def paste(tmp_path_factory):
 
 
 def test_the_apis_requests_answer_as_the_page_says(paste):
-    script = "".join(blocks("docs/api.md"))
+    script = "".join(each for each in blocks("docs/own-screens.md") if "/apps/token" not in each)
     promised = re.findall(r"^# (.*)", script, re.M)
     assert len(promised) > 5
     assert paste(script).splitlines() == promised
 
 
-@pytest.mark.parametrize("page", ["docs/existing-users.md", "docs/apps.md"])
-def test_an_app_is_registered(paste, page):
-    assert "clientSecret" in paste(block(page, "mfa app create"))
-    paste("mfa app delete Shop --yes --local")
+@pytest.mark.parametrize(("page", "name"), [("existing-users", "Shop"), ("duo", "Wiki")])
+def test_an_app_is_registered(paste, page, name):
+    assert "clientSecret" in paste(block(f"docs/{page}.md", "mfa app create"))
+    paste(f"mfa app delete {name} --yes --local")
 
 
 def test_the_first_admin_is_made(paste):
@@ -65,12 +65,23 @@ def test_the_first_admin_is_made(paste):
     assert "admin" in paste("mfa account show ann --local")
 
 
-def test_a_file_is_imported(paste):
-    (paste.folder / "users.csv").write_text(f"username,password,totp\nida,{HASH},{SECRET}\n")
-    script = block("docs/import-export.md", "users.csv")
-    said = paste(script.replace("ann 492039", f"ida {pyotp.TOTP(SECRET).now()}"))
-    assert "The code is right" in said
-    assert "Imported 1," in said
+@pytest.fixture
+def shop(paste):
+    paste(block("docs/existing-users.md", "mfa app create"))
+    yield
+    paste("mfa app delete Shop --yes --local")
+
+
+def test_a_file_is_imported(paste, shop):
+    (paste.folder / "users.csv").write_text(f"id,email,totp\n42,ida@example.org,{SECRET}\n")
+    trial, real = (each for each in blocks("docs/import-export.md") if "users.csv" in each)
+    assert "The code is right" in paste(trial.replace("492039", pyotp.TOTP(SECRET).now()))
+    assert "Imported 1," in paste(real)
+
+
+def test_the_steps_after_a_leak_pass(paste, shop):
+    assert "clientSecret" in paste(block("docs/incidents.md", "rotate-secret"))
+    assert "Shop" in paste(block("docs/incidents.md", "mfa app leak"))
 
 
 def test_the_upgrade_steps_pass(paste):

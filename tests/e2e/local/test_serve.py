@@ -181,7 +181,9 @@ def test_a_shared_secret_and_the_guides_request_can_be_tried_locally(tmp_path):
         token = jwt.encode({"iss": "me", "aud": "a", "sub": "u", "exp": 2**32}, "s" * 40)
         assert Client(info["url"]).send("GET", "/whoami/jwt", None, f"Bearer {token}").status == 200
         (curl,) = re.findall(
-            r"```sh\n(curl [^`]*/apps/token.*?)```", (ROOT / "docs/apps.md").read_text(), re.S
+            r"```sh\n(curl [^`]*/apps/token.*?)```",
+            (ROOT / "docs/own-screens.md").read_text(),
+            re.S,
         )
         shell = os.environ | {"MFA_ISSUER": info["issuer"], "no_proxy": "*"}
         shell |= {"MFA_CLIENT_ID": app["clientId"], "MFA_CLIENT_SECRET": app["clientSecret"]}

@@ -192,7 +192,7 @@ def test_an_outside_token_is_a_first_factor_only(trusting, issuer):
 def test_the_guides_lines_pass_only_a_fresh_code_of_that_user(trusting, issuer, monkeypatch):
     monkeypatch.setenv("no_proxy", "127.0.0.1")
     ann, bob = (outsider(trusting, issuer.token(sub=name)) for name in ("ann", "bob"))
-    guide = (ROOT / "docs/trusted-issuer.md").read_text()
+    guide = (ROOT / "docs/own-screens.md").read_text()
     (lines,) = re.findall(r"\n```python\n(.*?)```", guide, re.DOTALL)
     app = {"API_URL": trusting.url}
     exec(lines, app)  # noqa: S102 - the point is to run those very lines

@@ -260,7 +260,7 @@ def test_clerks_csv(stack, load):
 
 def test_the_supabase_query_of_the_docs(stack, load):
     """The query runs on SQLite, over tables with the columns of Supabase's."""
-    (query,) = re.findall(r"```sql\n(.*?)```", (ROOT / "docs/import-export.md").read_text(), re.S)
+    (query,) = re.findall(r"```sql\n(.*?)```", (ROOT / "docs/import-formats.md").read_text(), re.S)
     db = sqlite3.connect(":memory:")
     db.executescript(
         """ATTACH ':memory:' AS auth;

@@ -163,5 +163,5 @@ def _of_sets(deployment: Deployment, sets: Counter[str], staff: list[Account]) -
         if not any(app.console and app.users == users for app in apps):
             yield (
                 f"{account.username!r} ({account.role}, of {users!r}, id {account.id}) cannot open "
-                "the console: no app of theirs has --console. See docs/operating.md."
+                "the console: no app of theirs has --console. See docs/support.md."
             )

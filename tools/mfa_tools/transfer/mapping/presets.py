@@ -81,6 +81,6 @@ def warning(system: str, names: Iterable[str]) -> str | None:
     if system == SUPABASE_USERS and "factortype" not in map(plain, names):
         return (
             "auth.users holds no second factors, so nobody gets MFA from it. "
-            "To keep them, export with the query in docs/import-export.md."
+            "To keep them, export with the query in docs/import-formats.md."
         )
     return None

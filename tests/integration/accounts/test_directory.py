@@ -38,6 +38,7 @@ def listed(operator, query, limit=100):
     return names
 
 
+@pytest.mark.slow
 def test_levels_and_a_second_factor_hold_on_every_new_route(stack, auth):
     def outcomes(operator, target):
         return [
@@ -143,6 +144,7 @@ def test_edit_moves_names_tells_the_old_address_and_refuses_a_taken_one(stack, t
     assert [each["type"] for each in events] == ["profileChanged", "signedIn"]
 
 
+@pytest.mark.slow
 def test_lists_and_figures_agree_by_command_and_route_and_show_no_secret(new_stack, tmp_path):
     stack = new_stack()
     mfa, app, admin = commands.on(stack, tmp_path), App(stack, "Shop"), stack.staff()
@@ -196,6 +198,7 @@ def test_lists_and_figures_agree_by_command_and_route_and_show_no_secret(new_sta
     assert [each for each in hidden if each in everything] == []
 
 
+@pytest.mark.slow
 def test_the_figures_count_a_record_once_and_reindex_mends_them(new_stack, tmp_path):
     stack = new_stack()
     mfa, admin = commands.on(stack, tmp_path), stack.staff()
@@ -232,6 +235,7 @@ def test_csv_cells_stay_text(stack, tmp_path):
     assert all(row["username"] == row["subject"] for row in rows)
 
 
+@pytest.mark.slow
 def test_paging_gives_everyone_once(new_stack):
     stack = new_stack()
     admin = stack.staff()

@@ -19,6 +19,7 @@ def act(operator, target, method, action):
     return operator.send(method, f"/admin/accounts/{target.account.id}{action}", body)
 
 
+@pytest.mark.slow
 def test_names_and_addresses_are_unique_in_any_case(admin):
     def create(username, email=None, **rest):
         return admin.post(
@@ -40,6 +41,7 @@ def test_names_and_addresses_are_unique_in_any_case(admin):
     assert create("n", password="short").outcome == (400, "invalidPassword")
 
 
+@pytest.mark.slow
 def test_each_action_needs_its_level_and_reaches_no_higher(stack, auth):
     user, support, admin = (stack.user(auth, role) for role in ("user", "support", "admin"))
     for action in SUPPORT + ADMIN:
@@ -56,6 +58,7 @@ def test_an_operator_cannot_go_around_their_own_second_factor(admin):
     assert act(admin, admin, "GET", "")["mfa"]["enabled"]
 
 
+@pytest.mark.slow
 def test_unlock_clears_both_counts(stack, admin):
     user = stack.user().enable()
     for _ in range(5):
@@ -80,6 +83,7 @@ def test_setting_a_password_does_not_skip_mfa(stack, admin):
     assert user.sign_in(password="set by an operator").outcome == (403, "mfaTokenRequired")
 
 
+@pytest.mark.slow
 def test_a_blocked_account_gets_nowhere(stack, admin):
     user = stack.user().enable()
     code = user.code()
@@ -104,6 +108,7 @@ def test_each_action_is_audited_with_its_actor(stack, admin):
     assert [event["actor"] for event in events] == [actor] * 5
 
 
+@pytest.mark.slow
 def test_delete_removes_keys_names_and_history(stack, admin):
     user = stack.user().enable()
     for _ in range(15):  # more history than one batch deletes
@@ -118,6 +123,7 @@ def test_delete_removes_keys_names_and_history(stack, admin):
     assert stack.user(name=user.name).account.id != account_id
 
 
+@pytest.mark.slow
 def test_a_reason_for_creating_an_account_or_a_key_reaches_the_history(stack, tmp_path):
     mfa, login = commands.on(stack, tmp_path), {"username": "by-route", "password": "a password"}
     made = stack.user(role="admin").post("/admin/accounts", reason="hired", **login)

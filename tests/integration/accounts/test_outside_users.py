@@ -64,6 +64,7 @@ def test_name_and_address_follow_the_newest_token_that_says_anything(stack, issu
     assert set(stack.spy.operations()) == {"GetItem"}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("way", ["issuer", "/apps/token", "prompt"])
 def test_while_mfa_is_on_a_new_address_waits_for_a_second_factor(stack, issuer, way):
     app = App(stack, users="trusted")
@@ -101,6 +102,7 @@ def test_the_write_that_moves_the_address_is_told_to_the_old_one_whole(stack, is
     assert [address for address, _ in mailed(stack)] == ["old@example.org"] * 3
 
 
+@pytest.mark.slow
 def test_operators_find_outside_users_and_change_nobody_on_a_double_match(stack, issuer, mfa):
     user = outsider(stack, issuer.token(preferred_username="Ida", email="ida@example.org")).enable()
     found = stack.operator.find_outside("u1")
@@ -132,6 +134,7 @@ def test_show_says_who_gets_no_mail_and_delete_says_that_they_come_back(stack, i
     assert "block" not in mfa("account", "delete", "demo", "--yes").err
 
 
+@pytest.mark.slow
 def test_reindex_enters_what_an_older_release_stored_and_drops_what_it_left(stack, issuer, mfa):
     profile(stack, issuer.token(email="ida@example.org"))
     client, table = stack.cloud.client("dynamodb"), stack.cloud.table
@@ -149,6 +152,7 @@ def test_reindex_enters_what_an_older_release_stored_and_drops_what_it_left(stac
     assert mfa("account", "show", "ida@example.org").status == 0
 
 
+@pytest.mark.slow
 def test_accounts_follow_an_issuer_that_moves(stack, issuer, mfa):
     user = outsider(stack, issuer.token()).enable()
     with Issuer("/new") as moved:

@@ -56,6 +56,7 @@ def found(staff, query, limit=50):
     return names
 
 
+@pytest.mark.slow
 def test_one_authenticator_is_removed_with_what_it_proved(stack, inbox):
     user, staff = stack.user().enable(), stack.staff(role="support")
     lost, secret = user.add_totp(token=user.code())
@@ -74,6 +75,7 @@ def test_one_authenticator_is_removed_with_what_it_proved(stack, inbox):
     assert staff.send("DELETE", path).status == 404
 
 
+@pytest.mark.slow
 def test_removing_the_last_leaves_the_account_closed(stack, mfa, inbox):
     user = stack.user().enable()
     removal = ("account", "remove-authenticator", user.name, "Authenticator app")
@@ -92,6 +94,7 @@ def test_removing_the_last_leaves_the_account_closed(stack, mfa, inbox):
     assert user.sign_in(token=code).status == 200
 
 
+@pytest.mark.slow
 def test_signing_out_ends_sessions_and_forgets_browsers(stack, mfa, inbox):
     app = App(stack, remember_days=30)
     secret = app.enrolled(email="ann@example.com", email_verified="true").secret
@@ -129,6 +132,7 @@ def test_a_support_code_is_withdrawn(stack, action):
     assert user.sign_in(token=code).status == 401
 
 
+@pytest.mark.slow
 def test_a_token_is_found_by_its_serial_after_a_renaming_and_goes_to_the_next_user(stack, load):
     app, staff = App(stack), stack.staff()
     options = ("--users", app.record.users, "--subject-column", "username")
@@ -145,6 +149,7 @@ def test_a_token_is_found_by_its_serial_after_a_renaming_and_goes_to_the_next_us
     assert found(staff, "7000001") == ["heir"]
 
 
+@pytest.mark.slow
 def test_a_search_forgives_accents_apostrophes_and_order(stack, mfa):
     people = ["José García", "Jose Ruiz", "Seán O\u2019Brien", "Ann Weber", "Łukasz Müller-Lang"]
     app, staff = App(stack), stack.staff()
@@ -160,6 +165,7 @@ def test_a_search_forgives_accents_apostrophes_and_order(stack, mfa):
     assert mfa("account", "show", "Jose Garcia").status == 1
 
 
+@pytest.mark.slow
 def test_a_question_that_cannot_match_gets_no_answer(stack, mfa):
     App(stack, "Backoffice", users="staff").first_factor("ida")
     later = iso(int(time.time()) + 3600)
@@ -173,6 +179,7 @@ def test_a_question_that_cannot_match_gets_no_answer(stack, mfa):
     assert proxy.viewer_ip("::ffff:198.51.100.9") == "198.51.100.9"
 
 
+@pytest.mark.slow
 def test_events_are_filtered_by_user_within_the_searchers_reach(stack, mfa):
     user, other, support = stack.user().enable(), stack.user().enable(), stack.staff(role="support")
     stack.audit()
@@ -186,6 +193,7 @@ def test_events_are_filtered_by_user_within_the_searchers_reach(stack, mfa):
     assert support.get("/admin/events", "?user=nobody").outcome == (400, "unknownUser")
 
 
+@pytest.mark.slow
 def test_an_operators_act_outlives_its_user_without_their_name(stack, mfa):
     user, staff = stack.user().enable(), stack.staff()
     path = f"/admin/accounts/{user.account.id}"

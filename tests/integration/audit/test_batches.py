@@ -50,6 +50,7 @@ class Bus:
         return [kind for owner, kind in self.taken if owner == account.id]
 
 
+@pytest.mark.slow
 def test_25_events_take_a_dozen_calls(stack):
     for account in accounts(stack, 25):
         write(stack, account, "codeAccepted")
@@ -59,6 +60,7 @@ def test_25_events_take_a_dozen_calls(stack):
     assert calls == {"BatchGetItem": 1, "BatchWriteItem": 4, "PutEvents": 3}
 
 
+@pytest.mark.slow
 def test_25_new_accounts_are_counted_in_one_transaction(new_stack):
     stack = new_stack()
     for number in range(25):

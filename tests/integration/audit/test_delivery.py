@@ -44,6 +44,7 @@ def deliver(stack, *records):
     return [each["itemIdentifier"] for each in reply["batchItemFailures"]]
 
 
+@pytest.mark.slow
 def test_every_security_event_reaches_history_the_bus_and_where_due_the_owner(user):
     stack = user.enable().stack
     second, _ = user.add_totp(token=user.code(), name="<a href=x>\u00e9")

@@ -17,6 +17,7 @@ def mfa(stack, tmp_path):
     return commands.on(stack, tmp_path)
 
 
+@pytest.mark.slow
 def test_an_accounts_life(stack, mfa):
     made = mfa(
         "account",
@@ -60,6 +61,7 @@ def test_unlock_and_reset_are_audited(stack, mfa):
     assert last == [("accountUnlocked", "cli"), ("mfaReset", "cli")]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("answer", ["", "n\n", "\n"])
 def test_destructive_commands_ask(stack, mfa, tmp_path, answer):
     user = stack.user().enable()
@@ -105,6 +107,7 @@ def test_a_missing_or_foreign_info_file_gets_one_line(mfa):
     assert "mfa serve" in mfa("account", "show", "demo").mistake
 
 
+@pytest.mark.slow
 def test_a_deployed_stack_is_found_by_its_outputs(stack, monkeypatch):
     source = stack.cloud.template.source
     outputs = stack.cloud.template.resolve(source["Outputs"]) | {"ApiUrl": {"Value": stack.url}}
@@ -131,6 +134,7 @@ def test_a_deployed_stack_is_found_by_its_outputs(stack, monkeypatch):
     assert "no stack 'nonesuch'" in commands.run("smoke", "--stack", "nonesuch").mistake
 
 
+@pytest.mark.slow
 @pytest.mark.usefixtures("no_backoff")
 def test_smoke_passes_or_fails_and_leaves_nothing(stack, mfa):
     def partitions():
@@ -168,6 +172,7 @@ def test_the_credentials_of_aws_login_are_taken(tmp_path, monkeypatch):
     assert "aws login" in commands.run("smoke", "--stack", "prod").mistake
 
 
+@pytest.mark.slow
 def test_every_sample_event_replays(new_stack, tmp_path, clock):
     stack = new_stack()
     info_file, replayed = commands.on(stack, tmp_path).info_file, {"stream"}

@@ -119,6 +119,7 @@ def test_a_slip_in_the_secrets_name_can_be_taken_back(stack, apply):
 GOOD = '[[app]]\nname = "Wiki"\nsecret_id = "wiki/mfa"\n'
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("content", "named"),
     [

@@ -29,6 +29,7 @@ def kid(token):
     return jwt.get_unverified_header(token)["kid"]
 
 
+@pytest.mark.slow
 def test_rotate_reencrypt_and_retire(stack, mfa, clock):
     user, pending = stack.user().enable(), stack.user()
     pending.set_up()
@@ -88,6 +89,7 @@ def test_a_key_that_still_seals_a_secret_cannot_be_retired(stack, mfa, clock):
     assert user.sign_in(token=user.code()).outcome == 200
 
 
+@pytest.mark.slow
 def test_reencrypt_reads_no_history_and_retire_finds_what_the_directory_lacks(
     stack, mfa, clock, monkeypatch
 ):

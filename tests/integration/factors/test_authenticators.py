@@ -79,6 +79,7 @@ def test_rename_and_remove(user):
     assert user.verify(code).outcome == 200
 
 
+@pytest.mark.slow
 def test_a_passkey_can_be_the_first_authenticator(user):
     passkey = user.add_passkey(name="Key")
     assert user.status()["enabled"]
@@ -102,6 +103,7 @@ def test_a_replayed_assertion_is_refused_even_without_a_counter(user):
     assert [by_passkey(user, assertion) for _ in range(2)] == [200, WRONG]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "fault",
     [{"origin": "https://evil.example"}, {"rp_id": "evil.example"}, {"counter": 5}, {"flags": 0}],

@@ -78,6 +78,7 @@ def test_a_right_code_buys_no_guesses_at_the_password(stack):
     ]
 
 
+@pytest.mark.slow
 def test_changing_the_password_is_throttled(user):
     def change(password):
         return user.post("/account/password", password=password, newPassword="a new password")
@@ -86,6 +87,7 @@ def test_changing_the_password_is_throttled(user):
     assert change(user.password).outcome == LOCKED
 
 
+@pytest.mark.slow
 def test_a_stranger_cannot_lock_a_signed_in_user(user):
     user.enable()
     statuses = [user.sign_in(password="a guess", token="123456").status for _ in range(6)]

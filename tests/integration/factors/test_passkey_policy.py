@@ -12,6 +12,7 @@ PARAMETERS = {"RequirePasskey": "operators"}
 REFUSED = (403, "passkeyRequired")
 
 
+@pytest.mark.slow
 def test_an_app_takes_only_a_passkey_and_has_whoever_lacks_one_add_it(stack):
     lax = App(stack, remember_days=1)
     strict, ann = App(stack, users=lax.record.users, require_passkey=True), lax.enrolled()

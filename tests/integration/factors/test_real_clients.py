@@ -10,6 +10,7 @@ VERIFY = "/account/mfa/verify"
 SYNCED = PRESENT | 0x08 | 0x10
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", ["totp", "scratch", "passkey", "confirm"])
 def test_an_answer_that_is_sent_again_is_refused_and_recorded_but_no_guess(stack, kind):
     user = stack.user("key").enable()
@@ -70,6 +71,7 @@ def raw(text):
     return base64.urlsafe_b64decode(text + "==")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "write",
     [

@@ -21,6 +21,7 @@ def mfa(stack, tmp_path):
     return commands.on(stack, tmp_path)
 
 
+@pytest.mark.slow
 def test_recovery_erases_all_and_opens_only_to_the_code(stack, mfa):
     user = stack.user().enable()
     assert "Nothing was changed" in mfa("account", "recover", user.name).err
@@ -115,6 +116,7 @@ def test_keeping_the_factors_only_issues_the_code(stack, mfa):
     assert user.using("key").status()["scratchCodesLeft"] == 10
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("options", "seconds"), [((), 3600), (("--expires-in", 86400), 86400)])
 def test_a_code_expires_and_the_account_stays_closed(stack, mfa, clock, options, seconds):
     early, late = stack.user(), stack.user()
@@ -141,6 +143,7 @@ def test_a_code_locks_like_any_other_and_a_block_ends_it(stack, clock):
     assert user.sign_in(token=code).status == 401
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("policy", "role"), [("operators", "support"), ("everyone", "user")])
 def test_whoever_must_have_mfa_can_enrol_and_nothing_else(new_stack, auth, policy, role):
     stack = new_stack(RequireMfa=policy)
@@ -166,6 +169,7 @@ def test_whoever_must_have_mfa_can_enrol_and_nothing_else(new_stack, auth, polic
     assert (stack.user(auth).get("/apikeys").status == 200) is (policy == "operators")
 
 
+@pytest.mark.slow
 def test_no_app_relaxes_require_mfa_and_smoke_passes_under_it(new_stack, tmp_path, mfa):
     stack = new_stack(RequireMfa="everyone")
     for app in (App(stack, mfa="optional"), App(stack, require_from=2**32)):

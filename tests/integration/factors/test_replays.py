@@ -32,6 +32,7 @@ def store_again(user, secret=None, **settings):
     change(user, rule)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("padding", ["", "AAAAAAAA"])
 def test_a_secret_that_is_stored_twice_gives_each_code_once(stack, padding):
     user = stack.user().enable()
@@ -75,6 +76,7 @@ def test_a_recovery_code_that_is_stored_in_two_forms_works_once(stack):
     assert [user.verify(code).status for _ in range(2)] == [200, 403]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", ["totp", "scratch", "support", "passkey"])
 def test_replays_are_bounded_lock_nobody_out_and_get_advice_that_fits(stack, kind):
     user = stack.user().enable()
@@ -94,6 +96,7 @@ def test_replays_are_bounded_lock_nobody_out_and_get_advice_that_fits(stack, kin
     assert user.verify(user.scratch[1]).status == 200
 
 
+@pytest.mark.slow
 def test_a_replay_in_a_prompt_or_of_a_confirm_is_bounded_too(stack):
     app, user = App(stack), stack.user()
     ann, tab = app.enrolled(), app.open()

@@ -13,6 +13,7 @@ SET_UP = '{"mfa": true, "note": "é"}'
 JSON = "application/json"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("content", "content_type"),
     [

@@ -101,6 +101,7 @@ def test_smoke_fails_on_an_issuer_that_differs_by_its_slash(new_stack, tmp_path)
         assert "final slash" in commands.on(stack, tmp_path)("smoke").mistake
 
 
+@pytest.mark.slow
 def test_smoke_warns_of_a_sender_or_a_domain_that_will_not_work(new_stack, tmp_path):
     stack = new_stack(MailFrom="gone@unverified.example", PasskeyRpId="example.com")
     mfa = commands.on(stack, tmp_path)

@@ -25,6 +25,7 @@ def rotate(app, overlap):
     return App.known(app.stack, app.id, secret)
 
 
+@pytest.mark.slow
 def test_only_a_marked_app_opens_the_console_and_the_owner_is_told(stack, tmp_path):
     app, mfa = App(stack), commands.on(stack, tmp_path)
     tab = admin_in_settings(app)
@@ -51,6 +52,7 @@ def test_the_console_is_not_offered_where_no_page_is_served(new_stack):
     assert (tab.state["isStaff"], tab.post("/console").status) == (False, 403)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("ending", ["leak", "overlap", "deletion"])
 def test_all_that_a_secret_got_ends_with_it_or_with_its_app(stack, ending):
     app = App(stack, console=True)
@@ -88,6 +90,7 @@ def test_all_that_a_secret_got_ends_with_it_or_with_its_app(stack, ending):
     assert finished.flow.redeem(way_back, by=heir).status in (400, 401)
 
 
+@pytest.mark.slow
 def test_smoke_warns_of_a_set_that_no_app_has(stack, tmp_path):
     app, mfa = App(stack, "Shpo"), commands.on(stack, tmp_path)
     app.enrolled()

@@ -154,6 +154,7 @@ def kid(token):
     return jwt.get_unverified_header(token)["kid"]
 
 
+@pytest.mark.slow
 def test_api_gateways_authorizer_takes_our_tokens_across_a_rotation(new_stack, tmp_path, clock):
     stack = new_stack()
     app, mfa = App(stack, mfa="optional"), commands.on(stack, tmp_path)
@@ -186,6 +187,7 @@ def test_api_gateways_authorizer_takes_our_tokens_across_a_rotation(new_stack, t
     assert kid(app.enrolled("last", max_age="0").tokens["id_token"]) == signers[-1]
 
 
+@pytest.mark.slow
 def test_after_a_leak_the_old_signing_key_goes_with_its_ring_key(new_stack, tmp_path, clock):
     stack = new_stack()
     assert stack.send("GET", "/oidc/jwks").json == {"keys": []}
@@ -227,6 +229,7 @@ def test_after_the_ring_is_lost_reencrypt_makes_a_signing_key(new_stack, tmp_pat
     assert passes(app, "b")
 
 
+@pytest.mark.slow
 def test_an_export_carries_apps_and_an_import_takes_a_set(new_stack, tmp_path):
     source, target = new_stack(), new_stack()
     app, file = App(source, "Shop"), tmp_path / "export.jsonl"

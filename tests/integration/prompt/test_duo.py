@@ -73,6 +73,7 @@ def test_a_redirect_uri_may_have_a_query_of_its_own(app):
     assert [app.redeem(way_back, redirect_uri=each).status for each in (BACK, uri)] == [400, 200]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("typed", ["ANN", " ann\u00a0", "\uff41nn", "a\u200bnn"])
 def test_a_name_is_one_user_however_it_is_typed(stack, app, typed):
     ann = app.open("Ann").enrol()
@@ -82,6 +83,7 @@ def test_a_name_is_one_user_however_it_is_typed(stack, app, typed):
     assert stack.operator.find_outside(typed, app.record.users).mfa_enabled
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "change",
     [
@@ -208,6 +210,7 @@ def test_remembered_browsers_recovery_and_the_history_apply(stack, app):
     assert last["actor"]["appName"] == app.record.name
 
 
+@pytest.mark.slow
 def test_a_duo_apps_secrets_are_sealed_and_follow_rotations_and_an_export(new_stack, tmp_path):
     stack = new_stack()
     mfa, app = commands.on(stack, tmp_path), DuoApp(stack)

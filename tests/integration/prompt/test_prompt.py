@@ -237,6 +237,7 @@ def test_a_code_works_once_and_only_with_its_app_verifier_and_uri(stack):
     assert flow.redeem(way_back, client_secret=secret).outcome == BAD_GRANT
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("ending", ["reset_mfa", "block", "delete", "sign out", "delete the app"])
 def test_what_ends_sign_ins_ends_prompts_codes_and_tokens(stack, app, ending):
     ann, unopened, passed, finished = app.enrolled(), app.prompt(), app.open(), app.open()
@@ -261,6 +262,7 @@ def test_what_ends_sign_ins_ends_prompts_codes_and_tokens(stack, app, ending):
     assert refused.headers["WWW-Authenticate"].startswith('Bearer error="invalid_token"')
 
 
+@pytest.mark.slow
 def test_sets_of_users_share_only_by_name(stack, app):
     ann, local = app.enrolled(), stack.user().enable()
     assert App(stack).open().state["step"] == "enrol"
@@ -299,6 +301,7 @@ def test_no_kind_of_token_passes_for_another(stack, app):
     assert sign_ins == {"aal2", "local"}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("change", "error"),
     [

@@ -91,6 +91,7 @@ def test_no_other_app_has_either(stack):
     assert app.prompt(redirect_uri="http://127.0.0.1:51004/cb").pushed.status == 400
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("demand", "passkey"),
     [

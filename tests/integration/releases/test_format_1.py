@@ -63,6 +63,7 @@ def test_what_was_begun_can_be_finished(stack):
     assert pending.sign_in(username="nobody").status == 429
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("source", ["table", "export"])
 @pytest.mark.filterwarnings("ignore::pyotp.InsecureSecretWarning")
 def test_every_credential_works_and_every_refusal_holds(stack, tmp_path, source):

@@ -55,6 +55,7 @@ def test_the_signing_key_a_remembered_browser_and_a_finished_prompt_hold(stack):
     assert flow.claims(finished["way_back"])["sub"] == "ann"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("source", ["table", "export"])
 def test_every_credential_works_and_every_refusal_holds(stack, tmp_path, source):
     if source == "table":
@@ -80,6 +81,7 @@ def test_every_credential_works_and_every_refusal_holds(stack, tmp_path, source)
     assert sign_in(stack, "realm").status == 200
 
 
+@pytest.mark.slow
 def test_an_account_that_uses_nothing_new_has_only_what_the_release_reads(new_stack, clock):
     fields = json.loads((FIXTURES / "release-1/surface.json").read_text())["stored"]
     stack = new_stack()

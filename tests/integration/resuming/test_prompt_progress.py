@@ -155,6 +155,7 @@ def test_scratch_codes_that_no_page_has_saved_are_offered_again(app):
     assert later.state["codesWanted"] is None
 
 
+@pytest.mark.slow
 def test_new_scratch_codes_are_offered_as_they_run_out(app):
     ann, wanted = app.enrolled(), []
     for code in ann.scratch:
@@ -258,6 +259,7 @@ def test_replacing_the_scratch_codes_ends_a_set_up_that_a_stolen_one_began(stack
     assert user.confirm(planted, token=code, resume=planted["resume"]).status == 403
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("demand", [{}, {"max_age": "0"}])
 def test_the_last_scratch_code_covers_new_ones_however_long_the_user_takes(app, clock, demand):
     ann = app.enrolled()

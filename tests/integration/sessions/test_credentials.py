@@ -153,6 +153,7 @@ def test_another_accounts_key_is_out_of_reach(user):
     assert [user.send(method, path).status for method in ("GET", "DELETE")] == [404, 404]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("level", "allowed"), [(0, 1), (1, 1), (2, 2), (3, 2), (4, 3), (7, 3), (8, 4), (9, 5)]
 )
@@ -185,6 +186,7 @@ def test_a_key_made_by_a_key_is_no_stronger(stack):
     assert expiries[0] == expiries[1]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("change", "error"),
     [
@@ -231,6 +233,7 @@ def test_sign_out_ends_every_sign_in_and_no_key(stack):
     ]
 
 
+@pytest.mark.slow
 def test_changing_the_password_needs_the_present_one_and_proof(user):
     other = user.enable().using("jwt", token=user.sign_in(token=user.code())["token"])
     code = user.code()

@@ -77,6 +77,7 @@ SHAPES = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("login", SHAPES)
 def test_a_user_gets_in_and_a_guest_or_machine_does_not(new_stack, login):
     claims, name, is_mailed, kept_out = SHAPES[login]

@@ -126,6 +126,7 @@ def test_an_app_is_told_the_time_of_the_passkey_that_it_required(stack, app):
     assert tab.flow.claims(tab.finish())["auth_time"] == passkey.created_at
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("ending", ["block", "set_password", "sign out"])
 def test_what_ends_sign_ins_ends_the_receipt(stack, ending):
     user = stack.user().enable()

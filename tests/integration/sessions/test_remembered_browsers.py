@@ -37,6 +37,7 @@ def test_a_remembered_browser_passes_for_its_days_and_is_never_aal2(stack, app, 
     assert not passes(app, cookies)
 
 
+@pytest.mark.slow
 def test_a_remembered_browser_passes_for_no_step_up_settings_other_user_or_other_set(
     stack, app, clock
 ):
@@ -81,6 +82,7 @@ def test_only_a_browser_that_has_just_passed_is_remembered_where_the_app_allows(
     assert app.account().remembered.browsers == []
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "ending",
     [
@@ -124,6 +126,7 @@ def test_what_should_end_a_remembered_browser_ends_it(stack, app, ending):
     assert ending.startswith("forget") or waiting.post("/remember").status in (401, 403)
 
 
+@pytest.mark.slow
 def test_an_account_remembers_ten_and_a_browser_takes_one_place(app):
     ann = app.enrolled()
     jars = [app.open().remembered(ann.code()) for _ in range(remembered_browsers.MAX_BROWSERS + 1)]

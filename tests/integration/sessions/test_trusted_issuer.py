@@ -249,6 +249,7 @@ def test_keys_are_cached_and_unknown_ids_refetch_at_a_limited_rate(trusting, iss
     assert status_and_fetches(withdrawn) == (401, 4)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "trouble",
     [

@@ -96,6 +96,7 @@ def test_a_key_that_an_import_has_given_to_another_account_is_found_there(stack)
     assert old.get("/account")["account"]["username"] == new.name
 
 
+@pytest.mark.slow
 def test_a_warm_verify_makes_one_read_and_one_small_write(stack, auth):
     user = stack.user(auth).enable()
     for _ in range(8):  # so that the item holds all its write tags
@@ -122,6 +123,7 @@ def test_starting_calls_nothing_and_draws_nothing_that_snapstart_would_share(sta
     assert gc.isenabled()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("auth", ["jwt", "key"])
 def test_the_jwt_and_key_functions_import_only_what_they_need(stack, auth):
     user, function = stack.user(auth).enable(), stack.functions[f"{auth.title()}Function"]

@@ -205,6 +205,7 @@ def test_contention_that_outlasts_the_retries_is_503(stack, monkeypatch, error):
     assert stack.spy.operations().count("PutItem") == service.MAX_ATTEMPTS
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "damage", ["altered", "from another account", "from another authenticator"]
 )

@@ -56,6 +56,7 @@ def test_a_confirm_overtakes_a_set_up(user, interleave):
     assert user.verify(user.code()).outcome == 200
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("disable_first", [True, False])
 def test_disable_against_add(user, interleave, disable_first):
     pending = user.enable().post(f"{MFA}/authenticators", type="totp", token=user.code())
@@ -71,6 +72,7 @@ def test_disable_against_add(user, interleave, disable_first):
     assert (user.account.authenticators, user.account.scratch_codes_left) == ([], 0)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("reset_first", [True, False])
 def test_reset_against_verify(user, interleave, reset_first):
     code = user.enable().code()

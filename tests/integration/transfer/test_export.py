@@ -31,6 +31,7 @@ def whole(stack):
     return accounts
 
 
+@pytest.mark.slow
 def test_an_export_is_restored_whole_under_another_key_ring(stacks, tmp_path):
     source, export, target, load = stacks
     user = source.user("key", name="Zoë").enable()
@@ -66,6 +67,7 @@ def test_an_export_is_restored_whole_under_another_key_ring(stacks, tmp_path):
     assert moved.status()["scratchCodesLeft"] == 8
 
 
+@pytest.mark.slow
 def test_a_damaged_line_is_refused_without_its_secrets(stacks, tmp_path):
     source, export, target, load = stacks
     user, file = source.user().enable(), tmp_path / "export.jsonl"
@@ -86,6 +88,7 @@ def test_a_damaged_line_is_refused_without_its_secrets(stacks, tmp_path):
     assert user.secret not in result.err
 
 
+@pytest.mark.slow
 def test_another_table_and_ring_can_be_exported(stacks, tmp_path):
     source, _, _, on_target = stacks
     user, file = source.user().enable(), tmp_path / "export.jsonl"
@@ -101,6 +104,7 @@ def test_another_table_and_ring_can_be_exported(stacks, tmp_path):
     assert user.secret in file.read_text()
 
 
+@pytest.mark.slow
 def test_an_app_whose_secret_cannot_be_decrypted_is_named_and_keeps_its_settings(stacks, tmp_path):
     source, export, target, load = stacks
     app, file = DuoApp(source), tmp_path / "export.jsonl"
@@ -113,6 +117,7 @@ def test_an_app_whose_secret_cannot_be_decrypted_is_named_and_keeps_its_settings
     assert "health check passes" in load("smoke").out
 
 
+@pytest.mark.slow
 def test_after_the_rings_secret_is_gone_recovered_accounts_move_and_stay_closed(stacks, tmp_path):
     source, export, target, load = stacks
     user, file = source.user().enable(), tmp_path / "export.jsonl"

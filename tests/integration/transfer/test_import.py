@@ -57,6 +57,7 @@ def test_a_uris_digits_period_and_algorithm_are_honoured(stack, load):
     assert statuses == [401, 200, 401]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "saved",
     [
@@ -264,6 +265,7 @@ def test_throttling_is_waited_out(stack, load, monkeypatch):
     assert (load(CLEAN).out, failures) == ("Imported 2, 0 there already, 0 refused.\n", [])
 
 
+@pytest.mark.slow
 def test_an_interrupted_import_can_be_run_again(stack, load, monkeypatch):
     content = as_csv(["username", "password_hash"], *([f"u{n}", HASH] for n in range(40)))
     create = Accounts.create_together

@@ -58,6 +58,7 @@ def test_a_first_factor_ends_sign_ins_and_is_recorded(stack, load):
     assert user.sign_in(token="aaaa1111").status == 200
 
 
+@pytest.mark.slow
 def test_a_later_token_leaves_all_else_as_it_is(stack, load):
     user = stack.user().enable()
     before = recorded(user)
@@ -70,6 +71,7 @@ def test_a_later_token_leaves_all_else_as_it_is(stack, load):
     assert (user.account.role, user.sign_in(token=user.scratch[1]).status) == ("user", 200)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("first", [one(), one(totp=SECRET, recovery_codes=CODES)], ids=range(2))
 def test_no_later_run_revives_a_recovery_code(stack, load, first):
     content = one(totp=SECRET, recovery_codes=CODES)

@@ -29,6 +29,7 @@ def follow_the_advice(load, content):
     return result
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("heading", "good", "barred"),
     [
@@ -97,6 +98,7 @@ def test_following_the_advice_keeps_how_codes_are_made(stack, load, cells):
 CODES = [{"code": "a1b2c3d4e5", "consumed": True}, {"code": "f6a7b8c9d0", "consumed": False}]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "content",
     [

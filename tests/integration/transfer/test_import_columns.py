@@ -25,6 +25,7 @@ from tests.support.prompt import App
 RAW = "DJmQfC73VGFhw7D4QJ6A"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("content", "options", "blocked", "apps"),
     [
@@ -92,6 +93,7 @@ def test_a_column_is_honoured(stack, load, content, options, blocked, apps):
     assert outcome(stack) == (blocked, apps)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "cells",
     [
@@ -306,6 +308,7 @@ def test_any_column_can_name_the_subjects_of_an_app(stack, load):
     assert sign_in(stack, "a@example.org").status == 401
 
 
+@pytest.mark.slow
 def test_our_own_export_can_be_imported_as_subjects(stack, load, tmp_path):
     user, app = stack.user().enable(), App(stack)
     load.mfa("export", tmp_path / "all", "--yes")

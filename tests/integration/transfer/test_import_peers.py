@@ -77,6 +77,7 @@ def test_every_password_code_and_recovery_code_of_a_django_site_signs_in(site, s
     assert sign_in(stack, "inactive", None, PASSWORD).outcome == (403, "accountBlocked")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["dump.jsonl.gz", "natural.json"])
 def test_djangos_other_dumps_read_the_same(site, load, name):
     first, other = (
@@ -86,6 +87,7 @@ def test_djangos_other_dumps_read_the_same(site, load, name):
     assert sorted(other.splitlines()) == sorted(first.splitlines())
 
 
+@pytest.mark.slow
 def test_a_django_site_can_keep_its_login(site, stack, load):
     app = App(stack)
     load.mfa("import", site[0] / "dump.json", "--users", app.record.users, "--subject-column", "pk")
@@ -102,6 +104,7 @@ def test_a_django_dump_that_could_lose_a_factor_is_stopped(site, load):
     assert "--ignore seed" in load(json.dumps(entries)).mistake
 
 
+@pytest.mark.slow
 def test_a_site_that_moved_to_allauth_gives_only_what_allauth_takes(site, stack, load, clock):
     folder, _, made_at = site
     clock.move_to(made_at + 60)
@@ -169,6 +172,7 @@ def keycloak_password(algorithm, size):
     )
 
 
+@pytest.mark.slow
 def test_keycloaks_realm_export(stack, load):
     otp = {"subType": "totp", "digits": 8, "period": 30, "algorithm": "HmacSHA256", "counter": 0}
     hashed = {"number": 2, "encodedHashedValue": b64(hashlib.sha512(b"ABCD1234WXYZ").digest())}
@@ -316,6 +320,7 @@ def container(protect=lambda encryption: None, **fields):
     return file.getvalue()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("protect", "variable"),
     [
@@ -356,6 +361,7 @@ def at(steps):
     return pyotp.TOTP(SECRET).at(time.time(), counter_offset=steps)
 
 
+@pytest.mark.slow
 def test_a_tokens_drift_is_tracked_and_three_codes_are_valid_at_a_time(stack, load, clock):
     load(
         as_csv(
@@ -381,6 +387,7 @@ def test_a_tokens_drift_is_tracked_and_three_codes_are_valid_at_a_time(stack, lo
     )
 
 
+@pytest.mark.slow
 def test_two_codes_in_a_row_bring_a_token_into_step(stack, load, clock):
     load(as_csv(["username", "password", "totp", "drift"], ["token", HASH, SECRET, 1]))
 

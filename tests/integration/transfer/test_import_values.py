@@ -31,6 +31,7 @@ def as_json(**fields):
     return json.dumps({"username": "m", "password": HASH} | fields)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("content", "expected"),
     [
@@ -59,6 +60,7 @@ def test_a_parameter_is_read_as_people_write_it(stack, load, content, expected):
     assert {name: getattr(app, name) for name in expected} == expected
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "value"),
     [
@@ -79,6 +81,7 @@ def test_a_parameter_that_cannot_be_read_imports_nobody(stack, load, name, value
         assert (load(content).status, accounts(stack)) == (1, {})
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "subject",
     ["42.0", "42,00", "1.23457E+15", "1E+15", "1,234", "1 234", "3-Mar", "'42", '="042"', "#N/A"],
@@ -222,6 +225,7 @@ def test_a_sheet_that_may_matter_is_not_passed_over(stack, load, other):
     assert (load(content, "--sheet", "Users").status, list(accounts(stack))) == (0, ["m"])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("content", "options"),
     [
@@ -275,6 +279,7 @@ def test_an_export_with_one_secret_twice_is_restored_with_one(stack, load, tmp_p
     assert [each.last_step for each in accounts(stack)["m"].authenticators] == [7]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "rows",
     [

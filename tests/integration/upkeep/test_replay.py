@@ -78,6 +78,7 @@ def replay_with(stack, streams):
     return replay.run(target, queue["QueueUrl"], lambda event: stack.invoke("AuditFunction", event))
 
 
+@pytest.mark.slow
 def test_all_25_events_of_a_letter_are_delivered_though_they_span_more_records(stack, mfa):
     accounts = new_accounts(stack, 25)
     give_up(stack, accounts)
@@ -88,6 +89,7 @@ def test_all_25_events_of_a_letter_are_delivered_though_they_span_more_records(s
     assert mfa("replay").out.startswith("0 dead letter(s): 0 event(s)")
 
 
+@pytest.mark.slow
 def test_a_letter_is_paged_to_its_end_and_stays_while_its_events_fail(stack):
     accounts = new_accounts(stack, 6)
     give_up(stack, accounts)
@@ -143,6 +145,7 @@ def test_a_mail_that_ses_rejected_is_sent_once_even_after_the_stream_has_lost_it
     assert "unsent" not in json.dumps(stack.items())
 
 
+@pytest.mark.slow
 def test_the_commands_say_when_the_audit_function_has_stopped_or_is_behind(new_stack, tmp_path):
     stack = new_stack()
     mfa, app, user = commands.on(stack, tmp_path), App(stack), stack.user()

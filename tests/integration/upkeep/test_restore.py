@@ -25,6 +25,7 @@ def move(new_stack, tmp_path):
     return SimpleNamespace(old=old, new=new, ring=ring, mfa=mfa, run=lambda: mfa(*arguments))
 
 
+@pytest.mark.slow
 def test_everyone_gets_in_again_and_nothing_is_told_twice(move):
     user, app = move.old.user().enable(), App(move.old, remember_days=1)
     ida = app.enrolled("ida")
@@ -63,6 +64,7 @@ def test_a_wrong_key_ring_is_refused_before_any_app_works_and_the_right_one_goes
     assert move.run().json == {"restored": 1}
 
 
+@pytest.mark.slow
 def test_secrets_that_can_be_made_again_stop_no_restore_and_are_named(move):
     app = DuoApp(move.old)
     move.ring.write_text('{"format": 1, "key-0": "%s"}' % ("x" * 64))

@@ -13,7 +13,7 @@ from mfa_client.testing import pass_header
 from mfa_client.tokens import Tokens
 from mfa_client.visits import Bearer
 from tests.gates.cost import assert_cheap
-from tests.gates.sites import PAGE, PASSWORD, SCRIPT, Browser, query_of, way_on
+from tests.gates.sites import PAGE, PASSWORD, SCRIPT, SITES, Browser, Site, query_of, way_on
 from tests.gates.token_client import Client
 
 pytestmark = pytest.mark.sites("token-")
@@ -162,6 +162,14 @@ def test_the_link_to_the_settings_leads_there(me):
 
 def test_a_machines_credential_is_exempt(site):
     assert Client(site, ("bob", "2")).sign_in().is_in()
+
+
+def test_a_required_function_that_returns_nothing_lets_no_token_in(request, stack, name):
+    site = Site(name, stack, request.getfixturevalue(SITES[name][0]), mfa="optional")
+    with site.running(UNSURE="1"):
+        me = Client(site).sign_in()
+        # Not the 401 with a link, by which a user without a factor would get a pass.
+        assert me.call().status_code >= 500
 
 
 def test_a_native_app_gets_its_pass_once_by_a_ticket_and_its_secret(me):

@@ -87,7 +87,7 @@ class ExpressVisit extends visits_js_1.Visit {
     }
     requiresMfa() {
         const { required, user } = this.#options;
-        return Boolean(required?.(user ? this.#found() : this.#sessionsUser));
+        return (0, visits_js_1.askRequired)(required, user ? this.#found() : this.#sessionsUser);
     }
     addressOfDoubtfulId(user) {
         return this.#options.idsLast

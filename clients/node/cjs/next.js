@@ -88,7 +88,7 @@ class NextVisit extends visits_js_1.Visit {
     }
     requiresMfa() {
         const token = this.#found.session?.token;
-        return Boolean(token && this.#options.required?.(token));
+        return Boolean(token) && (0, visits_js_1.askRequired)(this.#options.required, token);
     }
     addressOfDoubtfulId(user) {
         return this.#options.idsLast

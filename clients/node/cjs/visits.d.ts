@@ -14,6 +14,7 @@ export type Bearer = {
 };
 export declare function subjectOf(id: unknown): string;
 export declare const userOf: (found: Found) => User | null;
+export declare function askRequired(required: ((found: any) => unknown) | undefined, found: unknown): boolean;
 export declare function bearerOf(found: any, required?: (found: any) => unknown): Bearer;
 export declare const byCookie: (found: Found, required?: (found: any) => unknown) => Bearer[];
 export declare const textOf: (value: unknown) => string | undefined;

@@ -2,6 +2,7 @@
 Object.defineProperty(exports, "__esModule", { value: true });
 exports.Visit = exports.isAmong = exports.local = exports.textOf = exports.byCookie = exports.userOf = void 0;
 exports.subjectOf = subjectOf;
+exports.askRequired = askRequired;
 exports.bearerOf = bearerOf;
 const authjs_js_1 = require("./authjs.js");
 const errors_js_1 = require("./errors.js");
@@ -17,6 +18,12 @@ function subjectOf(id) {
 }
 const userOf = (found) => found == null || found === false ? null : typeof found === 'object' ? found : { id: found };
 exports.userOf = userOf;
+function askRequired(required, found) {
+    const answer = required ? required(found) : false;
+    if (answer === undefined)
+        throw new errors_js_1.Misconfigured(`\`required\` must return true or false, and not undefined. It was given this ${typeof found}: what \`user\` or your login has found.`);
+    return Boolean(answer);
+}
 function bearerOf(found, required) {
     const given = typeof found === 'object' ? found : { id: found };
     const areClaims = ['iat', 'exp', 'iss', 'jti'].some((name) => name in given);
@@ -28,9 +35,9 @@ function bearerOf(found, required) {
         given.email,
     ].map(exports.textOf);
     const user = { id, name, email, login: given.sid ?? given.origin_jti ?? given.auth_time ?? given.login };
-    return { user, isRequired: Boolean(required?.(found)) };
+    return { user, isRequired: askRequired(required, found) };
 }
-const byCookie = (found, required) => (0, exports.userOf)(found) ? [{ user: (0, exports.userOf)(found), isRequired: Boolean(required?.(found)), isAlwaysHeld: true }] : [];
+const byCookie = (found, required) => (0, exports.userOf)(found) ? [{ user: (0, exports.userOf)(found), isRequired: askRequired(required, found), isAlwaysHeld: true }] : [];
 exports.byCookie = byCookie;
 const textOf = (value) => (typeof value === 'string' ? value : undefined);
 exports.textOf = textOf;

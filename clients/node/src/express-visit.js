@@ -3,7 +3,7 @@
 import { addressOfDoubtfulId } from './authjs.js';
 import { Misconfigured } from './errors.js';
 import { SESSION_KEY } from './logins.js';
-import { Visit, bearerOf, byCookie, isAmong, textOf, userOf } from './visits.js';
+import { Visit, askRequired, bearerOf, byCookie, isAmong, textOf, userOf } from './visits.js';
 import { warnOnce } from './warnings.js';
 
 /** @typedef {import('./visits.js').Found} Found */
@@ -127,7 +127,7 @@ export class ExpressVisit extends Visit {
 
   requiresMfa() {
     const { required, user } = this.#options;
-    return Boolean(required?.(user ? this.#found() : this.#sessionsUser));
+    return askRequired(required, user ? this.#found() : this.#sessionsUser);
   }
 
   /** @param {User} user */

@@ -8,7 +8,7 @@ import { Misconfigured } from './errors.js';
 import { Gate } from './gate.js';
 import { DatabaseSessions } from './next-database.js';
 import { SessionCookies, cookiesWithout } from './next-session.js';
-import { Visit, isAmong, local, userOf } from './visits.js';
+import { Visit, askRequired, isAmong, local, userOf } from './visits.js';
 
 /** @typedef {import('./visits.js').Found} Found */
 /**
@@ -137,7 +137,7 @@ class NextVisit extends Visit {
 
   requiresMfa() {
     const token = this.#found.session?.token;
-    return Boolean(token && this.#options.required?.(token));
+    return Boolean(token) && askRequired(this.#options.required, token);
   }
 
   /** @param {import('./visits.js').User} user */

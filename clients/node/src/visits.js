@@ -41,6 +41,19 @@ export const userOf = (found) =>
   found == null || found === false ? null : typeof found === 'object' ? found : { id: found };
 
 /**
+ * Whether the app's `required` demands MFA of what it has found. A missing property gives undefined, which must not mean no.
+ * @param {((found: any) => unknown) | undefined} required @param {unknown} found
+ */
+export function askRequired(required, found) {
+  const answer = required ? required(found) : false;
+  if (answer === undefined)
+    throw new Misconfigured(
+      `\`required\` must return true or false, and not undefined. It was given this ${typeof found}: what \`user\` or your login has found.`,
+    );
+  return Boolean(answer);
+}
+
+/**
  * From an id, a user or a token's claims. `sid`, Cognito's `origin_jti` or `auth_time` names the login, since a refresh keeps them.
  * @param {any} found @param {(found: any) => unknown} [required] @returns {Bearer}
  */
@@ -54,12 +67,12 @@ export function bearerOf(found, required) {
     given.email,
   ].map(textOf);
   const user = { id, name, email, login: given.sid ?? given.origin_jti ?? given.auth_time ?? given.login };
-  return { user, isRequired: Boolean(required?.(found)) };
+  return { user, isRequired: askRequired(required, found) };
 }
 
 /** The same for what a `user` function has returned, if there is no session. @param {Found} found @param {(found: any) => unknown} [required] @returns {Bearer[]} */
 export const byCookie = (found, required) =>
-  userOf(found) ? [{ user: userOf(found), isRequired: Boolean(required?.(found)), isAlwaysHeld: true }] : [];
+  userOf(found) ? [{ user: userOf(found), isRequired: askRequired(required, found), isAlwaysHeld: true }] : [];
 
 /** @param {unknown} value */
 export const textOf = (value) => (typeof value === 'string' ? value : undefined);

@@ -41,6 +41,11 @@ export declare function subjectOf(id: unknown): string;
 /** From what an app's function has returned. @param {Found} found @returns {User | null} */
 export declare const userOf: (found: Found) => User | null;
 /**
+ * Whether the app's `required` demands MFA of what it has found. A missing property gives undefined, which must not mean no.
+ * @param {((found: any) => unknown) | undefined} required @param {unknown} found
+ */
+export declare function askRequired(required: ((found: any) => unknown) | undefined, found: unknown): boolean;
+/**
  * From an id, a user or a token's claims. `sid`, Cognito's `origin_jti` or `auth_time` names the login, since a refresh keeps them.
  * @param {any} found @param {(found: any) => unknown} [required] @returns {Bearer}
  */

@@ -15,7 +15,7 @@ from mfa_client.errors import Misconfigured
 from mfa_client.gate import Gate
 from mfa_client.pages import Problem, Reply
 from mfa_client.settings import Settings
-from mfa_client.visits import Bearer, Id, User, Visit
+from mfa_client.visits import Bearer, Id, User, Visit, yes_or_no
 
 _View = TypeVar("_View", bound=Callable[..., Any])
 _Confirm = str | Callable[[Any], str] | None
@@ -141,10 +141,13 @@ class _Visit(Visit):
             found = [(named, returned)]
         if found and machine and machine():
             return []
-        return [Bearer(user, bool(user and required and required(apps))) for user, apps in found]
+        return [
+            Bearer(user, bool(user and required and yes_or_no(required(apps))))
+            for user, apps in found
+        ]
 
     def requires_mfa(self) -> bool:
-        return bool(self._required and self.user() and self._required(self._apps_user()))
+        return bool(self._required and self.user() and yes_or_no(self._required(self._apps_user())))
 
     def _apps_user(self) -> Any:
         return self._find_user()

@@ -95,6 +95,13 @@ def subject_of(user_id: object) -> str:
     return str(user_id)
 
 
+def yes_or_no(answer: object) -> bool:
+    """Read what `required` has returned. A missing claim gives None, which must not mean no."""
+    if answer is None:
+        raise Misconfigured("`required` (MFA_REQUIRED) must return True or False, and not None.")
+    return bool(answer)
+
+
 def local(target: str | None) -> str:
     """`target` if it is a path of this site, and otherwise its front page."""
     return target if target and _LOCAL.fullmatch(target) else "/"

@@ -11,8 +11,9 @@ import { LEAVE, LOGIN, NAMES, PASSWORD, PAYOUT, WORKER, member, ownPage, page } 
 
 const { PLAIN, EXPIRY } = process.env;
 const secret = process.env.SESSION_SECRET ?? crypto.randomUUID();
-const marked = { expired: new Set(), staff: new Set() };
-const options = { exempt: ['/open', '/ran', '/leave'], page: ownPage, required: (user) => marked.staff.has(user.name ?? user.username) };
+const marked = { expired: new Set(), staff: new Set(), unknown: new Set() };
+const isStaff = (name) => (marked.unknown.has(name) ? undefined : marked.staff.has(name));
+const options = { exempt: ['/open', '/ran', '/leave'], page: ownPage, required: (user) => isStaff(user.name ?? user.username) };
 const who = (req) => (PLAIN ? req.session.name : req.user?.username);
 const expiry = (req, res, next) => (marked.expired.has(who(req)) && req.path !== '/files/new-password' ? res.redirect('/files/new-password') : next());
 const ran = [];

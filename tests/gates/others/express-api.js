@@ -12,7 +12,7 @@ import { issued, nameOf, origin, ran, secret } from './tokens.js';
 const express = process.env.EXPRESS_4 ? express4 : express5;
 const [app, api] = [express(), express.Router()];
 const claimsOf = (req) => req.auth ?? req.user;
-const gate = mfa({ machine: (req) => claimsOf(req).sub === '2' });
+const gate = mfa({ required: () => (process.env.UNSURE ? undefined : false), machine: (req) => claimsOf(req).sub === '2' });
 const checked = process.env.EXPRESS_4 ? [] : [expressjwt({ secret, algorithms: ['HS256'] })];
 
 app.use(cors({ origin }), express.urlencoded({ extended: false }));

@@ -5,7 +5,7 @@ import tempfile
 
 import django
 from django.conf import settings
-from pages import NAMES, PASSWORD
+from pages import NAMES, PASSWORD, required
 from token_pages import LEEWAY, PAGE_ORIGIN, ran
 
 API = os.environ["API"]
@@ -39,6 +39,7 @@ settings.configure(
     },
     SIMPLE_JWT={"LEEWAY": LEEWAY},
     OAUTH2_PROVIDER={"ACCESS_TOKEN_EXPIRE_SECONDS": LEEWAY},
+    MFA_REQUIRED=required,
     MFA_MACHINE=lambda request: (
         str(
             getattr(request, "resource_owner", None)

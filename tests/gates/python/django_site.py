@@ -6,7 +6,7 @@ from contextlib import suppress
 
 import django
 from django.conf import settings
-from pages import LEAVE, LOGIN, NAMES, PASSWORD, PAYOUT, POLICY, WORKER, marked, page
+from pages import LEAVE, LOGIN, NAMES, PASSWORD, PAYOUT, POLICY, WORKER, is_staff, marked, page
 
 APPS = "admin auth contenttypes sessions messages"
 settings.configure(
@@ -14,7 +14,7 @@ settings.configure(
     ALLOWED_HOSTS=["localhost", "127.0.0.1"],
     SESSION_COOKIE_SAMESITE="Strict",
     CSRF_COOKIE_SAMESITE="Strict",
-    MFA_REQUIRED=(lambda user: user.username in marked["staff"]) if "STAFF" in os.environ else None,
+    MFA_REQUIRED=(lambda user: is_staff(user.username)) if "STAFF" in os.environ else None,
     ROOT_URLCONF=__name__,
     STATIC_URL="/static/",
     DATABASES={

@@ -8,7 +8,7 @@ from fastapi import Depends, FastAPI, Form, Request
 from fastapi.middleware.cors import CORSMiddleware
 from fastapi.responses import PlainTextResponse
 from fastapi.security import OAuth2PasswordBearer, OAuth2PasswordRequestForm
-from pages import NAMES, PASSWORD
+from pages import NAMES, PASSWORD, required
 from token_pages import PAGE_ORIGIN, ran
 
 from mfa_client.starlette import settings_url, step_up
@@ -16,6 +16,7 @@ from mfa_client.starlette import settings_url, step_up
 KEY = secrets.token_hex()
 asgi = app = FastAPI()
 options = {"machine": lambda request: token_user(request)["sub"] == "2"}  # noqa: F821 - the recipe's
+options["required"] = required
 
 
 def read_token(token):

@@ -8,7 +8,7 @@ from typing import Annotated
 import jwt
 from fastapi import FastAPI, Form, Request, WebSocket
 from fastapi.responses import HTMLResponse, RedirectResponse
-from pages import LEAVE, LOGIN, NAMES, PASSWORD, PAYOUT, POLICY, marked, page
+from pages import LEAVE, LOGIN, NAMES, PASSWORD, PAYOUT, POLICY, is_staff, marked, page
 from starlette.middleware.sessions import SessionMiddleware
 
 from mfa_client import Held, User
@@ -52,7 +52,7 @@ if os.environ.get("EXPIRY") == "after":
 app.add_middleware(
     MfaMiddleware,
     user=user,
-    required=lambda found: found.name in marked["staff"],
+    required=lambda found: is_staff(found.name),
     exempt=["/open", "/ran", "/leave"],
     login_cookie="auth" if COOKIE else None,
     page=(lambda problem: f"Ours: {problem.reason}") if "OWN_PAGE" in os.environ else None,

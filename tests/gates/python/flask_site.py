@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import flask_login
 from flask import Blueprint, Flask, redirect, request, session
 from jinja2 import DictLoader
-from pages import LEAVE, LOGIN, NAMES, PASSWORD, PAYOUT, POLICY, marked, page
+from pages import LEAVE, LOGIN, NAMES, PASSWORD, PAYOUT, POLICY, is_staff, marked, page
 
 from mfa_client import Held, User
 from mfa_client.flask import Mfa, exempt, require_passed, step_up
@@ -49,10 +49,10 @@ if PLAIN:
         SESSION_TYPE="cachelib", SESSION_CACHELIB=SimpleCache(), SESSION_PERMANENT=False
     )
     Session(app)
-    Mfa(app, user=plain_user, required=lambda user: user.name in marked["staff"])
+    Mfa(app, user=plain_user, required=lambda user: is_staff(user.name))
 else:
     flask_login.LoginManager(app).user_loader(lambda token: member(token.removeprefix("token-of-")))
-    Mfa(app, required=lambda user: user.username in marked["staff"])
+    Mfa(app, required=lambda user: is_staff(user.username))
 if "OWN_PAGE" in os.environ:
     app.jinja_loader = DictLoader({"mfa/problem.html": "Ours: {{ problem.reason }}"})
 

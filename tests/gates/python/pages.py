@@ -1,5 +1,7 @@
 """What the apps under test have in common."""
 
+import os
+
 PASSWORD = "a password"
 NAMES = ["ann", "bob", *(f"user{number}" for number in range(600))]
 LOGIN = """<link rel="icon" href="data:,"><form method="post">{}
@@ -14,8 +16,17 @@ POLICY = "default-src 'self'; img-src 'self' data:; form-action 'self'"
 LEAVE = '<link rel="icon" href="data:,"><form method="post" action="/logout">{}</form>'
 WORKER = """addEventListener('fetch', (event) =>
   event.respondWith(fetch(event.request, { cache: 'no-store' })));"""
-# Users whose names the tests put here must change their password, or count as staff.
-marked = {"expired": set(), "staff": set()}
+# The tests put names here: of users who must change their password, are staff, or lack that flag.
+marked = {"expired": set(), "staff": set(), "unknown": set()}
+
+
+def required(_):
+    """With UNSURE set, it answers as a function does that reads a missing claim."""
+    return None if "UNSURE" in os.environ else False
+
+
+def is_staff(name):
+    return None if name in marked["unknown"] else name in marked["staff"]
 
 
 def page(text):

@@ -5,7 +5,7 @@ from typing import Any
 from django.http import HttpRequest
 from django.utils.functional import SimpleLazyObject
 
-from mfa_client.visits import Bearer, User, login_in
+from mfa_client.visits import Bearer, User, login_in, yes_or_no
 
 # By Django REST framework and most others; by django-ninja; by django-oauth-toolkit's own views.
 NAMES = ("user", "auth", "resource_owner")
@@ -23,18 +23,21 @@ def find(request: HttpRequest, function: Any, in_session: str | None) -> list[Be
     users = [each for name in NAMES if _is_user(each := noted.get(name))]
     login = login_in(getattr(credential, "payload", credential))
     found = [
-        Bearer(_user_of(request, each, login, function), bool(required and required(each)))
+        Bearer(
+            _user_of(request, each, login, function), bool(required and yes_or_no(required(each)))
+        )
         for each in {str(each.pk): each for each in users}.values()
         if str(each.pk) != in_session
     ]
     own = function("MFA_TOKEN_USER")
     if own and (named := User.of(returned := own(request))):
         # A function that is written for Django's user may not know what this one returns.
-        is_required = (
-            any(each.is_required for each in found) if users else required and required(returned)
-        )
+        if users:
+            is_required = any(each.is_required for each in found)
+        else:
+            is_required = bool(required and yes_or_no(required(returned)))
         found = [
-            Bearer(named, bool(is_required)),
+            Bearer(named, is_required),
             *(each for each in found if each.user and str(each.user.id) != str(named.id)),
         ]
     is_a_user = _is_the_sessions(credential) or _is_user(credential)

@@ -16,7 +16,7 @@ from mfa_client.gate import Gate
 from mfa_client.logins import SESSION_KEY
 from mfa_client.pages import Problem, Reply
 from mfa_client.sealing import Sealer
-from mfa_client.visits import Bearer, Id, User, Visit, is_among
+from mfa_client.visits import Bearer, Id, User, Visit, is_among, yes_or_no
 
 FindUser = Callable[[HTTPConnection], Awaitable[User | Id | None] | User | Id | None]
 Headers = list[tuple[bytes, bytes]]
@@ -65,10 +65,12 @@ class StarletteVisit(Visit):
         found = await result(setup.token_user(connection)) if setup.token_user else None
         user = User.of(found)
         if user and not (setup.machine and await result(setup.machine(connection))):
-            self._bearers = [
-                Bearer(user, bool(setup.required and await result(setup.required(found))))
-            ]
+            self._bearers = [Bearer(user, await self._ask_required(found))]
         self.has_bearer = user is not None
+
+    async def _ask_required(self, found: Any) -> bool:
+        required = self.setup.required
+        return required is not None and yes_or_no(await result(required(found)))
 
     def bearers(self) -> list[Bearer]:
         return self._bearers
@@ -81,8 +83,8 @@ class StarletteVisit(Visit):
             self._scope.setdefault("state", {})
             scope = self._scope if session is None else {**self._scope, "session": session}
             found = await result(self.setup.user(HTTPConnection(scope)))
-        self._found, required = User.of(found), self.setup.required
-        self._is_required = bool(self._found and required and await result(required(found)))
+        self._found = User.of(found)
+        self._is_required = self._found is not None and await self._ask_required(found)
         # The gate's look adds no `Vary: Cookie`, unless it has left something for the view.
         if not (was_accessed or session.modified or len(self._scope.get("state", ())) > cached):
             session.accessed = False

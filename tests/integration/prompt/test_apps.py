@@ -35,7 +35,7 @@ def test_an_apps_life(stack, mfa, clock):
     assert mfa("app", "show", app.id, "--json").json["app"] == made
     assert made in mfa("app", "list", "--json").json["apps"]
     assert f"- {BACK}" in mfa("app", "show", "my shop").out
-    assert "Another app" in mfa("app", "create", "my shop", *URI).mistake
+    assert "name 'my shop'" in mfa("app", "create", "my shop", *URI).mistake
 
     edited = mfa("app", "edit", app.id, "--name", "Store", "--mfa", "optional", "--json").json[
         "app"

@@ -81,7 +81,7 @@ def export_one(target: Target, reference: str, subject: bool, file: Path, yes: b
 
 def _no_mail(target: Target, found: Account) -> str | None:
     if found.email is None and found.subject:
-        return "their issuer or app has sent no verified email address. See docs/trusted-issuer.md"
+        return "their issuer or app has sent no verified email address. `account edit` can set one"
     if found.email is None:
         return "the account has no email address"
     if names.mailable(found.email) is None:

@@ -89,7 +89,7 @@ class Registry:
         apps.checked(app, self._settings.trusted_issuer)
         present = self.all()
         if any(names.fold(a.name) == names.fold(app.name) and a.id != app.id for a in present):
-            raise Taken("nameTaken", "Another app has that name. Choose another.")
+            raise Taken("nameTaken", f"Another app has the name {app.name!r}.")
         # To a Duo app, Ann and ANN are one user. To any other they are two.
         kinds = {each.duo for each in present if each.users == app.users}
         if not (kinds or app.duo):

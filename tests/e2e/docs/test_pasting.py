@@ -72,16 +72,18 @@ def shop(paste):
     paste("mfa app delete Shop --yes --local")
 
 
-def test_a_file_is_imported(paste, shop):
-    (paste.folder / "users.csv").write_text(f"id,email,totp\n42,ida@example.org,{SECRET}\n")
+def test_the_sample_file_is_imported_and_its_user_recovered(paste, shop):
+    formats = (ROOT / "docs/import-formats.md").read_text()
+    (paste.folder / "users.csv").write_text(re.search(r"```csv\n(id,.*?)```", formats, re.S)[1])
     trial, real = (each for each in blocks("docs/import-export.md") if "users.csv" in each)
     assert "The code is right" in paste(trial.replace("492039", pyotp.TOTP(SECRET).now()))
-    assert "Imported 1," in paste(real)
+    assert "Imported 2," in paste(real)
+    assert "support code" in paste(block("docs/support.md", "recover"), "y\n").lower()
 
 
 def test_the_steps_after_a_leak_pass(paste, shop):
     assert "clientSecret" in paste(block("docs/incidents.md", "rotate-secret"))
-    assert "Shop" in paste(block("docs/incidents.md", "mfa app leak"))
+    assert "left to revoke" in paste(block("docs/incidents.md", "mfa app leak"))
 
 
 def test_the_upgrade_steps_pass(paste):

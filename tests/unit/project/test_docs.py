@@ -35,6 +35,15 @@ def test_links_lead_somewhere(file):
             assert anchor in [re.sub(r"[^\w -]", "", each).replace(" ", "-") for each in headings]
 
 
+def test_every_page_is_at_most_two_links_from_the_readme():
+    def linked(file):
+        paths = re.findall(r"\]\(([^)#]+\.md)", file.read_text())
+        return {(file.parent / path).resolve() for path in paths}
+
+    first = linked(ROOT / "README.md")
+    assert set((ROOT / "docs").glob("*.md")) - first.union(*map(linked, first)) == set()
+
+
 def test_only_the_page_on_upgrading_names_old_commits():
     naming = [file.name for file in PAGES if any(c in file.read_text() for c in releases.COMMITS)]
     assert naming == ["upgrading.md"]

@@ -140,15 +140,14 @@ def test_mfa_is_required_of_staff_alone_from_their_next_request(request, stack, 
 
 
 @BUT_NEXT
-def test_a_required_function_that_returns_nothing_lets_nobody_in(request, stack, name):
+def test_a_required_function_that_returns_nothing_makes_the_user_enrol(request, stack, name):
     site = Site(name, stack, request.getfixturevalue(SITES[name][0]), mfa="optional")
     with site.running(STAFF="1"):
         me = Browser(site)
         back = me.http.get(way_on(me.sign_in()), allow_redirects=False).headers["Location"]
         assert me.name in me.get(back).text
         mark(me, "unknown")
-        reply = me.get("/secret")
-        assert (reply.status_code, me.name in reply.text) == (500, False)
+        assert me.prompt(me.get("/secret")).state["step"] == "enrol"
 
 
 @pytest.mark.sites("next")
@@ -159,8 +158,7 @@ def test_a_next_app_requires_mfa_by_a_function_of_the_token(request, stack, name
         assert staff.prompt(staff.sign_in()).state["step"] == "enrol"
         assert other.http.get(way_on(other.sign_in()), allow_redirects=False).status_code == 303
         unknown = Browser(site, ("user9", "12"))
-        unknown.sign_in()
-        assert unknown.get("/secret").status_code == 500
+        assert unknown.prompt(unknown.sign_in()).state["step"] == "enrol"
 
 
 @pytest.mark.sites("django-wsgi", "flask-plain", "fastapi-session", "express-plain")

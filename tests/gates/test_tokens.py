@@ -164,12 +164,19 @@ def test_a_machines_credential_is_exempt(site):
     assert Client(site, ("bob", "2")).sign_in().is_in()
 
 
-def test_a_required_function_that_returns_nothing_lets_no_token_in(request, stack, name):
+def test_a_required_function_that_returns_nothing_makes_a_tokens_user_enrol(request, stack, name):
     site = Site(name, stack, request.getfixturevalue(SITES[name][0]), mfa="optional")
-    with site.running(UNSURE="1"):
+    with site.running(REQUIRED="nothing"):
         me = Client(site).sign_in()
-        # Not the 401 with a link, by which a user without a factor would get a pass.
-        assert me.call().status_code >= 500
+        assert me.prompt(me.get(me.link())).state["step"] == "enrol"
+
+
+@pytest.mark.sites("token-flask", "token-express-5")
+def test_a_view_that_swallows_an_error_in_the_gates_check_does_not_go_on(request, stack, name):
+    site = Site(name, stack, request.getfixturevalue(SITES[name][0]))
+    with site.running(REQUIRED="error"):
+        reply = Client(site).sign_in().call("/api/lenient")
+        assert (reply.status_code, "Secret" in reply.text) == (500, False)
 
 
 def test_a_native_app_gets_its_pass_once_by_a_ticket_and_its_secret(me):

@@ -52,11 +52,13 @@ class ExpressVisit extends visits_js_1.Visit {
     }
     async findBearers() {
         const [req, { tokenUser, machine, required }] = [this.#req, this.#options];
-        this.#lookedAt = [req.user, req.auth];
+        const present = [req.user, req.auth];
+        this.#lookedAt = [];
         const found = this.gate.settings.tokens === 'hold' ? await this.#tokens(tokenUser) : [];
         this.hasBearer ||= found.length > 0;
         const byToken = found.length && !(await machine?.(req)) ? found.map((each) => (0, visits_js_1.bearerOf)(each, required)) : [];
         this.#bearers = [...(this.hasCookieLogin ? (0, visits_js_1.byCookie)(this.#found(), required) : []), ...byToken];
+        this.#lookedAt = present;
     }
     async #tokens(tokenUser) {
         const own = await tokenUser?.(this.#req);

@@ -6,6 +6,7 @@ exports.askRequired = askRequired;
 exports.bearerOf = bearerOf;
 const authjs_js_1 = require("./authjs.js");
 const errors_js_1 = require("./errors.js");
+const warnings_js_1 = require("./warnings.js");
 const LOCAL = /^\/(?![/\\])[!-[\]-~]*$/;
 const SIGN_IN = /\/(log|sign)[-_]?in\/?$/i;
 const USUAL_SIGN_OUT = /^(\/(api|v\d|auth|accounts?|users?|admin|sessions?))*\/(log|sign)[-_]?(out|off)\/?$/i;
@@ -20,9 +21,9 @@ const userOf = (found) => found == null || found === false ? null : typeof found
 exports.userOf = userOf;
 function askRequired(required, found) {
     const answer = required ? required(found) : false;
-    if (answer === undefined)
-        throw new errors_js_1.Misconfigured(`\`required\` must return true or false, and not undefined. It was given this ${typeof found}: what \`user\` or your login has found.`);
-    return Boolean(answer);
+    if (answer == null)
+        (0, warnings_js_1.warnOnce)(`\`required\` returned ${answer} for this ${typeof found}, so that user must have MFA. Return true or false.`);
+    return Boolean(answer ?? true);
 }
 function bearerOf(found, required) {
     const given = typeof found === 'object' ? found : { id: found };

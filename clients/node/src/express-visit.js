@@ -82,11 +82,13 @@ export class ExpressVisit extends Visit {
   /** Call it before the gate looks for tokens. */
   async findBearers() {
     const [req, { tokenUser, machine, required }] = [this.#req, this.#options];
-    this.#lookedAt = [req.user, req.auth];
+    const present = [req.user, req.auth];
+    this.#lookedAt = []; // If this look fails and an error handler goes on, the gate must look again.
     const found = this.gate.settings.tokens === 'hold' ? await this.#tokens(tokenUser) : [];
     this.hasBearer ||= found.length > 0;
     const byToken = found.length && !(await machine?.(req)) ? found.map((each) => bearerOf(each, required)) : [];
     this.#bearers = [...(this.hasCookieLogin ? byCookie(this.#found(), required) : []), ...byToken];
+    this.#lookedAt = present;
   }
 
   /** With its own function, the app has said what the gate cannot name. @param {ExpressOptions['tokenUser']} tokenUser */

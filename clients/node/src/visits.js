@@ -2,6 +2,7 @@
 
 import { addressOfDoubtfulId } from './authjs.js';
 import { Misconfigured } from './errors.js';
+import { warnOnce } from './warnings.js';
 
 /** @typedef {string | number | bigint} Id */
 /**
@@ -46,11 +47,11 @@ export const userOf = (found) =>
  */
 export function askRequired(required, found) {
   const answer = required ? required(found) : false;
-  if (answer === undefined)
-    throw new Misconfigured(
-      `\`required\` must return true or false, and not undefined. It was given this ${typeof found}: what \`user\` or your login has found.`,
+  if (answer == null)
+    warnOnce(
+      `\`required\` returned ${answer} for this ${typeof found}, so that user must have MFA. Return true or false.`,
     );
-  return Boolean(answer);
+  return Boolean(answer ?? true);
 }
 
 /**

@@ -15,7 +15,7 @@ from mfa_client.errors import Misconfigured
 from mfa_client.gate import Gate
 from mfa_client.pages import Problem, Reply
 from mfa_client.settings import Settings
-from mfa_client.visits import Bearer, Id, User, Visit, yes_or_no
+from mfa_client.visits import Bearer, Id, User, Visit, demands_mfa
 
 _View = TypeVar("_View", bound=Callable[..., Any])
 _Confirm = str | Callable[[Any], str] | None
@@ -142,12 +142,14 @@ class _Visit(Visit):
         if found and machine and machine():
             return []
         return [
-            Bearer(user, bool(user and required and yes_or_no(required(apps))))
+            Bearer(user, bool(user and required and demands_mfa(required(apps))))
             for user, apps in found
         ]
 
     def requires_mfa(self) -> bool:
-        return bool(self._required and self.user() and yes_or_no(self._required(self._apps_user())))
+        return bool(
+            self._required and self.user() and demands_mfa(self._required(self._apps_user()))
+        )
 
     def _apps_user(self) -> Any:
         return self._find_user()

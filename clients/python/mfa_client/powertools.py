@@ -17,7 +17,7 @@ from mfa_client.errors import Misconfigured
 from mfa_client.gate import Gate
 from mfa_client.pages import Problem, Reply
 from mfa_client.settings import Settings
-from mfa_client.visits import Bearer, Id, User, Visit, is_among, yes_or_no
+from mfa_client.visits import Bearer, Id, User, Visit, demands_mfa, is_among
 
 _View = TypeVar("_View", bound=Callable[..., Any])
 _Found = User | Id | dict[str, Any] | None
@@ -133,7 +133,7 @@ class _Visit(Visit):
         user = User.of(found)
         if not (user or any(authorizer.values())) or (own._machine and own._machine(self.event)):
             return []
-        return [Bearer(user, bool(user and own._required and yes_or_no(own._required(found))))]
+        return [Bearer(user, bool(user and own._required and demands_mfa(own._required(found))))]
 
     def sign_out(self) -> None:
         """There is nothing to do: only the client can drop its token."""

@@ -1,10 +1,11 @@
 """One request, as the gate needs to see it. Each framework's adapter subclasses `Visit`."""
 
+import logging
 import re
 from abc import ABC, abstractmethod
 from collections.abc import Collection, Mapping, MutableMapping
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
 from typing import Any
 from urllib.parse import parse_qsl, quote, urlsplit, urlunsplit
 from uuid import UUID
@@ -95,11 +96,18 @@ def subject_of(user_id: object) -> str:
     return str(user_id)
 
 
-def yes_or_no(answer: object) -> bool:
+def demands_mfa(answer: object) -> bool:
     """Read what `required` has returned. A missing claim gives None, which must not mean no."""
     if answer is None:
-        raise Misconfigured("`required` (MFA_REQUIRED) must return True or False, and not None.")
-    return bool(answer)
+        _warn_of_none()
+    return answer is None or bool(answer)
+
+
+@cache
+def _warn_of_none() -> None:
+    logging.getLogger("mfa_client").warning(
+        "`required` (MFA_REQUIRED) returned None, so that user must have MFA. Return True or False."
+    )
 
 
 def local(target: str | None) -> str:

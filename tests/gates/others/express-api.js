@@ -12,7 +12,11 @@ import { issued, nameOf, origin, ran, secret } from './tokens.js';
 const express = process.env.EXPRESS_4 ? express4 : express5;
 const [app, api] = [express(), express.Router()];
 const claimsOf = (req) => req.auth ?? req.user;
-const gate = mfa({ required: () => (process.env.UNSURE ? undefined : false), machine: (req) => claimsOf(req).sub === '2' });
+function required() {
+  if (process.env.REQUIRED === 'error') throw new Error('The lookup failed.');
+  return process.env.REQUIRED ? undefined : false;
+}
+const gate = mfa({ required, machine: (req) => claimsOf(req).sub === '2' });
 const checked = process.env.EXPRESS_4 ? [] : [expressjwt({ secret, algorithms: ['HS256'] })];
 
 app.use(cors({ origin }), express.urlencoded({ extended: false }));
@@ -25,6 +29,8 @@ app.use(gate);
 app.post(['/token', '/refresh'], (req, res) => res.json(issued(req.body)));
 app.get('/ran', (req, res) => res.send(ran.join(' ')));
 api.get('/data', checked, (req, res) => res.send(`Secret of ${nameOf(claimsOf(req))}`));
+const secretOf = (req, res) => res.send(`Secret of ${nameOf(claimsOf(req))}`);
+api.get('/lenient', checked, (req, res, next) => next(), (error, req, res, next) => next(), secretOf);
 api.post('/write', checked, (req, res) => res.json(ran.push('wrote')));
 api.get('/danger', checked, stepUp(), (req, res) => res.send('Danger'));
 api.post('/pay', checked, stepUp({ confirm: (req) => `Pay ${req.query.amount} EUR` }), (req, res) => res.send(ran.push(req.query.amount) && 'Paid'));

@@ -6,7 +6,7 @@ import { cors } from 'hono/cors';
 import { answer, origin, secret } from './tokens.js';
 
 const app = new Hono();
-const options = { required: () => (process.env.UNSURE ? undefined : false), machine: (request, c) => c.get('jwtPayload').sub === '2' };
+const options = { required: () => (process.env.REQUIRED ? null : false), machine: (request, c) => c.get('jwtPayload').sub === '2' };
 app.use(cors({ origin }));
 // recipe: gate-recipes.md Hono
 app.all('*', (c) => answer(c.req.raw, c, gate, c.get('jwtPayload')));

@@ -1,6 +1,7 @@
 """Flask-JWT-Extended, with no session."""
 
 import secrets
+from contextlib import suppress
 
 from flask import Flask, request
 from flask_cors import CORS
@@ -10,6 +11,7 @@ from flask_jwt_extended import (
     create_refresh_token,
     get_jwt_identity,
     jwt_required,
+    verify_jwt_in_request,
 )
 from pages import NAMES, PASSWORD, required
 from token_pages import LEEWAY, PAGE_ORIGIN, ran
@@ -42,6 +44,13 @@ def refresh():
 @jwt_required()
 def data():
     return f"Secret of {NAMES[int(get_jwt_identity()) - 1]}"
+
+
+@app.get("/api/lenient")
+def lenient():
+    with suppress(Exception):
+        verify_jwt_in_request()
+    return f"Secret of {get_jwt_identity()}"
 
 
 @app.post("/api/write")

@@ -21,8 +21,10 @@ marked = {"expired": set(), "staff": set(), "unknown": set()}
 
 
 def required(_):
-    """With UNSURE set, it answers as a function does that reads a missing claim."""
-    return None if "UNSURE" in os.environ else False
+    """$REQUIRED makes it fail, or answer as a function does that reads a missing claim."""
+    if os.environ.get("REQUIRED") == "error":
+        raise LookupError
+    return None if os.environ.get("REQUIRED") == "nothing" else False
 
 
 def is_staff(name):

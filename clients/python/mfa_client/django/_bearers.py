@@ -5,7 +5,7 @@ from typing import Any
 from django.http import HttpRequest
 from django.utils.functional import SimpleLazyObject
 
-from mfa_client.visits import Bearer, User, login_in, yes_or_no
+from mfa_client.visits import Bearer, User, demands_mfa, login_in
 
 # By Django REST framework and most others; by django-ninja; by django-oauth-toolkit's own views.
 NAMES = ("user", "auth", "resource_owner")
@@ -24,7 +24,7 @@ def find(request: HttpRequest, function: Any, in_session: str | None) -> list[Be
     login = login_in(getattr(credential, "payload", credential))
     found = [
         Bearer(
-            _user_of(request, each, login, function), bool(required and yes_or_no(required(each)))
+            _user_of(request, each, login, function), bool(required and demands_mfa(required(each)))
         )
         for each in {str(each.pk): each for each in users}.values()
         if str(each.pk) != in_session
@@ -35,7 +35,7 @@ def find(request: HttpRequest, function: Any, in_session: str | None) -> list[Be
         if users:
             is_required = any(each.is_required for each in found)
         else:
-            is_required = bool(required and yes_or_no(required(returned)))
+            is_required = bool(required and demands_mfa(required(returned)))
         found = [
             Bearer(named, is_required),
             *(each for each in found if each.user and str(each.user.id) != str(named.id)),

@@ -13,7 +13,7 @@ from django.utils.module_loading import import_string
 
 from mfa_client.django import _bearers
 from mfa_client.pages import Problem
-from mfa_client.visits import Bearer, User, Visit, subject_of, yes_or_no
+from mfa_client.visits import Bearer, User, Visit, demands_mfa, subject_of
 
 _KNOWN_LOGOUTS = ("django.contrib.auth.views.LogoutView", "allauth.account.views.LogoutView")
 _SIGN_OUT = re.compile(r"(^|[/^])(log|sign)[-_]?(out|off)/?\??\$?$", re.IGNORECASE)
@@ -74,7 +74,7 @@ class DjangoVisit(Visit):
         if user is None:
             return False
         # An impersonator's own user is not at hand, and is the more likely to need MFA.
-        return yes_or_no(required(user)) or self._is_impersonated(user)
+        return demands_mfa(required(user)) or self._is_impersonated(user)
 
     def sign_out(self) -> None:
         auth.logout(self._request)

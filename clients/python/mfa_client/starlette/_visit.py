@@ -16,7 +16,7 @@ from mfa_client.gate import Gate
 from mfa_client.logins import SESSION_KEY
 from mfa_client.pages import Problem, Reply
 from mfa_client.sealing import Sealer
-from mfa_client.visits import Bearer, Id, User, Visit, is_among, yes_or_no
+from mfa_client.visits import Bearer, Id, User, Visit, demands_mfa, is_among
 
 FindUser = Callable[[HTTPConnection], Awaitable[User | Id | None] | User | Id | None]
 Headers = list[tuple[bytes, bytes]]
@@ -70,7 +70,7 @@ class StarletteVisit(Visit):
 
     async def _ask_required(self, found: Any) -> bool:
         required = self.setup.required
-        return required is not None and yes_or_no(await result(required(found)))
+        return required is not None and demands_mfa(await result(required(found)))
 
     def bearers(self) -> list[Bearer]:
         return self._bearers

@@ -1,6 +1,6 @@
 import { claimsOf, origin } from '../../tokens.js';
 
-const options = { required: () => (process.env.UNSURE ? undefined : false), machine: (request, { locals }) => locals.claims.sub === '2' };
+const options = { required: () => (process.env.REQUIRED ? null : false), machine: (request, { locals }) => locals.claims.sub === '2' };
 
 async function authenticate({ event, resolve }) {
   event.locals.claims = claimsOf(event.request.headers.get('authorization')?.split(' ')[1]);

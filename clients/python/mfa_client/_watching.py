@@ -3,11 +3,11 @@
 Frameworks note the user on an object that the gate can reach, before they run the rest of the view.
 """
 
-import logging
 from collections.abc import Callable
 from functools import cache
 from typing import Any
 
+from mfa_client._logs import log
 from mfa_client.pages import Reply, of_json
 
 _LOOK = "_mfa_look"
@@ -44,7 +44,7 @@ def _watched(kind: Any) -> type:
         try:
             answer = look(name)
         except Exception:  # The view could catch it, and go on with the user that it has just set.
-            logging.getLogger("mfa_client").exception("The gate could not check a token.")
+            log.exception("The gate could not check a token.")
             answer = of_json(500, error="misconfigured")
         finally:
             vars(self)[_LOOK] = look

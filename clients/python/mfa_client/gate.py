@@ -40,7 +40,7 @@ class Gate:
         self.sessions = Sessions(self.settings)
         self._rechecks = Rechecks(Service(self.settings))
         uris = self.settings.redirect_uris
-        self._own_paths = {unquote(urlsplit(each).path) for each in uris}
+        self.own_paths = tuple(unquote(urlsplit(each).path) for each in uris)
         passes = Passes(self.settings)
         self._by_host: dict[str, Prompts] = {}
         self._links: dict[Prompts, Links] = {}
@@ -59,11 +59,11 @@ class Gate:
 
     def is_own(self, path: str) -> bool:
         """Whether the gate alone answers at this path, whatever other middleware would."""
-        return path in self._own_paths
+        return path in self.own_paths
 
     def lets_through(self, visit: Visit) -> bool:
         """Whether `check` has nothing to do: nobody is signed in, or their pass is recent."""
-        if visit.path in self._own_paths:
+        if visit.path in self.own_paths:
             return False
         key, kept = visit.key(), self.sessions.kept(visit.session)
         if key is None or kept is None:
@@ -79,7 +79,7 @@ class Gate:
         if self.lets_through(visit):
             return None
         prompts = self._prompts(visit)
-        if visit.path in self._own_paths:
+        if visit.path in self.own_paths:
             visit.is_settled = True
             return self.serve_anyone(visit) or self._serve(visit)
         login = self._checked_login(visit)
@@ -109,7 +109,7 @@ class Gate:
 
     def check_tokens(self, visit: Visit) -> Reply | None:
         """Hold a request with a token that brings no pass. It waits only if `may_wait` says so."""
-        if visit.path in self._own_paths:
+        if visit.path in self.own_paths:
             return None
         held = self._tokens.held(visit)
         if held is None or visit.is_exempt():

@@ -13,12 +13,13 @@ from dataclasses import asdict, replace
 from typing import Any
 
 from mfa_client import leaving, pages
+from mfa_client._logs import log
 from mfa_client.errors import MfaError, Misconfigured, Refused
 from mfa_client.logins import Login
 from mfa_client.origins import Origins, origin_of
 from mfa_client.pages import Problem, Reason, Reply
 from mfa_client.passes import HEADER, LIFETIME, Passes
-from mfa_client.prompts import Prompts, PromptState, log, logged
+from mfa_client.prompts import Prompts, PromptState, logged
 from mfa_client.sealing import Sealer
 from mfa_client.settings import Settings
 from mfa_client.visits import User, Visit

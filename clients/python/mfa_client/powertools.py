@@ -8,7 +8,7 @@ import inspect
 from collections.abc import Callable, Collection
 from functools import wraps
 from typing import Any, TypeVar
-from urllib.parse import unquote, urlencode, urlsplit
+from urllib.parse import unquote, urlencode
 
 from aws_lambda_powertools.event_handler import Response
 
@@ -46,9 +46,6 @@ class MfaMiddleware:
         self.__name__ = type(self).__name__  # Powertools names its middleware in its debug output
         self._token_user, self._required, self._machine = token_user, required, machine
         self._exempt, self._page = [exempt] if isinstance(exempt, str) else exempt, page
-        self._own_paths = [
-            unquote(urlsplit(each).path) for each in self.gate.settings.redirect_uris
-        ]
         self._visit: _Visit | None = None  # a Lambda instance has one request at a time
 
     def __call__(self, app: Any, next_middleware: Callable[[Any], Any]) -> Any:
@@ -107,7 +104,7 @@ class _Visit(Visit):
         self.event, self._middleware, self.session = event, middleware, {}
         self.method, self.path = event.http_method, unquote(event.path)
         # A stage or a base path is part of the redirect URI, and need not be of the event's path.
-        for own in middleware._own_paths:
+        for own in middleware.gate.own_paths:
             if self.path.count("/") > 1 and own.split("/", 2)[-1] == self.path[1:]:
                 self.path = own
         self.query = event.get("rawQueryString") or urlencode(

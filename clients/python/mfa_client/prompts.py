@@ -9,6 +9,7 @@ from typing import Any, Literal
 from urllib.parse import urlencode, urlsplit
 
 from mfa_client import leaving, pages, service
+from mfa_client._logs import log
 from mfa_client.errors import MfaError, Misconfigured, Refused, Unavailable
 from mfa_client.logins import FRESH_SECONDS, Login
 from mfa_client.pages import Problem, Reason, Reply
@@ -18,7 +19,6 @@ from mfa_client.sessions import Sessions
 from mfa_client.settings import Settings
 from mfa_client.visits import Visit, local
 
-log = logging.getLogger("mfa_client")
 # The service takes 3,800 characters, which with the code fit gunicorn's 4,094 of a request line.
 _LONGEST_STATE = 3700
 _LONGEST_STATE_OF_0_3 = 2000

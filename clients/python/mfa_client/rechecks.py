@@ -1,13 +1,12 @@
 """Asking the service, every few minutes, whether a pass still holds."""
 
-import logging
 import time
 
+from mfa_client._logs import log
 from mfa_client.errors import MfaError, Unavailable
 from mfa_client.logins import RECHECK_SECONDS, Login
 from mfa_client.service import Service
 
-log = logging.getLogger("mfa_client")
 _OUTAGE_GRACE = 3600  # seconds from a recheck's being due, for which an outage keeps a pass
 _OUTAGE_PAUSE = 30  # seconds without rechecks, so that a slow service does not slow every request
 _TIMEOUT, _LAST_TIMEOUT = 3, 8

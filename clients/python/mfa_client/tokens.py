@@ -4,11 +4,12 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from mfa_client import leaving, pages
+from mfa_client._logs import log
 from mfa_client.links import Links
 from mfa_client.logins import Login
 from mfa_client.pages import Reply
 from mfa_client.passes import Passes
-from mfa_client.prompts import PromptState, log
+from mfa_client.prompts import PromptState
 from mfa_client.rechecks import Rechecks
 from mfa_client.visits import Bearer, User, Visit
 

@@ -1,6 +1,5 @@
 """One request, as the gate needs to see it. Each framework's adapter subclasses `Visit`."""
 
-import logging
 import re
 from abc import ABC, abstractmethod
 from collections.abc import Collection, Mapping, MutableMapping
@@ -10,6 +9,7 @@ from typing import Any
 from urllib.parse import parse_qsl, quote, urlsplit, urlunsplit
 from uuid import UUID
 
+from mfa_client._logs import log
 from mfa_client.errors import Misconfigured
 from mfa_client.logins import Login
 from mfa_client.pages import Problem
@@ -105,7 +105,7 @@ def demands_mfa(answer: object) -> bool:
 
 @cache
 def _warn_of_none() -> None:
-    logging.getLogger("mfa_client").warning(
+    log.warning(
         "`required` (MFA_REQUIRED) returned None, so that user must have MFA. Return True or False."
     )
 

@@ -18,13 +18,13 @@ from django.utils.functional import SimpleLazyObject
 from django.utils.module_loading import import_string
 
 from mfa_client import _watching
+from mfa_client._logs import log
 from mfa_client.django import _bearers, _checks
 from mfa_client.django._visit import DjangoVisit, function
 from mfa_client.errors import Misconfigured
 from mfa_client.gate import Gate
 from mfa_client.logins import SESSION_KEY
 from mfa_client.pages import Reply
-from mfa_client.prompts import log
 from mfa_client.settings import Settings
 
 _View = TypeVar("_View", bound=Callable[..., Any])

@@ -164,6 +164,14 @@ def test_a_machines_credential_is_exempt(site):
     assert Client(site, ("bob", "2")).sign_in().is_in()
 
 
+@pytest.mark.sites("token-drf", "token-flask", "token-powertools")
+def test_a_machine_function_that_cannot_be_awaited_exempts_nobody(request, stack, name):
+    site = Site(name, stack, request.getfixturevalue(SITES[name][0]))
+    with site.running(ASYNC_MACHINE="1"):
+        reply = Client(site).sign_in().call()
+        assert (reply.status_code >= 500, "Secret" in reply.text) == (True, False)
+
+
 def test_a_required_function_that_returns_nothing_makes_a_tokens_user_enrol(request, stack, name):
     site = Site(name, stack, request.getfixturevalue(SITES[name][0]), mfa="optional")
     with site.running(REQUIRED="nothing"):

@@ -15,7 +15,7 @@ from mfa_client.errors import Misconfigured
 from mfa_client.gate import Gate
 from mfa_client.pages import Problem, Reply
 from mfa_client.settings import Settings
-from mfa_client.visits import Bearer, Id, User, Visit, demands_mfa
+from mfa_client.visits import Bearer, Id, User, Visit, demands_mfa, is_machine
 
 _View = TypeVar("_View", bound=Callable[..., Any])
 _Confirm = str | Callable[[Any], str] | None
@@ -139,7 +139,7 @@ class _Visit(Visit):
         found = list(_flask_bearers.noted(str(self.session["_user_id"]) if is_covered else None))
         if own and (named := User.of(returned := own())):
             found = [(named, returned)]
-        if found and machine and machine():
+        if found and machine and is_machine(machine()):
             return []
         return [
             Bearer(user, bool(user and required and demands_mfa(required(apps))))

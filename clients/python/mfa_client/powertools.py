@@ -17,7 +17,7 @@ from mfa_client.errors import Misconfigured
 from mfa_client.gate import Gate
 from mfa_client.pages import Problem, Reply
 from mfa_client.settings import Settings
-from mfa_client.visits import Bearer, Id, User, Visit, demands_mfa, is_among
+from mfa_client.visits import Bearer, Id, User, Visit, demands_mfa, is_among, is_machine
 
 _View = TypeVar("_View", bound=Callable[..., Any])
 _Found = User | Id | dict[str, Any] | None
@@ -128,7 +128,9 @@ class _Visit(Visit):
         claims = (authorizer.get("jwt") or authorizer).get("claims")
         found = own._token_user(self.event) if own._token_user else claims
         user = User.of(found)
-        if not (user or any(authorizer.values())) or (own._machine and own._machine(self.event)):
+        if not (user or any(authorizer.values())):
+            return []
+        if own._machine and is_machine(own._machine(self.event)):
             return []
         return [Bearer(user, bool(user and own._required and demands_mfa(own._required(found))))]
 

@@ -2,7 +2,7 @@
 
 import re
 from abc import ABC, abstractmethod
-from collections.abc import Collection, Mapping, MutableMapping
+from collections.abc import Awaitable, Collection, Mapping, MutableMapping
 from dataclasses import dataclass
 from functools import cache, cached_property
 from typing import Any
@@ -94,6 +94,13 @@ def subject_of(user_id: object) -> str:
         kind = type(user_id).__name__
         raise Misconfigured(f"A user's id is text, a whole number or a UUID, and not this {kind}.")
     return str(user_id)
+
+
+def is_machine(answer: object) -> bool:
+    """Read what `machine` has returned, where nothing can await it. Any awaitable would be true."""
+    if isinstance(answer, Awaitable):
+        raise Misconfigured("`machine` (MFA_MACHINE) cannot be async in this framework.")
+    return bool(answer)
 
 
 def demands_mfa(answer: object) -> bool:

@@ -5,7 +5,7 @@ import tempfile
 
 import django
 from django.conf import settings
-from pages import NAMES, PASSWORD, required
+from pages import NAMES, PASSWORD, machine, required
 from token_pages import LEEWAY, PAGE_ORIGIN, ran
 
 API = os.environ["API"]
@@ -40,12 +40,14 @@ settings.configure(
     SIMPLE_JWT={"LEEWAY": LEEWAY},
     OAUTH2_PROVIDER={"ACCESS_TOKEN_EXPIRE_SECONDS": LEEWAY},
     MFA_REQUIRED=required,
-    MFA_MACHINE=lambda request: (
-        str(
-            getattr(request, "resource_owner", None)
-            or (request.auth if API == "ninja" else request.user)
+    MFA_MACHINE=machine(
+        lambda request: (
+            str(
+                getattr(request, "resource_owner", None)
+                or (request.auth if API == "ninja" else request.user)
+            )
+            == "bob"
         )
-        == "bob"
     ),
 )
 django.setup()

@@ -13,7 +13,7 @@ from flask_jwt_extended import (
     jwt_required,
     verify_jwt_in_request,
 )
-from pages import NAMES, PASSWORD, required
+from pages import NAMES, PASSWORD, machine, required
 from token_pages import LEEWAY, PAGE_ORIGIN, ran
 
 from mfa_client.flask import Mfa, exempt, settings_url, step_up
@@ -22,7 +22,7 @@ wsgi = app = Flask(__name__)
 app.config.update(JWT_SECRET_KEY=secrets.token_hex(), JWT_DECODE_LEEWAY=LEEWAY)
 JWTManager(app)
 CORS(app, origins=PAGE_ORIGIN.split()[:1])
-Mfa(app, required=required, machine=lambda: get_jwt_identity() == "2")
+Mfa(app, required=required, machine=machine(lambda: get_jwt_identity() == "2"))
 app.add_url_rule("/ran", "ran", lambda: " ".join(ran))
 
 

@@ -27,6 +27,15 @@ def required(_):
     return None if os.environ.get("REQUIRED") == "nothing" else False
 
 
+def machine(function):
+    """With $ASYNC_MACHINE, an async function in its place, which says no to everyone."""
+
+    async def never(*_):
+        return False
+
+    return never if "ASYNC_MACHINE" in os.environ else function
+
+
 def is_staff(name):
     return None if name in marked["unknown"] else name in marked["staff"]
 

@@ -9,7 +9,7 @@ from urllib.parse import parse_qsl
 
 import boto3
 from aws_lambda_powertools.event_handler import APIGatewayHttpResolver
-from pages import NAMES, PASSWORD, required
+from pages import NAMES, PASSWORD, machine, required
 from token_pages import PAGE_ORIGIN, ran
 
 from mfa_client.powertools import MfaMiddleware
@@ -28,7 +28,7 @@ def name_of(event):
 
 
 app = APIGatewayHttpResolver()
-mfa = MfaMiddleware(required=required, machine=lambda event: name_of(event) == "bob")
+mfa = MfaMiddleware(required=required, machine=machine(lambda event: name_of(event) == "bob"))
 app.use(middlewares=[mfa])
 app.get("/api/data")(lambda: f"Secret of {name_of(app.current_event)}")
 app.post("/api/write")(lambda: ran.append("wrote"))

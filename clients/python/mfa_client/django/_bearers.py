@@ -5,7 +5,7 @@ from typing import Any
 from django.http import HttpRequest
 from django.utils.functional import SimpleLazyObject
 
-from mfa_client.visits import Bearer, User, demands_mfa, login_in
+from mfa_client.visits import Bearer, User, demands_mfa, is_machine, login_in
 
 # By Django REST framework and most others; by django-ninja; by django-oauth-toolkit's own views.
 NAMES = ("user", "auth", "resource_owner")
@@ -44,7 +44,7 @@ def find(request: HttpRequest, function: Any, in_session: str | None) -> list[Be
     if not (found or is_a_user or (users and is_rest_framework(request))) and credential:
         found = [Bearer(None)]
     machine = function("MFA_MACHINE")
-    return [] if found and machine and machine(request) else found
+    return [] if found and machine and is_machine(machine(request)) else found
 
 
 def _is_user(value: Any) -> bool:
